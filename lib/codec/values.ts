@@ -1,0 +1,79 @@
+import { toText } from "./bytes.ts";
+import type { Dialect } from "./dialect.ts";
+import { quoteString, unescapeString } from "./escape.ts";
+import { Kind } from "./grammar.ts";
+
+/** A field's value with its type. Both kinds of integer are `bigint`, so all 64 bits are exact. */
+export type FieldValue =
+  | { readonly type: "float"; readonly value: number }
+  | { readonly type: "integer"; readonly value: bigint }
+  | { readonly type: "unsigned"; readonly value: bigint }
+  | { readonly type: "string"; readonly value: string }
+  | { readonly type: "boolean"; readonly value: boolean };
+
+/** The name of one of the five field types. */
+export type FieldType = FieldValue["type"];
+
+export const FIELD_TYPES: readonly FieldType[] = ["float", "integer", "unsigned", "string", "boolean"];
+
+export function typeOfKind(kind: Kind): FieldType {
+  return FIELD_TYPES[kind - Kind.Float]!;
+}
+
+export function fitsType(value: bigint, type: "integer" | "unsigned"): boolean {
+  return value === (type === "integer" ? BigInt.asIntN(64, value) : BigInt.asUintN(64, value));
+}
+
+/** The shortest text that reads back as the same float. */
+export function formatFloat(value: number): string {
+  return Object.is(value, -0) ? "-0" : String(value);
+}
+
+/** Whether a float keeps a whole number: exactly, or as the very digits that it prints. */
+export function floatHolds(digits: string): boolean {
+  const float = Number(digits);
+  return Number.isFinite(float) && (BigInt(float) === BigInt(digits) || String(float) === digits);
+}
+
+/** Spells a value as line protocol. */
+export function formatValue(field: FieldValue): string {
+  switch (field.type) {
+    case "float":
+      return formatFloat(field.value);
+    case "integer":
+      return `${field.value}i`;
+    case "unsigned":
+      return `${field.value}u`;
+    case "string":
+      return quoteString(field.value);
+    case "boolean":
+      return String(field.value);
+  }
+}
+
+/** Whether a boolean that starts with this byte is true. */
+export function isTrue(firstByte: number): boolean {
+  return (firstByte | 0x20) === 0x74;
+}
+
+/** Reads a value that the scanner has accepted. */
+export function readValue(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  kind: Kind,
+  dialect: Dialect,
+): FieldValue {
+  switch (kind) {
+    case Kind.Float:
+      return { type: "float", value: Number(toText(bytes, start, end)) };
+    case Kind.Integer:
+      return { type: "integer", value: BigInt(toText(bytes, start, end - 1)) };
+    case Kind.Unsigned:
+      return { type: "unsigned", value: BigInt(toText(bytes, start, end - 1)) };
+    case Kind.Boolean:
+      return { type: "boolean", value: isTrue(bytes[start]!) };
+    default:
+      return { type: "string", value: unescapeString(toText(bytes, start + 1, end - 1), dialect) };
+  }
+}
