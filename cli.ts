@@ -1,0 +1,9 @@
+#!/usr/bin/env node
+import { main } from "./lib/commands/main.ts";
+import { process } from "./lib/io/builtins.ts";
+import { handleSignals } from "./lib/io/interrupt.ts";
+import { systemTerminal } from "./lib/io/terminal.ts";
+
+const terminal = systemTerminal();
+handleSignals(() => terminal.err.write("lpkit: interrupted\n"));
+main(process.argv.slice(2), terminal).then((status) => process.exit(status));

@@ -1,0 +1,12 @@
+import { usageError } from "../report/failure.ts";
+import { command } from "./command.ts";
+
+export default command({
+  usage: "",
+  about: "",
+  examples: [],
+  flags: {},
+  run() {
+    throw usageError("inspect is not built yet");
+  },
+});

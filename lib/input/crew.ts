@@ -1,0 +1,102 @@
+import { startThread, type Thread } from "../io/threads.ts";
+import type { Settled } from "../report/reporter.ts";
+import type { Reader, ReaderSettings } from "./reader.ts";
+import type { Job, Outcome, Reply, TaskSpec } from "./task.ts";
+
+/** Room for one block and its output, in memory that the workers share. */
+export interface Slot {
+  readonly input: Uint8Array;
+  readonly output: Uint8Array;
+}
+
+/** What a block is to be read under. */
+export interface Briefing {
+  readonly reader: Reader;
+  readonly settings: ReaderSettings;
+  readonly spec: TaskSpec;
+  readonly settled: Settled;
+}
+
+interface Hand {
+  readonly thread: Thread<Job>;
+  /** Those who wait for this worker's replies, oldest first. */
+  readonly waiting: ((outcome: Outcome | undefined) => void)[];
+  isReady: boolean;
+  knows?: Briefing & { readonly state: unknown };
+}
+
+/** Enough that a worker never waits for the main thread to finish a block of its own. */
+const JOBS_EACH = 3;
+const OUTPUT_ROOM = 3;
+
+/** The worker threads, and the ring of slots through which blocks reach them. */
+export class Crew {
+  /** How many blocks may be read ahead. */
+  readonly depth: number;
+  readonly #hands: Hand[];
+  readonly #memory: SharedArrayBuffer;
+  readonly #slots: Slot[];
+  #turn = 0;
+
+  /** Until a worker has started, the main thread does its share, unless `patient`. */
+  constructor(workers: number, blockSize: number, patient: boolean) {
+    this.depth = 3 + workers * JOBS_EACH;
+    const size = blockSize * (1 + OUTPUT_ROOM);
+    this.#memory = new SharedArrayBuffer(this.depth * size);
+    this.#slots = Array.from({ length: this.depth }, (_, i) => ({
+      input: new Uint8Array(this.#memory, i * size, blockSize),
+      output: new Uint8Array(this.#memory, i * size + blockSize, size - blockSize),
+    }));
+    this.#hands = Array.from({ length: workers }, () => this.#hire(patient));
+  }
+
+  /** The slot to fill next. It stays the next until `advance` is called. */
+  get slot(): Slot {
+    return this.#slots[this.#turn % this.depth]!;
+  }
+
+  advance(): void {
+    this.#turn++;
+  }
+
+  /** Gives a block to the least busy worker, if one has room. The outcome is undefined if it declines. */
+  offer(block: Uint8Array, { output }: Slot, briefing: Briefing): Promise<Outcome | undefined> | undefined {
+    const hand =
+      this.#hands.filter((hand) => hand.isReady).sort((a, b) => a.waiting.length - b.waiting.length)[0];
+    if (!hand || hand.waiting.length >= JOBS_EACH) return undefined;
+    const { reader, settings, spec, settled } = briefing;
+    const { knows } = hand;
+    hand.knows = { ...briefing, state: reader.state };
+    hand.thread.post({
+      memory: knows ? undefined : this.#memory,
+      setup: knows?.reader === reader && knows.spec === spec
+        ? undefined
+        : { format: reader.format, settings, spec },
+      state: knows?.state === reader.state ? undefined : reader.state,
+      settled: knows?.settled === settled ? undefined : settled,
+      start: block.byteOffset,
+      end: block.byteOffset + block.length,
+      outputStart: output.byteOffset,
+      outputEnd: output.byteOffset + output.length,
+    });
+    return new Promise((resolve) => hand.waiting.push(resolve));
+  }
+
+  dismiss(): void {
+    for (const { thread } of this.#hands) thread.stop();
+  }
+
+  #hire(isReady: boolean): Hand {
+    const onReply = (reply: Reply): void => {
+      if (reply === "ready") hand.isReady = true;
+      else hand.waiting.shift()?.(reply === "declined" ? undefined : reply);
+    };
+    // The main thread can read every block itself, so a lost worker costs only time.
+    const onFailure = (): void => {
+      hand.isReady = false;
+      for (const resolve of hand.waiting.splice(0)) resolve(undefined);
+    };
+    const hand: Hand = { thread: startThread<Job, Reply>(onReply, onFailure), waiting: [], isReady };
+    return hand;
+  }
+}

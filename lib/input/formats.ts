@@ -1,0 +1,13 @@
+import { CsvReader, type CsvState } from "../csv/reader.ts";
+import { JsonReader, type JsonState } from "../json/reader.ts";
+import type { Format } from "../report/finding.ts";
+import { LpReader, type LpState } from "./lp_reader.ts";
+import type { Reader, ReaderContext } from "./reader.ts";
+
+/** Builds a reader that goes on from a state which a reader of the same format has had. */
+export function resumeReader(format: Format, context: ReaderContext, state: unknown): Reader {
+  if (format === "lp") return new LpReader(context, state as LpState);
+  return format === "csv"
+    ? new CsvReader(context, state as CsvState)
+    : new JsonReader(context, state as JsonState);
+}

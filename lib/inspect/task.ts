@@ -1,0 +1,3 @@
+export function createInspectTask(): never {
+  throw new Error("inspect is not built yet");
+}

@@ -1,0 +1,26 @@
+// An `import` of a node: module builds every one of its exports, and the bundler moves it to the start of
+// the program. Fetching the module when it is needed keeps about 10 ms out of every run.
+
+import type * as Buffers from "node:buffer";
+import type * as Fs from "node:fs";
+import type * as Os from "node:os";
+import type * as Path from "node:path";
+import type * as Threads from "node:worker_threads";
+import type * as Zlib from "node:zlib";
+
+interface Builtins {
+  buffer: typeof Buffers;
+  fs: typeof Fs;
+  os: typeof Os;
+  path: typeof Path;
+  worker_threads: typeof Threads;
+  zlib: typeof Zlib;
+}
+
+export const process: NodeJS.Process = globalThis.process;
+
+export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
+  return process.getBuiltinModule(`node:${name}`) as Builtins[Name];
+}
+
+export const fs: typeof Fs = builtin("fs");

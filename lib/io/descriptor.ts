@@ -1,0 +1,35 @@
+import { fs } from "./builtins.ts";
+import type { Source } from "./source.ts";
+import { attempt, errorCode, fileFailure, PipeClosed } from "./system_error.ts";
+
+const pause = new Int32Array(new SharedArrayBuffer(4));
+
+/** Writes all the bytes before it returns, which is also how a slow reader holds the run back. */
+export function writeAll(descriptor: number, bytes: Uint8Array): void {
+  for (let written = 0; written < bytes.length;) {
+    try {
+      written += fs.writeSync(descriptor, bytes, written, bytes.length - written);
+    } catch (error) {
+      if (errorCode(error) === "EPIPE") throw new PipeClosed();
+      // Another program may have left a shared pipe in non-blocking mode.
+      if (errorCode(error) !== "EAGAIN") throw error;
+      Atomics.wait(pause, 0, 0, 1);
+    }
+  }
+}
+
+export function descriptorSource(descriptor: number, name: string, isRegular: boolean): Source {
+  if (isRegular) {
+    const read = (target: Uint8Array): number => fs.readSync(descriptor, target, 0, target.length, null);
+    return { isLive: false, read: (target) => attempt("read", name, () => read(target)) };
+  }
+  const read = (target: Uint8Array): Promise<number> =>
+    new Promise((resolve, reject) =>
+      fs.read(descriptor, target, 0, target.length, null, (error, length) => {
+        if (errorCode(error) === "EAGAIN") setTimeout(() => resolve(read(target)), 2);
+        else if (error && errorCode(error) !== "EOF") reject(fileFailure("read", name, error));
+        else resolve(error ? 0 : length);
+      })
+    );
+  return { isLive: true, read };
+}

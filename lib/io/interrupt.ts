@@ -1,0 +1,32 @@
+import { process } from "./builtins.ts";
+
+const cleanups = new Set<() => void>();
+
+/**
+ * Runs `cleanup`, which must not wait, if a signal ends the process. Returns a function that withdraws it.
+ */
+export function onInterrupt(cleanup: () => void): () => void {
+  cleanups.add(cleanup);
+  return () => void cleanups.delete(cleanup);
+}
+
+/** Makes Ctrl-C and `kill` run the cleanups, newest first, and exit with the status that a shell expects. */
+export function handleSignals(say: () => void): void {
+  for (const [signal, number] of [["SIGINT", 2], ["SIGTERM", 15]] as const) {
+    process.on(signal, () => {
+      for (const step of [say, ...[...cleanups].reverse()]) {
+        try {
+          step();
+        } catch {
+          // A closed pipe or a full disk must not keep the other steps from running.
+        }
+      }
+      process.exit(128 + number);
+    });
+  }
+}
+
+/** Lets signals and messages from workers through, which a run of synchronous reads would hold up. */
+export function takeTurn(): Promise<void> {
+  return new Promise((resolve) => globalThis.setImmediate(resolve));
+}

@@ -1,0 +1,76 @@
+import { toBytes } from "../codec/bytes.ts";
+import { fs, process } from "./builtins.ts";
+import { descriptorSource, writeAll } from "./descriptor.ts";
+import { chunkSource, type Source } from "./source.ts";
+import { attempt, fileFailure } from "./system_error.ts";
+
+export interface Stream {
+  readonly isTerminal: boolean;
+  write(data: Uint8Array | string): void;
+}
+
+/** What a command sees of its process. `selftest` runs commands against one that is held in memory. */
+export interface Terminal {
+  readonly out: Stream;
+  readonly err: Stream;
+  readonly inputIsTerminal: boolean;
+  input(): { source: Source; size?: number | undefined };
+  env(name: string): string | undefined;
+  /** Shows a line on a terminal until anything else is written. An empty one clears it. */
+  status(line: string): void;
+}
+
+function isTerminal(descriptor: number): boolean {
+  try {
+    // Asking for the stream is slow, so pipes and files are ruled out first.
+    if (!fs.fstatSync(descriptor).isCharacterDevice()) return false;
+  } catch {
+    return false;
+  }
+  return process.getBuiltinModule("node:tty").isatty(descriptor);
+}
+
+function standardInput(): ReturnType<Terminal["input"]> {
+  const name = "standard input";
+  const stat = attempt("read", name, () => fs.fstatSync(0));
+  if (stat.isDirectory()) throw fileFailure("read", name, { code: "EISDIR" });
+  if (stat.isFile()) return { source: descriptorSource(0, name, true), size: stat.size };
+  // Node cannot exit while one of its pool threads waits in a read.
+  return {
+    source: process.versions.bun ? descriptorSource(0, name, false) : chunkSource(process.stdin, true),
+  };
+}
+
+export function systemTerminal(): Terminal {
+  let showsStatus = false;
+  const status = (line: string): void => {
+    if (showsStatus || line !== "") writeAll(2, toBytes(`\r\x1b[K${line}`));
+    showsStatus = line !== "";
+  };
+  const stream = (descriptor: number, name: string): Stream => {
+    let known: boolean | undefined;
+    return {
+      get isTerminal(): boolean {
+        return known ??= isTerminal(descriptor);
+      },
+      write(data: Uint8Array | string): void {
+        if (showsStatus && this.isTerminal) status("");
+        attempt("write", name, () => writeAll(descriptor, typeof data === "string" ? toBytes(data) : data));
+      },
+    };
+  };
+  return {
+    out: stream(1, "standard output"),
+    err: stream(2, "standard error"),
+    get inputIsTerminal(): boolean {
+      return isTerminal(0);
+    },
+    input: standardInput,
+    env: (name) => process.env[name] || undefined,
+    status,
+  };
+}
+
+export function usesColour(terminal: Terminal, stream: Stream): boolean {
+  return terminal.env("NO_COLOR") === undefined && terminal.env("TERM") !== "dumb" && stream.isTerminal;
+}

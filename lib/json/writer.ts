@@ -1,0 +1,173 @@
+import type { ByteWriter } from "../codec/byte_writer.ts";
+import { Byte, byteSet, toBytes, toText } from "../codec/bytes.ts";
+import { Kind, Quirk } from "../codec/grammar.ts";
+import { quote } from "../codec/quote.ts";
+import { floorDivide, formatTime, NANOSECONDS_IN, type Precision } from "../codec/time.ts";
+import { formatFloat, isTrue, typeOfKind } from "../codec/values.ts";
+import type { Batch } from "../input/batch.ts";
+import { type Shape, ShapeCache } from "../input/shape.ts";
+import type { Findings } from "../report/finding.ts";
+
+/** The JSON of a shape, around its values. */
+interface Frame {
+  readonly columns: readonly number[];
+  /** What stands before each of `columns`, and last what stands after them all. */
+  readonly texts: readonly Uint8Array[];
+  /** A field that a later one with the same key replaces, or -1. */
+  readonly replaced: number;
+}
+
+/** Bytes that keep a text from being copied into JSON as it stands. */
+const NEEDS_DECODING = byteSet(`"\\${String.fromCharCode(...Array(32).keys())}`);
+
+const TIME_KEY = toBytes(',"time":"');
+
+function frameOf(shape: Shape): Frame {
+  const { keys, tagCount } = shape;
+  const last = new Map(keys.slice(tagCount).map((key, i) => [key, tagCount + i]));
+  const fields = [...last.values()];
+  const name = (column: number): string => `${JSON.stringify(keys[column])}:`;
+  const texts = keys.slice(0, tagCount).map((_, tag) => `${tag === 0 ? ',"tags":{' : ","}${name(tag)}`);
+  for (const [i, field] of fields.entries()) {
+    texts.push(`${i > 0 ? "," : tagCount > 0 ? '},"fields":{' : ',"fields":{'}${name(field)}`);
+  }
+  texts[0] = `{"measurement":${JSON.stringify(shape.measurement)}${texts[0]}`;
+  const types = fields.filter((field) =>
+    shape.kind(field) === Kind.Integer || shape.kind(field) === Kind.Unsigned
+  )
+    .map((field) => `${name(field)}"${typeOfKind(shape.kind(field))}"`);
+  texts.push(types.length > 0 ? `},"field_types":{${types.join(",")}}` : "}");
+  return {
+    columns: [...Array(tagCount).keys(), ...fields],
+    texts: texts.map(toBytes),
+    replaced: keys.findIndex((key, column) => column >= tagCount && last.get(key) !== column),
+  };
+}
+
+/** Writes records as JSON points, one a line. */
+export class JsonWriter {
+  readonly #output: ByteWriter;
+  readonly #findings: Findings;
+  readonly #frames = new ShapeCache<Frame>();
+  #day = NaN;
+  #dayText: Uint8Array = new Uint8Array(0);
+
+  constructor(output: ByteWriter, findings: Findings) {
+    this.#output = output;
+    this.#findings = findings;
+  }
+
+  /** Writes a record with its time cut to a unit, and says whether the time is still exact. */
+  write(batch: Batch, record: number, unit: Precision): boolean {
+    const shape = batch.shape(record);
+    const { columns, texts, replaced } = this.#frames.get(shape) ?? this.#frames.set(shape, frameOf(shape));
+    if (batch.quirks(record) & Quirk.InvalidUtf8) return this.#refuse(batch, record);
+    if (replaced >= 0) this.#warnOfDuplicate(batch, record, replaced);
+    const output = this.#output;
+    for (let i = 0; i < columns.length; i++) {
+      output.copy(texts[i]!);
+      this.#value(batch, record, columns[i]!, shape.kind(columns[i]!));
+    }
+    output.copy(texts[columns.length]!);
+    const isExact = !batch.hasTime(record) || this.#time(batch, record, unit);
+    output.byte(Byte.CloseBrace);
+    output.byte(Byte.LineFeed);
+    return isExact;
+  }
+
+  #value(batch: Batch, record: number, column: number, kind: Kind): void {
+    const { bytes } = batch;
+    const output = this.#output;
+    const start = batch.valueStart(record, column);
+    const end = batch.valueEnd(record, column);
+    if (kind === Kind.Boolean) return output.text(isTrue(bytes[start]!) ? "true" : "false");
+    if (kind === Kind.Tag || kind === Kind.String) {
+      const quotes = kind === Kind.String ? 1 : 0;
+      let i = start + quotes;
+      while (i < end - quotes && NEEDS_DECODING[bytes[i]!] === 0) i++;
+      if (i < end - quotes) {
+        return output.text(
+          JSON.stringify(quotes ? batch.fieldValue(record, column).value : batch.tagValue(record, column)),
+        );
+      }
+      output.byte(Byte.Quote);
+      output.copy(bytes, start + quotes, end - quotes);
+      return output.byte(Byte.Quote);
+    }
+    const digitsEnd = kind === Kind.Float ? end : end - 1;
+    if (isShortestNumber(bytes, start, digitsEnd, kind === Kind.Float ? 15 : 20)) {
+      return output.copy(bytes, start, digitsEnd);
+    }
+    const text = toText(bytes, start, digitsEnd);
+    output.text(kind === Kind.Float ? formatFloat(Number(text)) : String(BigInt(text)));
+  }
+
+  #time(batch: Batch, record: number, unit: Precision): boolean {
+    const output = this.#output;
+    output.copy(TIME_KEY);
+    if (unit !== "ns") {
+      const time = batch.time(record)!;
+      const cut = floorDivide(time, NANOSECONDS_IN[unit]) * NANOSECONDS_IN[unit];
+      output.text(`${formatTime(cut)}"`);
+      return cut === time;
+    }
+    const seconds = batch.seconds(record);
+    const day = Math.floor(seconds / 86400);
+    if (day !== this.#day) {
+      this.#dayText = toBytes(new Date((this.#day = day) * 86_400_000).toISOString().slice(0, 11));
+    }
+    output.copy(this.#dayText);
+    const clock = seconds - day * 86400;
+    output.digits(Math.floor(clock / 3600), 2);
+    output.byte(Byte.Colon);
+    output.digits(Math.floor(clock / 60) % 60, 2);
+    output.byte(Byte.Colon);
+    output.digits(clock % 60, 2);
+    const fraction = batch.nanoseconds(record);
+    if (fraction > 0) {
+      output.byte(Byte.Dot);
+      output.digits(fraction, 9);
+      while (output.bytes[output.length - 1] === Byte.Zero) output.length--;
+    }
+    output.text('Z"');
+    return true;
+  }
+
+  #refuse(batch: Batch, record: number): true {
+    const words = {
+      message: "the line is not valid UTF-8, which JSON must be",
+      help: "name the file's --encoding",
+    };
+    this.#findings.reject(
+      "invalid-utf8",
+      () => ({ ...batch.place(record), ...words }),
+      () => batch.source(record),
+    );
+    return true;
+  }
+
+  #warnOfDuplicate(batch: Batch, record: number, column: number): void {
+    this.#findings.warn("duplicate-field", () => ({
+      ...batch.place(record, batch.keyStart(record, column)),
+      message: `field ${
+        quote(batch.shape(record).keys[column]!)
+      } is a duplicate, and only its last value is kept`,
+      help: "keep one of them, or rename the other",
+    }));
+  }
+}
+
+/** Whether a number is already as JavaScript would print it: few digits, no exponent and no needless zero. */
+function isShortestNumber(bytes: Uint8Array, start: number, end: number, mostDigits: number): boolean {
+  const first = bytes[start] === Byte.Minus ? start + 1 : start;
+  if (end - first > mostDigits || bytes[first] === Byte.Dot) return false;
+  if (
+    bytes[first] === Byte.Zero && (end - start > 1) &&
+    (bytes[first + 1] !== Byte.Dot || bytes[first + 2] === Byte.Zero)
+  ) return false;
+  for (let i = first; i < end; i++) {
+    if (bytes[i]! > Byte.Nine) return false;
+    if (bytes[i] === Byte.Dot && (i === end - 1 || bytes[end - 1] === Byte.Zero)) return false;
+  }
+  return true;
+}

@@ -1,0 +1,24 @@
+export const enum Exit {
+  Fine = 0,
+  BadData = 1,
+  /** Wrong usage, or a file that cannot be read or written. */
+  Usage = 2,
+  Server = 3,
+  Interrupted = 130,
+}
+
+/** Ends a run with one line that says why, and an exit status. */
+export class Failure extends Error {
+  readonly status: Exit;
+  readonly help: string | undefined;
+
+  constructor(status: Exit, message: string, help?: string) {
+    super(message);
+    this.status = status;
+    this.help = help;
+  }
+}
+
+export function usageError(message: string, help?: string): Failure {
+  return new Failure(Exit.Usage, message, help);
+}

@@ -1,0 +1,54 @@
+const PAGE = 65536;
+
+/** Bytes after the input that a vector may read. */
+export const PADDING = 256;
+
+const compiled = new Map<string, WebAssembly.Module>();
+
+function compile(base64: string): WebAssembly.Module {
+  let module = compiled.get(base64);
+  if (!module) {
+    const text = atob(base64);
+    const code = new Uint8Array(text.length);
+    for (let i = 0; i < text.length; i++) code[i] = text.charCodeAt(i);
+    compiled.set(base64, module = new WebAssembly.Module(code));
+  }
+  return module;
+}
+
+/** A WebAssembly module's memory, with views that follow it as it grows. The code is compiled on first use. */
+export class Machine<Exports> {
+  bytes: Uint8Array;
+  words: Int32Array;
+  readonly #memory: WebAssembly.Memory;
+  readonly #code: string;
+  #exports: Exports | undefined;
+
+  constructor(base64: string, size: number) {
+    this.#code = base64;
+    this.#memory = new WebAssembly.Memory({ initial: Math.ceil(size / PAGE) });
+    this.bytes = new Uint8Array(this.#memory.buffer);
+    this.words = new Int32Array(this.#memory.buffer);
+  }
+
+  get exports(): Exports {
+    const env = { memory: this.#memory };
+    return this.#exports ??= new WebAssembly.Instance(compile(this.#code), { env }).exports as Exports;
+  }
+
+  /** Makes the memory at least this large. Views taken before are void if it grows. */
+  reserve(size: number): void {
+    if (size <= this.bytes.length) return;
+    this.#memory.grow(Math.ceil((size * 1.25 - this.bytes.length) / PAGE));
+    this.bytes = new Uint8Array(this.#memory.buffer);
+    this.words = new Int32Array(this.#memory.buffer);
+  }
+
+  /** Copies input to `at`, and follows it with quotes and NULs, one of which stops every vector loop. */
+  load(input: Uint8Array, at: number): void {
+    const end = at + input.length;
+    this.reserve(end + PADDING);
+    this.bytes.set(input, at);
+    for (let i = 0; i < PADDING; i++) this.bytes[end + i] = i % 2 === 0 ? 0 : 0x22;
+  }
+}

@@ -1,0 +1,78 @@
+import type { Batch } from "../input/batch.ts";
+import type { Consumer } from "../input/pipeline.ts";
+import type { Aside } from "../input/reader.ts";
+import type { Sharing, Task, TaskFactory, TaskSpec } from "../input/task.ts";
+import type { Input } from "../io/inputs.ts";
+import type { Findings } from "../report/finding.ts";
+import { Checker } from "./checker.ts";
+import type { CheckOptions } from "./policy.ts";
+import type { Tables } from "./schema.ts";
+
+export interface VerifySpec extends TaskSpec {
+  readonly name: "verify";
+  readonly options: CheckOptions;
+  readonly tables: Tables;
+}
+
+/** A larger schema takes longer to copy to a worker than the worker would save. */
+const MAX_SHARED_NAMES = 20_000;
+
+/** Checks every record, and counts those that pass. It serves the main thread and the workers alike. */
+export class Verifier implements Consumer, Task<number>, Sharing<number> {
+  points = 0;
+  readonly sharing: Sharing<number> | undefined;
+  readonly #options: CheckOptions;
+  readonly #checker: Checker;
+  /** The default grammar leaves nothing to check in a record that the reader has accepted. */
+  readonly #onlyCounts: boolean;
+  #spec: VerifySpec | undefined;
+  #specVersion = -1;
+
+  constructor(options: CheckOptions, findings: Findings, tables?: Tables) {
+    this.#options = options;
+    this.#checker = new Checker(options, findings, tables);
+    this.#onlyCounts = options.syntaxOnly === true && options.target.name === undefined;
+    this.sharing = options.duplicates ? undefined : this;
+  }
+
+  begin(input: Input): void {
+    this.#checker.file = input.name;
+  }
+
+  batch(batch: Batch): void {
+    const checker = this.#checker;
+    let points = batch.count;
+    if (!this.#onlyCounts) {
+      for (let record = 0; record < batch.count; record++) if (!checker.passes(batch, record)) points--;
+    }
+    this.points += points;
+  }
+
+  aside(aside: Aside): void {
+    this.#checker.checkAside(aside);
+  }
+
+  start(): void {
+    this.points = 0;
+  }
+
+  finish(): number {
+    return this.points;
+  }
+
+  spec(): VerifySpec | undefined {
+    const { tables, names, version } = this.#checker.schema;
+    if (version !== this.#specVersion) {
+      this.#spec = names > MAX_SHARED_NAMES ? undefined : { name: "verify", options: this.#options, tables };
+      this.#specVersion = version;
+    }
+    return this.#spec;
+  }
+
+  merge(points: number): void {
+    this.points += points;
+  }
+}
+
+export const createVerifyTask: TaskFactory<VerifySpec> = ({ options, tables }, findings) =>
+  new Verifier(options, findings, tables);

@@ -1,0 +1,94 @@
+import { spawn, spawnSync } from "node:child_process";
+import { writeFileSync } from "node:fs";
+import { createServer } from "node:net";
+import process from "node:process";
+import { scratch } from "./run.ts";
+
+export async function freePort() {
+  const server = createServer();
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  const { port } = server.address();
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+/** A test that needs installed programs. Without them it is skipped, and says so; in CI it fails. */
+export function testWith(programs, name, body) {
+  const missing = programs.filter((program) =>
+    spawnSync("sh", ["-c", 'command -v "$0"', program]).status !== 0
+  );
+  if (missing.length === 0) return Deno.test(name, body);
+  Deno.test(`${name} (skipped: ${missing.join(", ")} is not installed)`, { ignore: !process.env.CI }, () => {
+    throw new Error(`CI must install ${missing.join(", ")}`);
+  });
+}
+
+/** Starts a server in a scratch folder and waits for `readyUrl`. Declare the result with `await using`. */
+export async function startServer(program, argsFor, readyUrl) {
+  const folder = scratch();
+  const child = spawn(program, argsFor(folder), { stdio: "ignore" });
+  const ended = new Promise((resolve) => child.on("close", resolve));
+  const stop = async () => {
+    child.kill("SIGKILL");
+    await ended;
+    folder[Symbol.dispose]();
+  };
+  for (let tries = 0; tries < 600 && child.exitCode === null; tries++) {
+    const response = await fetch(readyUrl).catch(() => undefined);
+    await response?.arrayBuffer();
+    if (response?.ok) return { [Symbol.asyncDispose]: stop };
+    await new Promise((resolve) => setTimeout(resolve, 50));
+  }
+  await stop();
+  throw new Error(`${program} did not start`);
+}
+
+/** A real InfluxDB 1.x on free loopback ports. `http` is more lines for that section of its configuration. */
+export async function startInfluxd({ http = "" } = {}) {
+  const [port, rpcPort] = [await freePort(), await freePort()];
+  const url = `http://127.0.0.1:${port}`;
+  const server = await startServer("influxd", ({ file }) => {
+    writeFileSync(
+      file("influxdb.conf"),
+      `reporting-enabled = false
+reporting-disabled = true
+bind-address = "127.0.0.1:${rpcPort}"
+[meta]
+dir = "${file("meta")}"
+[data]
+dir = "${file("data")}"
+wal-dir = "${file("wal")}"
+query-log-enabled = false
+[monitor]
+store-enabled = false
+[http]
+bind-address = "127.0.0.1:${port}"
+log-enabled = false
+${http}
+`,
+    );
+    return ["run", "-config", file("influxdb.conf")];
+  }, `${url}/ping`);
+
+  /** The series of an InfluxQL statement. Whole numbers past 2^53 come back as bigint. */
+  async function query(statement, database = "") {
+    const body = new URLSearchParams({ q: statement, db: database, epoch: "ns" });
+    const text = await (await fetch(`${url}/query`, { method: "POST", body })).text();
+    const isHuge = (value, source) =>
+      typeof value === "number" && !Number.isSafeInteger(value) && /^-?\d+$/.test(source);
+    const reply = JSON.parse(text, (_, value, { source }) => isHuge(value, source) ? BigInt(source) : value);
+    const error = reply.error ?? reply.results[0].error;
+    if (error) throw new Error(`${statement}: ${error}`);
+    return reply.results[0].series ?? [];
+  }
+
+  /** Sends bytes as they are. */
+  async function write(database, body, precision = "n") {
+    const response = await fetch(`${url}/write?${new URLSearchParams({ db: database, precision })}`, {
+      method: "POST",
+      body,
+    });
+    return { status: response.status, text: await response.text() };
+  }
+  return { ...server, url, port, query, write };
+}
