@@ -1,0 +1,5 @@
+// @ts-check
+
+import { buildExecutable } from "./executable.mjs";
+
+await buildExecutable({ always: true });
