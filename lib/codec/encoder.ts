@@ -53,8 +53,8 @@ export class Encoder {
     return this.#extend((line) => line.addField(key, toFieldValue(key, value)));
   }
 
-  /** Ends the line, with a time in nanoseconds or with none. */
-  endLine(time?: bigint): this {
+  /** Ends the line, with a time in nanoseconds, a Date or no time. */
+  endLine(time?: bigint | Date): this {
     this.#extend((line) => this.#output.text(`${line.finish(time, this.#precision)}\n`));
     this.#line = undefined;
     return this;

@@ -10,7 +10,7 @@
  */
 export class DecodeError extends SyntaxError {
   override readonly name = "DecodeError";
-  /** The stable name of the fault, as `lpkit explain` knows it. */
+  /** The stable name of the fault, such as `duplicate-tag`. */
   readonly rule: string;
   /** The line, from 1. */
   readonly line: number;
@@ -42,7 +42,7 @@ export class DecodeError extends SyntaxError {
  */
 export class EncodeError extends RangeError {
   override readonly name = "EncodeError";
-  /** The stable name of the fault, as `lpkit explain` knows it. */
+  /** The stable name of the fault, such as `duplicate-tag`. */
   readonly rule: string;
 
   constructor(rule: string, message: string) {

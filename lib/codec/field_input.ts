@@ -1,6 +1,7 @@
 import { EncodeError } from "./errors.ts";
 import { quote } from "./quote.ts";
-import type { FieldType, FieldValue } from "./values.ts";
+import { NANOSECONDS_IN } from "./time.ts";
+import { FIELD_TYPES, type FieldType, type FieldValue } from "./values.ts";
 
 /** A field's value as a program gives it: plain, or with its type. */
 export type FieldInput = number | bigint | string | boolean | FieldValue;
@@ -11,7 +12,7 @@ function typed(key: string, value: FieldInput): FieldValue {
   if (typeof value === "string") return { type: "string", value };
   if (typeof value === "boolean") return { type: "boolean", value };
   if (typeof value === "object" && value !== null && "type" in value) {
-    return { type: value.type, value: value.value } as FieldValue;
+    return toFieldValue(key, value.value, value.type);
   }
   throw new TypeError(`Cannot use field ${quote(key)}: it must be a number, bigint, string or boolean`);
 }
@@ -20,6 +21,9 @@ function typed(key: string, value: FieldInput): FieldValue {
 export function toFieldValue(key: string, input: FieldInput, type?: FieldType): FieldValue {
   const field = typed(key, input);
   if (type === undefined || type === field.type) return field;
+  if (!FIELD_TYPES.includes(type)) {
+    throw new TypeError(`Cannot use field ${quote(key)}: its type must be one of ${FIELD_TYPES.join(", ")}`);
+  }
   const { value } = field;
   if (type === "integer" || type === "unsigned") {
     if (typeof value === "bigint") return { type, value };
@@ -33,4 +37,14 @@ export function toFieldValue(key: string, input: FieldInput, type?: FieldType): 
     "type-mismatch",
     `field ${quote(key)} is ${quote(String(value))}, which is no exact ${type}`,
   );
+}
+
+/** A time in nanoseconds. A `number` is refused: it has no unit, and cannot hold a present-day time exactly. */
+export function toTime(time: bigint | Date | null | undefined): bigint | undefined {
+  if (time === undefined || time === null || typeof time === "bigint") return time ?? undefined;
+  if (!(time instanceof Date)) {
+    throw new TypeError("Cannot use the time: it must be a bigint of nanoseconds, or a Date");
+  }
+  if (Number.isNaN(time.getTime())) throw new EncodeError("invalid-time", "its time is an invalid Date");
+  return BigInt(time.getTime()) * NANOSECONDS_IN.ms;
 }

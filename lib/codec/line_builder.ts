@@ -1,23 +1,16 @@
 import { compareUtf8, toBytes } from "./bytes.ts";
 import { EncodeError } from "./errors.ts";
 import { escapeName, findNameProblem, hasLoneSurrogate, type NameRole } from "./escape.ts";
+import { toTime } from "./field_input.ts";
 import { quote } from "./quote.ts";
 import { floorDivide, isStorableTime, NANOSECONDS_IN, type Precision, TIME_RANGE } from "./time.ts";
-import { FIELD_TYPES, type FieldValue, fitsType, formatValue } from "./values.ts";
+import { type FieldValue, fitsType, formatValue } from "./values.ts";
 
 /** The most bytes that InfluxDB 1 and 2 allow for a series key, 4 bytes of their own and a field key. */
 export const MAX_KEY_LENGTH = 65535;
 
 /** What the storage engine puts between the series key and the field key. */
 export const KEY_SEPARATOR_LENGTH = 4;
-
-const JS_TYPES = {
-  float: "number",
-  integer: "bigint",
-  unsigned: "bigint",
-  string: "string",
-  boolean: "boolean",
-};
 
 /** Escapes a name, or refuses one that would not read back. */
 export function encodeName(name: string, role: NameRole): string {
@@ -29,12 +22,6 @@ export function encodeName(name: string, role: NameRole): string {
 
 function encodeValue(key: string, field: FieldValue): string {
   const name = (): string => `field ${quote(key)}`;
-  const actualType: string = typeof field.value;
-  if (!FIELD_TYPES.includes(field.type) || actualType !== JS_TYPES[field.type]) {
-    throw new TypeError(
-      `Cannot encode the point: ${name()} has a ${actualType} where its type is ${field.type}`,
-    );
-  }
   if (field.type === "float" && !Number.isFinite(field.value)) {
     throw new EncodeError("invalid-number", `${name()} is ${field.value}`);
   }
@@ -57,6 +44,7 @@ export class LineBuilder {
   #key: string;
   #fields = "";
   #lastTagKey: string | undefined;
+  #keyLength: number | undefined;
 
   constructor(measurement: string, lax: boolean) {
     this.#key = encodeName(measurement, "measurement");
@@ -83,7 +71,9 @@ export class LineBuilder {
     this.#fieldKeys.add(key);
     const room = MAX_KEY_LENGTH - KEY_SEPARATOR_LENGTH;
     // A UTF-16 unit takes at most 3 bytes, so short keys need not be measured.
-    if ((this.#key.length + name.length) * 3 > room && toBytes(this.#key + name).length > room) {
+    if ((this.#key.length + name.length) * 3 <= room) return;
+    this.#keyLength ??= toBytes(this.#key).length;
+    if (this.#keyLength + toBytes(name).length > room) {
       throw new EncodeError(
         "key-too-long",
         `its series key with field ${quote(key)} is over ${MAX_KEY_LENGTH} bytes`,
@@ -92,10 +82,10 @@ export class LineBuilder {
   }
 
   /** The line, with no line end. */
-  finish(time: bigint | undefined, precision: Precision): string {
+  finish(given: bigint | Date | undefined, precision: Precision): string {
+    const time = toTime(given);
     if (this.#fields === "") throw new EncodeError("missing-fields", "it has no field");
     if (time === undefined) return this.#key + this.#fields;
-    if (typeof time !== "bigint") throw new TypeError("Cannot encode the point: its time must be a bigint");
     const unit = NANOSECONDS_IN[precision];
     const timestamp = floorDivide(time, unit);
     if (!isStorableTime(time) || !isStorableTime(timestamp * unit)) {

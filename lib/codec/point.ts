@@ -1,6 +1,6 @@
 import { compareUtf8, toBytes } from "./bytes.ts";
 import { DecodeError, EncodeError } from "./errors.ts";
-import { type FieldInput, toFieldValue } from "./field_input.ts";
+import { type FieldInput, toFieldValue, toTime } from "./field_input.ts";
 import { encodeName, LineBuilder } from "./line_builder.ts";
 import { quote } from "./quote.ts";
 import { type DecodeOptions, inputBytes, RecordCursor } from "./record_cursor.ts";
@@ -13,13 +13,14 @@ export type Keyed<Value> = Readonly<Record<string, Value>> | ReadonlyMap<string,
 /** A point as plain data. */
 export interface PointInit {
   measurement: string;
-  tags?: Keyed<string>;
+  /** A null or undefined tag is left out. */
+  tags?: Keyed<string | null | undefined>;
   /** A `number` is a float and a `bigint` an integer. A null or undefined field is left out. */
   fields: Keyed<FieldInput | null | undefined>;
   /** Types for fields whose value does not show them, such as `{ count: "unsigned" }`. */
   fieldTypes?: Keyed<FieldType>;
   /** Nanoseconds since 1970, or a Date. */
-  time?: bigint | Date;
+  time?: bigint | Date | undefined;
 }
 
 function entries<Value>(keyed: Keyed<Value> | undefined): Iterable<[string, Value]> {
@@ -62,21 +63,25 @@ export function readPoint(cursor: RecordCursor): Point {
  * ```
  */
 export class Point {
+  /** The name, unescaped. */
   measurement: string;
   /** Nanoseconds since 1970, or undefined if the server is to choose. */
   time: bigint | undefined;
-  #tags: Map<string, string>;
-  #tagsAreSorted = false;
-  readonly #fields = new Map<string, FieldValue>();
+  // Under # names these would be hidden from `console.log`, and `deepEqual` would take any two for equal.
+  private tagMap = new Map<string, string>();
+  private readonly fieldMap = new Map<string, FieldValue>();
+  #tagsAreSorted = true;
 
   constructor(init: PointInit) {
     this.measurement = init.measurement;
-    this.#tags = new Map(entries(init.tags));
+    for (const [key, value] of entries(init.tags)) {
+      if (value !== null && value !== undefined) this.setTag(key, value);
+    }
     const types = new Map(entries(init.fieldTypes));
     for (const [key, value] of entries(init.fields)) {
       if (value !== null && value !== undefined) this.setField(key, value, types.get(key));
     }
-    this.time = init.time instanceof Date ? BigInt(init.time.getTime()) * NANOSECONDS_IN.ms : init.time;
+    this.time = toTime(init.time);
   }
 
   /** Reads text that holds exactly one point, or throws a `DecodeError`. */
@@ -93,7 +98,18 @@ export class Point {
 
   /** Reads a series key, such as `tank,site=a`, or throws a `DecodeError`. */
   static parseKey(key: string): { measurement: string; tags: Map<string, string> } {
-    const point = Point.parse(`${key} _=0`);
+    const bytes = inputBytes(`${key} _=0`);
+    const cursor = new RecordCursor({});
+    const { scanner } = cursor;
+    const refuse = (at: number, message: string): never => {
+      throw new DecodeError({ rule: "not-one-key", line: 1, column: at + 1, message });
+    };
+    if (/^([ #]|\r?\n|$)/.test(key)) refuse(0, "a series key starts with its measurement");
+    cursor.next(bytes, true);
+    if (scanner.keyEnd > 0 && scanner.keyEnd < bytes.length - " _=0".length) {
+      refuse(scanner.keyEnd, "a space or control character ends the series key early");
+    }
+    const point = readPoint(cursor);
     return { measurement: point.measurement, tags: new Map(point.tags) };
   }
 
@@ -105,40 +121,42 @@ export class Point {
 
   /** The tags, sorted by the UTF-8 bytes of their keys. */
   get tags(): ReadonlyMap<string, string> {
-    if (!this.#tagsAreSorted) this.#tags = new Map([...this.#tags].sort(([a], [b]) => compareUtf8(a, b)));
+    if (!this.#tagsAreSorted) this.tagMap = new Map([...this.tagMap].sort(([a], [b]) => compareUtf8(a, b)));
     this.#tagsAreSorted = true;
-    return this.#tags;
+    return this.tagMap;
   }
 
   /** The fields, in the order in which they were added. */
   get fields(): ReadonlyMap<string, FieldValue> {
-    return this.#fields;
+    return this.fieldMap;
   }
 
+  /** A tag's value, or undefined. */
   getTag(key: string): string | undefined {
-    return this.#tags.get(key);
+    return this.tagMap.get(key);
   }
 
+  /** Adds a tag, or replaces its value. */
   setTag(key: string, value: string): this {
-    this.#tags.set(key, value);
+    this.tagMap.set(key, value);
     this.#tagsAreSorted = false;
     return this;
   }
 
   /** Removes a tag, and says whether it was there. */
   deleteTag(key: string): boolean {
-    return this.#tags.delete(key);
+    return this.tagMap.delete(key);
   }
 
   /** Sets a field. With `type`, a number takes that type if it stays exact, and throws if not. */
   setField(key: string, value: FieldInput, type?: FieldType): this {
-    this.#fields.set(key, toFieldValue(key, value, type));
+    this.fieldMap.set(key, toFieldValue(key, value, type));
     return this;
   }
 
   /** Removes a field, and says whether it was there. */
   deleteField(key: string): boolean {
-    return this.#fields.delete(key);
+    return this.fieldMap.delete(key);
   }
 
   /** The series key: the measurement and the sorted tags, escaped. */
@@ -159,7 +177,7 @@ export class Point {
 
   /** Whether the measurement, tags and field keys hold only printable characters. */
   hasPrintableKeys(): boolean {
-    return [this.measurement, ...this.#tags.keys(), ...this.#tags.values(), ...this.#fields.keys()].every(
+    return [this.measurement, ...this.tagMap.keys(), ...this.tagMap.values(), ...this.fieldMap.keys()].every(
       isPrintable,
     );
   }
@@ -179,15 +197,15 @@ export class Point {
    */
   split(size: number, precision: Precision = "ns"): Point[] {
     const startPart = (): Point =>
-      new Point({ measurement: this.measurement, tags: this.#tags, fields: {}, time: this.time });
+      new Point({ measurement: this.measurement, tags: this.tagMap, fields: {}, time: this.time });
     const lengthOf = (point: Point): number => toBytes(point.toString(precision)).length;
-    if (this.time === undefined && lengthOf(this) > size) {
+    if (lengthOf(this) > size && this.time === undefined) {
       throw new EncodeError("missing-time", "it cannot be split, because it has no time");
     }
     const frame = lengthOf(startPart().setField("_", 0)) - " _=0".length;
     const parts = [startPart()];
     let length = frame;
-    for (const [key, field] of this.#fields) {
+    for (const [key, field] of this.fieldMap) {
       const extra = lengthOf(new Point({ measurement: "_", fields: {} }).setField(key, field)) - "_".length;
       if (length > frame && length + extra > size) {
         parts.push(startPart());
@@ -203,7 +221,12 @@ export class Point {
   toString(precision: Precision = "ns"): string {
     const line = new LineBuilder(this.measurement, false);
     for (const [key, value] of this.tags) line.addTag(key, value);
-    for (const [key, value] of this.#fields) line.addField(key, value);
+    for (const [key, value] of this.fieldMap) line.addField(key, value);
     return line.finish(this.time, checkPrecision(precision));
+  }
+
+  /** The line, which `Point.parse` reads back: JSON's own numbers cannot hold 64 bits. */
+  toJSON(): string {
+    return this.toString();
   }
 }

@@ -1,8 +1,10 @@
+import { Backlog } from "./backlog.ts";
 import { Byte, countLineFeeds, toBytes, toText } from "./bytes.ts";
 import { diagnose, type Diagnosis, tooLong } from "./diagnose.ts";
 import { DecodeError } from "./errors.ts";
 import { hasLoneSurrogate, readName } from "./escape.ts";
-import { Pair, Scan, Scanner } from "./scanner.ts";
+import { toTime } from "./field_input.ts";
+import { Fault, Pair, Scan, Scanner } from "./scanner.ts";
 import { checkPrecision, floorDivide, NANOSECONDS_IN, type Precision, toNanoseconds } from "./time.ts";
 import { type FieldValue, readValue } from "./values.ts";
 
@@ -10,9 +12,9 @@ import { type FieldValue, readValue } from "./values.ts";
 export interface DecodeOptions {
   /** The unit of the timestamps; `ns` by default. Times are always returned in nanoseconds. */
   precision?: Precision;
-  /** The time, in nanoseconds, of a point that has none. It is cut to the precision. */
-  defaultTime?: bigint;
-  /** The length in bytes past which a record is refused and decoding ends; 16,000,000 by default. */
+  /** The time, in nanoseconds or as a Date, of a point that has none. It is cut to the precision. */
+  defaultTime?: bigint | Date;
+  /** The length in bytes past which a record is refused; 16,000,000 by default. */
   maxLineLength?: number;
 }
 
@@ -30,12 +32,13 @@ export class RecordCursor {
   readonly scanner: Scanner;
   /** The line on which the current record starts. */
   line = 1;
-  /** Set once a record is too long: its end is unknown, so nothing after it can be read. */
-  abandoned = false;
   /** Where the bytes that have not been read start. */
   position = 0;
 
-  readonly #options: DecodeOptions;
+  readonly #precision: Precision;
+  readonly #defaultTime: bigint | undefined;
+  /** Set while the rest of a line that is too long is passed over. */
+  #isSkipping = false;
   #recordStart = 0;
   #nextLine = 1;
   #error: DecodeError | undefined;
@@ -44,38 +47,43 @@ export class RecordCursor {
   #pair = 0;
 
   constructor(options: DecodeOptions) {
-    this.#options = options;
-    const precision = checkPrecision(options.precision ?? "ns");
-    this.scanner = new Scanner({ precision, maxLength: options.maxLineLength });
+    const { maxLineLength: maxLength } = options;
+    if (maxLength !== undefined && !(Number.isSafeInteger(maxLength) && maxLength > 0)) {
+      throw new TypeError(`Cannot use the maxLineLength ${maxLength}: it must be a whole number above 0`);
+    }
+    const precision = this.#precision = checkPrecision(options.precision ?? "ns");
+    const time = toTime(options.defaultTime);
+    const unit = NANOSECONDS_IN[precision];
+    this.#defaultTime = time === undefined ? undefined : floorDivide(time, unit) * unit;
+    this.scanner = new Scanner({ precision, maxLength });
   }
 
   next(bytes: Uint8Array, final: boolean): boolean {
     const scanner = this.scanner;
     this.#pair = 0;
-    while (this.position < bytes.length && !this.abandoned) {
+    this.#error = undefined;
+    if (this.#isSkipping) this.#skipLine(bytes);
+    while (this.position < bytes.length) {
       const found = scanner.scan(bytes, this.position, bytes.length, final);
       if (found === Scan.Incomplete) break;
       this.line = this.#nextLine;
       this.#recordStart = this.position;
-      this.#error = undefined;
-      this.#soundEnd = Infinity;
-      if (found === Scan.TooLong) {
-        this.abandoned = true;
-        return this.#refuse(tooLong(this.position, scanner.maxLength), 0);
-      }
+      if (found === Scan.TooLong) return this.#refuseAsTooLong(bytes);
       this.position = scanner.next;
       this.#nextLine += scanner.lines;
-      if (found === Scan.Point) return true;
       if (found === Scan.Fault) return this.#refuse(diagnose(scanner), scanner.faultAt);
+      if (found !== Scan.Point) continue;
+      this.#soundEnd = Infinity;
+      return true;
     }
     this.#soundEnd = 0;
-    this.#error = undefined;
     return false;
   }
 
   measurement(): string {
-    const { bytes, start, measurementEnd, dialect } = this.scanner;
-    this.#need(measurementEnd === start ? Infinity : measurementEnd);
+    const { bytes, start, measurementEnd, dialect, fault, faultAt } = this.scanner;
+    const isCutShort = fault === Fault.StrayByte && faultAt === measurementEnd;
+    this.#need(measurementEnd === start || isCutShort ? Infinity : measurementEnd);
     return readName(bytes, start, measurementEnd, dialect.measurement);
   }
 
@@ -104,12 +112,10 @@ export class RecordCursor {
 
   time(): bigint | undefined {
     const { bytes, timeStart, end, pairCount } = this.scanner;
-    const { precision = "ns", defaultTime } = this.#options;
     this.#need(Infinity);
     this.#pair = pairCount;
-    if (timeStart < end) return toNanoseconds(BigInt(toText(bytes, timeStart, end)), precision);
-    const unit = NANOSECONDS_IN[precision];
-    return defaultTime === undefined ? undefined : floorDivide(defaultTime, unit) * unit;
+    if (timeStart === end) return this.#defaultTime;
+    return toNanoseconds(BigInt(toText(bytes, timeStart, end)), this.#precision);
   }
 
   /** An error at the tag or field that was read last. */
@@ -130,6 +136,24 @@ export class RecordCursor {
     return true;
   }
 
+  #refuseAsTooLong(bytes: Uint8Array): true {
+    const { maxLength } = this.scanner;
+    const start = this.position;
+    this.position += maxLength;
+    this.#nextLine += countLineFeeds(bytes, start, this.position);
+    this.#isSkipping = true;
+    const { rule, words } = tooLong(start, maxLength);
+    const help = "if the record is meant to be this long, raise maxLineLength";
+    return this.#refuse({ rule, at: start, words: () => [words()[0], help] }, 0);
+  }
+
+  #skipLine(bytes: Uint8Array): void {
+    const lineFeed = bytes.indexOf(Byte.LineFeed, this.position);
+    this.#isSkipping = lineFeed < 0;
+    this.position = this.#isSkipping ? bytes.length : lineFeed + 1;
+    if (!this.#isSkipping) this.#nextLine++;
+  }
+
   /** Throws unless the record is sound as far as `offset`. */
   #need(offset: number): void {
     if (offset <= this.#soundEnd && this.#soundEnd > 0) return;
@@ -138,9 +162,27 @@ export class RecordCursor {
   }
 }
 
+/** Takes input in pieces that are cut anywhere, and calls `read` with the cursor on each whole record. */
+export function recordFeeder(
+  options: DecodeOptions,
+  read: (cursor: RecordCursor) => void,
+): (piece: Uint8Array, final: boolean) => void {
+  const cursor = new RecordCursor(options);
+  const backlog = new Backlog(cursor.scanner.maxLength);
+  return (piece, final) =>
+    backlog.feed(piece, final, (bytes) => {
+      cursor.position = 0;
+      while (cursor.next(bytes, final)) read(cursor);
+      return cursor.position;
+    });
+}
+
 /** Encodes text so that half of a surrogate pair is refused at its place, not replaced without a word. */
 export function inputBytes(input: Uint8Array | string): Uint8Array {
-  if (typeof input !== "string") return input;
+  if (ArrayBuffer.isView(input)) return new Uint8Array(input.buffer, input.byteOffset, input.byteLength);
+  if (typeof input !== "string") {
+    throw new TypeError("Cannot read the input: it must be a Uint8Array or a string");
+  }
   const bytes = toBytes(input);
   if (!hasLoneSurrogate(input)) return bytes;
   let offset = 0;

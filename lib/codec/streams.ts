@@ -1,13 +1,12 @@
-import { Backlog } from "./backlog.ts";
-import { NO_BYTES } from "./bytes.ts";
+import { ChunkTransform } from "./chunk_transform.ts";
 import { type EncodeOptions, Encoder } from "./encoder.ts";
 import { DecodeError } from "./errors.ts";
 import { type Point, type PointInit, readPoint } from "./point.ts";
-import { type DecodeOptions, RecordCursor } from "./record_cursor.ts";
+import { type DecodeOptions, recordFeeder } from "./record_cursor.ts";
 
 /** How a stream of line protocol is read. */
 export interface DecodeStreamOptions extends DecodeOptions {
-  /** Gets each bad record's error, and decoding goes on. Without it, the first one ends the stream. */
+  /** Gets each bad record's error, and decoding goes on. Without it, the first one ends the stream, after the points before it. */
   onError?: (error: DecodeError) => void;
 }
 
@@ -21,31 +20,18 @@ export interface DecodeStreamOptions extends DecodeOptions {
  * assert.deepEqual((await Array.fromAsync(points)).map(String), ["tank level=1.5"]);
  * ```
  */
-export class DecodeStream extends TransformStream<Uint8Array, Point> {
+export class DecodeStream extends ChunkTransform<Point> {
   constructor(options: DecodeStreamOptions = {}) {
-    const cursor = new RecordCursor(options);
-    const backlog = new Backlog(cursor.scanner.maxLength);
-    const decode = (
-      chunk: Uint8Array,
-      final: boolean,
-      output: TransformStreamDefaultController<Point>,
-    ): void =>
-      backlog.feed(chunk, final, (bytes) => {
-        cursor.position = 0;
-        while (cursor.next(bytes, final)) {
-          try {
-            output.enqueue(readPoint(cursor));
-          } catch (error) {
-            if (!(error instanceof DecodeError) || !options.onError || cursor.abandoned) throw error;
-            options.onError(error);
-          }
+    super((emit) =>
+      recordFeeder(options, (cursor) => {
+        try {
+          emit(readPoint(cursor));
+        } catch (error) {
+          if (!(error instanceof DecodeError) || !options.onError) throw error;
+          options.onError(error);
         }
-        return cursor.position;
-      });
-    super({
-      transform: (chunk, output) => decode(chunk, false, output),
-      flush: (output) => decode(NO_BYTES, true, output),
-    });
+      })
+    );
   }
 }
 
