@@ -1,0 +1,12 @@
+// Written by `npm run build:corpus`.
+// deno-fmt-ignore-file
+
+/** Loads the cases of each topic. */
+export const CORPUS: Readonly<Record<string, () => Promise<{ default: unknown }>>> = {
+  "convert_lp": () => import("../../corpus/convert_lp.json", { with: { type: "json" } }),
+  "decode_lines": () => import("../../corpus/decode_lines.json", { with: { type: "json" } }),
+  "decode_names": () => import("../../corpus/decode_names.json", { with: { type: "json" } }),
+  "decode_times": () => import("../../corpus/decode_times.json", { with: { type: "json" } }),
+  "decode_values": () => import("../../corpus/decode_values.json", { with: { type: "json" } }),
+  "encode": () => import("../../corpus/encode.json", { with: { type: "json" } }),
+};
