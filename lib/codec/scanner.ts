@@ -86,8 +86,6 @@ export class Scanner {
   /** How many lines lie between this record's first line and the next record's. */
   lines = 0;
   quirks = 0;
-  /** Where each quirk first occurs, by the number of its bit. */
-  readonly quirkOffsets: Int32Array = new Int32Array(16);
   /** Tags and then fields, a row of {@link Pair} for each. */
   pairs: Int32Array = new Int32Array(64 * Pair.Width);
   tagCount = 0;
@@ -100,6 +98,7 @@ export class Scanner {
   readonly #skipsBom: boolean;
   readonly #returnEndsLine: boolean;
   readonly #timeLimits: readonly [string, string];
+  readonly #quirkOffsets = new Int32Array(16);
   #limit = 0;
   /** Every name and string byte, or-ed together: UTF-8 is checked only if the top bit is set. */
   #seenBits = 0;
@@ -157,6 +156,11 @@ export class Scanner {
     if (this.fault === Fault.None) return found;
     this.end = lineEnd;
     return Scan.Fault;
+  }
+
+  /** Where a quirk of the last record first occurs. */
+  quirkOffset(quirk: Quirk): number {
+    return this.#quirkOffsets[31 - Math.clz32(quirk)]!;
   }
 
   #skipIndent(from: number): number {
@@ -327,7 +331,9 @@ export class Scanner {
     for (; quoted ? !this.#endsLine(i) : !this.#endsValue(i); i++) {
       const byte = this.bytes[i]!;
       this.#seenBits |= byte;
-      if (!quoted && (byte === Byte.Equals || byte === Byte.Backslash)) return -1;
+      if (!quoted && byte === Byte.Equals) return -1;
+      // The server's check lets an escaped comma through, but its reading of the values then stops there.
+      if (!quoted && byte === Byte.Backslash && this.#at(i + 1) === Byte.Comma) return -1;
       if (byte === Byte.Backslash && !this.#endsLine(i + 1)) i++;
       else if (byte === Byte.Quote) {
         quoted = !quoted;
@@ -423,7 +429,7 @@ export class Scanner {
   }
 
   #note(quirk: Quirk, at: number): void {
-    if ((this.quirks & quirk) === 0) this.quirkOffsets[31 - Math.clz32(quirk)] = at;
+    if ((this.quirks & quirk) === 0) this.#quirkOffsets[31 - Math.clz32(quirk)] = at;
     this.quirks |= quirk;
   }
 

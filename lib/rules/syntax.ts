@@ -28,6 +28,14 @@ export const SYNTAX_RULES = {
     wrong: "well level=2,5",
     right: "well level=2.5",
   },
+  "foreign-syntax": {
+    summary: "a line in another language",
+    reason:
+      "A write takes points and # comments, and nothing else: no INSERT or other InfluxQL, no JSON, no " +
+      "Prometheus text, no // comments, and no quotes around the line.",
+    wrong: "INSERT pump flow=1",
+    right: "pump flow=1",
+  },
   "invalid-number": {
     summary: "a value that starts as a number and is none",
     reason: "A float is written as 1, 1.5 or 1e3, an integer as 1i and an unsigned integer as 1u. There " +
@@ -49,6 +57,13 @@ export const SYNTAX_RULES = {
       "--encoding.",
     wrong: "shop,city=K\udfffln open=true",
     right: "shop,city=Köln open=true",
+  },
+  "invisible-character": {
+    summary: "a no-break space or a character with no width",
+    reason: "Text that is copied from a web page or a document can hold characters that look like a space, " +
+      "or like nothing. The wrong example has U+00A0 in place of its space.",
+    wrong: "pump\u00a0flow=1",
+    right: "pump flow=1",
   },
   "line-too-long": {
     summary: "a record over --max-line-length",

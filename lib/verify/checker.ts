@@ -201,5 +201,5 @@ function findQuirk(batch: Batch, record: number, quirk: Quirk): number {
   if (quirk === Quirk.Crlf || quirk === Quirk.TrailingSpace) return end;
   const scanner = new Scanner({ dialect: batch.dialect, maxLength: Infinity });
   scanner.scan(batch.bytes, start, end, true);
-  return scanner.quirkOffsets[31 - Math.clz32(quirk)]!;
+  return scanner.quirkOffset(quirk);
 }
