@@ -1,8 +1,8 @@
 import manifest from "../../package.json" with { type: "json" };
-import { printable, quote } from "../codec/quote.ts";
+import { quote } from "../codec/quote.ts";
 import { PipeClosed } from "../io/system_error.ts";
 import type { Terminal } from "../io/terminal.ts";
-import { Exit, Failure, usageError } from "../report/failure.ts";
+import { asFailure, Exit, usageError } from "../report/failure.ts";
 import { Stopped } from "../report/finding.ts";
 import { offer, parseArguments } from "./flags.ts";
 import { commandHelp, mainHelp } from "./help.ts";
@@ -38,14 +38,9 @@ export async function main(words: readonly string[], terminal: Terminal): Promis
   } catch (error) {
     if (error instanceof Stopped) return Exit.BadData;
     if (error instanceof PipeClosed) return error.status;
-    const failure = error instanceof Failure ? error : usageError(
-      `internal error: ${error instanceof Error ? error.message : error}`,
-      "this is a fault in lpkit",
-    );
+    const failure = asFailure(error);
     try {
-      terminal.err.write(
-        `lpkit: ${printable(failure.message)}${failure.help ? `; ${printable(failure.help)}` : ""}\n`,
-      );
+      terminal.err.write(failure.line);
     } catch {
       // With standard error gone, the status is all that can be told.
     }

@@ -24,6 +24,11 @@ export function readErrorsMarker(
 export class ErrorsText {
   #heading: string | undefined;
 
+  /** To go on with a file that has been begun, pass the heading of its last record. */
+  constructor(heading?: string) {
+    this.#heading = heading;
+  }
+
   entry(finding: Finding, { format, heading, bytes }: SourceRecord): Uint8Array {
     let text = this.#heading === undefined
       ? `${NOTE_PREFIX}errors file: version ${VERSION} format ${format}\n`

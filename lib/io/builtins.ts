@@ -3,16 +3,22 @@
 
 import type * as Buffers from "node:buffer";
 import type * as Fs from "node:fs";
+import type * as Http from "node:http";
+import type * as Https from "node:https";
 import type * as Os from "node:os";
 import type * as Path from "node:path";
+import type * as Tls from "node:tls";
 import type * as Threads from "node:worker_threads";
 import type * as Zlib from "node:zlib";
 
 interface Builtins {
   buffer: typeof Buffers;
   fs: typeof Fs;
+  http: typeof Http;
+  https: typeof Https;
   os: typeof Os;
   path: typeof Path;
+  tls: typeof Tls;
   worker_threads: typeof Threads;
   zlib: typeof Zlib;
 }

@@ -1,3 +1,5 @@
+import { printable } from "../codec/quote.ts";
+
 export const enum Exit {
   Fine = 0,
   BadData = 1,
@@ -17,8 +19,19 @@ export class Failure extends Error {
     this.status = status;
     this.help = help;
   }
+
+  get line(): string {
+    return `lpkit: ${printable(this.message)}${this.help ? `; ${printable(this.help)}` : ""}\n`;
+  }
 }
 
 export function usageError(message: string, help?: string): Failure {
   return new Failure(Exit.Usage, message, help);
+}
+
+/** Anything thrown that is no `Failure` is a fault of ours. */
+export function asFailure(error: unknown): Failure {
+  if (error instanceof Failure) return error;
+  const reason = error instanceof Error ? error.message : error;
+  return usageError(`internal error: ${reason}`, "this is a fault in lpkit");
 }

@@ -31,6 +31,8 @@ export interface RejectionPolicy {
   readonly action: "stop" | "skip" | "report";
   /** Takes each refused record, for the errors file. */
   readonly keep?: ((finding: Finding, record: SourceRecord) => void) | undefined;
+  /** Set if `keep` saves nothing, so that each record must still be named. */
+  readonly isUnsaved?: boolean;
 }
 
 /** The findings that need only be counted, so that a worker thread can do it without their words. */
@@ -113,7 +115,7 @@ export class Reporter implements Findings {
   }
 
   reject(rule: Rule, describe: () => Detail, record: () => SourceRecord): void {
-    const { action, keep } = this.#policy;
+    const { action, keep, isUnsaved = !keep } = this.#policy;
     if (action === "report" && this.#options.ignored?.has(rule)) return;
     this.rejected++;
     if (action !== "skip") this.#failed = true;
@@ -121,7 +123,7 @@ export class Reporter implements Findings {
     const finding = inFull || keep || action === "skip" ? this.#finding("error", rule, describe) : undefined;
     if (finding && inFull) this.#print(finding);
     // With no errors file, this line is the only trace of a skipped record.
-    else if (finding && !keep) this.#write(renderHeadline(finding, this.paint));
+    else if (finding && isUnsaved) this.#write(renderHeadline(finding, this.paint));
     else this.#unprinted++;
     if (finding) keep?.(finding, record());
     if (action === "stop") throw new Stopped();
