@@ -1,0 +1,36 @@
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { delimiter, dirname } from "node:path";
+import process from "node:process";
+import { BINARY, scratch } from "./run.ts";
+
+/** Waits until `check` returns something true, and returns that. `story` tells what was there instead. */
+export async function until(check, story = () => check.toString()) {
+  for (const deadline = Date.now() + 30_000; Date.now() < deadline;) {
+    const result = check();
+    if (result) return result;
+    await new Promise((resolve) => setTimeout(resolve, 15));
+  }
+  assert.fail(`gave up waiting: ${story()}`);
+}
+
+/** Runs a shell in a real terminal, on a tmux server of its own. Declare the result with `using`. */
+export function openTerminal(shell, cwd) {
+  const home = scratch();
+  const tmux = (...args) =>
+    spawnSync("tmux", ["-S", home.file("socket"), "-f", "/dev/null", ...args], { encoding: "utf8" }).stdout;
+  const path = dirname(BINARY) + delimiter + process.env.PATH;
+  const env = ["env", "-i", `PATH=${path}`, `HOME=${home.path}`, "TERM=xterm", "LANG=C.UTF-8", "PS1=> "];
+  tmux("new-session", "-d", "-x", "200", "-y", "50", "-c", cwd, ...env, ...shell);
+  const screen = (...flags) => tmux("capture-pane", "-p", ...flags).trimEnd();
+  return {
+    screen,
+    /** Sends text as keys: a tab completes, and a line feed runs the line. */
+    type: (text) => tmux("send-keys", "-l", "--", text),
+    shows: (pattern) => until(() => pattern.test(screen()), () => `${pattern} in\n${screen()}`),
+    [Symbol.dispose]() {
+      tmux("kill-server");
+      home[Symbol.dispose]();
+    },
+  };
+}
