@@ -1,4 +1,13 @@
-import { Byte, byteSet, countLineFeeds, findInvalidUtf8, hasBom, isControl, NO_BYTES } from "./bytes.ts";
+import {
+  Byte,
+  byteSet,
+  countLineFeeds,
+  findInvalidUtf8,
+  hasBom,
+  isControl,
+  NO_BYTES,
+  toText,
+} from "./bytes.ts";
 import { type Dialect, DIALECTS, type NameGrammar } from "./dialect.ts";
 import { Kind, Quirk } from "./grammar.ts";
 import { type ReadPrecision, timestampLimits } from "./time.ts";
@@ -361,12 +370,15 @@ export class Scanner {
 
   /**
    * A string whose closing quote is missing runs on to the next quote, lines later. That is assumed when
-   * the record fails and that quote reads like an opening one, so that the lines between are still checked.
+   * the record fails, and that quote reads like an opening one or the string's first line ends in a timestamp.
+   * The lines between are then still checked.
    */
   #leftStringOpen(): boolean {
     if (this.fault === Fault.None || this.#spanOpen < 0) return false;
     if (this.fault === Fault.UnclosedString) return true;
-    return this.faultAt === this.#spanClose + 1 || this.bytes[this.#spanClose - 1] === Byte.Equals;
+    if (this.faultAt === this.#spanClose + 1 || this.bytes[this.#spanClose - 1] === Byte.Equals) return true;
+    const lineEnd = this.#lineEnd(this.#spanOpen);
+    return / \d{10,19}$/.test(toText(this.bytes, Math.max(this.#spanOpen, lineEnd - 20), lineEnd));
   }
 
   #finishLine(lineEnd: number): void {

@@ -1,6 +1,6 @@
 import { plural } from "../codec/quote.ts";
 import { readInputs } from "../input/pipeline.ts";
-import { Exit } from "../report/failure.ts";
+import { Exit, usageError } from "../report/failure.ts";
 import { targetNamed } from "../verify/targets.ts";
 import { Verifier } from "../verify/task.ts";
 import { CHECK_FLAGS, checkOptionsOf } from "./check_flags.ts";
@@ -28,6 +28,13 @@ export default command({
   run(invocation) {
     const { flags, terminal } = invocation;
     const target = targetNamed(flags.target);
+    const further = invocation.given.find(({ name = "" }) => Object.hasOwn(CHECK_FLAGS, name));
+    if (flags["syntax-only"] && further) {
+      throw usageError(
+        `--syntax-only turns off the check that --${further.name} is for`,
+        "leave one of them out",
+      );
+    }
     const checks = {
       ...checkOptionsOf(flags, target, ignoredRules(flags)),
       syntaxOnly: flags["syntax-only"],

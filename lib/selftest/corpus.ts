@@ -9,4 +9,7 @@ export const CORPUS: Readonly<Record<string, () => Promise<{ default: unknown }>
   "decode_times": () => import("../../corpus/decode_times.json", { with: { type: "json" } }),
   "decode_values": () => import("../../corpus/decode_values.json", { with: { type: "json" } }),
   "encode": () => import("../../corpus/encode.json", { with: { type: "json" } }),
+  "verify_causes": () => import("../../corpus/verify_causes.json", { with: { type: "json" } }),
+  "verify_checks": () => import("../../corpus/verify_checks.json", { with: { type: "json" } }),
+  "verify_targets": () => import("../../corpus/verify_targets.json", { with: { type: "json" } }),
 };

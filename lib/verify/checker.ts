@@ -1,4 +1,4 @@
-import { Byte } from "../codec/bytes.ts";
+import { Byte, findInvalidUtf8 } from "../codec/bytes.ts";
 import { Quirk } from "../codec/grammar.ts";
 import { KEY_SEPARATOR_LENGTH } from "../codec/line_builder.ts";
 import { Scanner } from "../codec/scanner.ts";
@@ -85,21 +85,18 @@ export class Checker {
     }
     if (kind !== "comment") return;
     if (quirks & Quirk.InvalidUtf8) {
-      report(
-        this.#policy.problem(
-          "invalidUtf8Comment",
-          () => ["the comment is not valid UTF-8", "correct or remove it"],
-        ),
-      );
+      const words = (): Words => ["the comment is not valid UTF-8", "correct or remove it"];
+      report(this.#policy.problem("invalidUtf8Comment", words), findInvalidUtf8(bytes, 0, bytes.length));
     }
     const join = findJoin(bytes, (quirks & Quirk.Indented) !== 0);
-    if (join < 0 || (bytes[join] === Byte.Backslash && quirks & Quirk.Crlf)) return;
-    const cause = bytes[join] === Byte.Backslash ? "final backslash" : "open quote";
+    const isBackslash = bytes[join] === Byte.Backslash;
+    if (join < 0 || (isBackslash && quirks & Quirk.Crlf)) return;
+    const cause = isBackslash ? "final backslash" : "open quote";
     const words = (): Words => [
-      `the comment's ${cause} makes a server swallow the lines after it`,
+      `the comment's ${cause} joins what follows to it, so a server can lose or refuse those points`,
       `remove the ${cause}`,
     ];
-    report(this.#policy.problem("joiningComment", words), join);
+    report(this.#policy.problem(isBackslash ? "commentBackslash" : "commentQuote", words), join);
   }
 
   #enter(batch: Batch): void {
@@ -134,7 +131,7 @@ export class Checker {
     if (known === CLEAN || known?.version === version) return known;
     const problems = checkNames(shape, this.#policy);
     if (!this.#policy.options.syntaxOnly) {
-      const isRefused = problems.some((problem) => problem.severity === "error");
+      const isRefused = problems.some(({ severity, isStored }) => severity === "error" && !isStored);
       problems.push(
         ...this.schema.admit(shape, batch.context, { file: this.file, line: batch.line(record) }, isRefused),
       );

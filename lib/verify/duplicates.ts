@@ -1,28 +1,24 @@
+import { Byte } from "../codec/bytes.ts";
 import { printable, quote } from "../codec/quote.ts";
-import type { Batch } from "../input/batch.ts";
+import type { Batch, Context } from "../input/batch.ts";
 import { contextKey } from "../input/export_file.ts";
 import { type Shape, ShapeCache } from "../input/shape.ts";
+import { HashSlots, Slot } from "./hash_slots.ts";
 import type { Words } from "./policy.ts";
 
-/** The 32-bit words of a slot. `Fields` is the index of a set of field keys plus 1, so 0 marks a free slot. */
-const enum Slot {
-  Low,
-  High,
-  Fields,
-  File,
-  Line,
-  Width,
-}
+const LOW_PRIME = 0x85ebca6b;
+const HIGH_PRIME = 0x9e3779b1;
 
-const MAX_LOAD = 0.75;
+/** How many characters the stored sets of field keys may have in all. */
+const MAX_SET_TEXT = 1 << 20;
+
+/** The set of a slot whose fields have slots of their own. Slots number the sets from 1. */
+const NO_FIELDS = 1;
 
 function mix(hash: number, value: number, prime: number): number {
   const product = Math.imul(hash ^ value, prime);
   return product ^ product >>> 15;
 }
-
-const LOW_PRIME = 0x85ebca6b;
-const HIGH_PRIME = 0x9e3779b1;
 
 function hashText(text: string, prime: number): number {
   let hash = text.length + 1;
@@ -30,39 +26,55 @@ function hashText(text: string, prime: number): number {
   return hash;
 }
 
-interface ShapeSeeds {
-  readonly context: unknown;
-  /** Low and high, for the measurement in its context and then for each tag's key. */
+interface Seeds {
+  readonly context: Context;
+  /** Low and high, for each column's key and then for the measurement in its context. */
   readonly hashes: Int32Array;
   readonly fields: number;
 }
 
+export interface Overwrite {
+  readonly column: number;
+  readonly words: () => Words;
+}
+
 /**
- * Finds points that overwrite a field of an earlier one. It keeps a 64-bit hash of each series and time, in
- * 20-byte slots that are between three eighths and three quarters full: 27 to 54 bytes a point.
+ * Finds points that overwrite a field of an earlier one. The first point of a series and time takes one slot,
+ * which names the set of its field keys. A later point takes a slot for each field that it adds.
  */
 export class DuplicateFinder {
-  #slots = new Int32Array(1024 * Slot.Width);
-  #count = 0;
-  readonly #seeds = new ShapeCache<ShapeSeeds>();
+  readonly #slots = new HashSlots();
+  readonly #seeds = new ShapeCache<Seeds>();
   readonly #files: string[] = [];
-  /** Points share few sets of field keys, so each set is stored once, and each union worked out once. */
-  readonly #sets: ReadonlySet<string>[] = [];
-  readonly #setIndexes = new Map<string, number>();
-  readonly #unions = new Map<number, number>();
+  readonly #sets: ReadonlySet<string>[] = [new Set()];
+  readonly #setNumbers = new Map<string, number>();
+  #setText = 0;
+  /** The hash of the series and time of the record at hand. */
+  #low = 0;
+  #high = 0;
 
-  add(batch: Batch, record: number, file: string): { column: number; words: () => Words } | undefined {
+  add(batch: Batch, record: number, file: string): Overwrite | undefined {
     const shape = batch.shape(record);
     let seeds = this.#seeds.get(shape);
-    if (seeds?.context !== batch.context) seeds = this.#seeds.set(shape, this.#seedsOf(shape, batch));
-    const { hashes, fields } = seeds;
-    const { bytes } = batch;
-    let low = hashes[0]!;
-    let high = hashes[1]!;
-    for (let tag = 0; tag < shape.tagCount; tag++) {
-      let tagLow = hashes[tag * 2 + 2]!;
-      let tagHigh = hashes[tag * 2 + 3]!;
+    if (seeds?.context !== batch.context) seeds = this.#seeds.set(shape, this.#seedsOf(shape, batch.context));
+    if (this.#files[this.#files.length - 1] !== file) this.#files.push(file);
+    this.#hash(batch, record, seeds.hashes);
+    const line = batch.line(record);
+    const isNew = this.#slots.add(this.#low, this.#high, seeds.fields, this.#files.length - 1, line);
+    return isNew && seeds.fields !== NO_FIELDS
+      ? undefined
+      : this.#addFields(shape, seeds.hashes, line, isNew);
+  }
+
+  #hash(batch: Batch, record: number, hashes: Int32Array): void {
+    const { bytes, dialect: { tagValue: { escapes } } } = batch;
+    let low = hashes[hashes.length - 2]!;
+    let high = hashes[hashes.length - 1]!;
+    for (let tag = 0, tags = batch.shape(record).tagCount; tag < tags; tag++) {
+      let tagLow = hashes[tag * 2]!;
+      let tagHigh = hashes[tag * 2 + 1]!;
       for (let i = batch.valueStart(record, tag), end = batch.valueEnd(record, tag); i < end; i++) {
+        if (bytes[i] === Byte.Backslash && escapes[bytes[i + 1]!] === 1) i++;
         tagLow = mix(tagLow, bytes[i]!, LOW_PRIME);
         tagHigh = mix(tagHigh, bytes[i]!, HIGH_PRIME);
       }
@@ -74,78 +86,58 @@ export class DuplicateFinder {
     const seconds = batch.hasTime(record) ? batch.seconds(record) : 0;
     const fraction = batch.hasTime(record) ? batch.nanoseconds(record) : -1;
     const era = Math.floor(seconds / 2 ** 32);
-    low = mix(mix(mix(low, seconds | 0, LOW_PRIME), fraction, LOW_PRIME), era, LOW_PRIME);
-    high = mix(mix(mix(high, fraction, HIGH_PRIME), seconds | 0, HIGH_PRIME), era, HIGH_PRIME);
-
-    const slots = this.#slots;
-    const at = find(slots, low, high);
-    if (slots[at + Slot.Fields] !== 0) return this.#merge(at, shape, fields, file);
-    if (this.#files[this.#files.length - 1] !== file) this.#files.push(file);
-    slots[at + Slot.Low] = low;
-    slots[at + Slot.High] = high;
-    slots[at + Slot.Fields] = fields + 1;
-    slots[at + Slot.File] = this.#files.length - 1;
-    slots[at + Slot.Line] = batch.line(record);
-    if (++this.#count * Slot.Width > slots.length * MAX_LOAD) this.#grow();
-    return undefined;
+    this.#low = mix(mix(mix(low, seconds | 0, LOW_PRIME), fraction, LOW_PRIME), era, LOW_PRIME);
+    this.#high = mix(mix(mix(high, fraction, HIGH_PRIME), seconds | 0, HIGH_PRIME), era, HIGH_PRIME);
   }
 
-  #merge(at: number, shape: Shape, fields: number, file: string): ReturnType<DuplicateFinder["add"]> {
+  #addFields(shape: Shape, hashes: Int32Array, line: number, isNew: boolean): Overwrite | undefined {
     const slots = this.#slots;
-    const before = slots[at + Slot.Fields]! - 1;
-    const earlier = this.#sets[before]!;
-    const pair = before * 2 ** 26 + fields;
-    if (!this.#unions.has(pair)) {
-      this.#unions.set(pair, this.#indexOfSet([...earlier, ...this.#sets[fields]!]));
+    const file = this.#files.length - 1;
+    const firstKeys = this.#sets[isNew ? 0 : slots.read(Slot.Fields) - 1]!;
+    const firstFile = slots.read(Slot.File);
+    const firstLine = slots.read(Slot.Line);
+    let found: Overwrite | undefined;
+    for (let column = shape.tagCount; column < shape.columnCount; column++) {
+      if (firstKeys.has(shape.keys[column]!)) {
+        found ??= this.#overwrite(shape, column, firstFile, firstLine);
+        continue;
+      }
+      const low = mix(this.#low, hashes[column * 2]!, HIGH_PRIME);
+      const high = mix(this.#high, hashes[column * 2 + 1]!, LOW_PRIME);
+      if (slots.add(low, high, NO_FIELDS, file, line)) continue;
+      // A key that one line has twice is the business of another rule.
+      if (slots.read(Slot.Line) === line && slots.read(Slot.File) === file) continue;
+      found ??= this.#overwrite(shape, column, slots.read(Slot.File), slots.read(Slot.Line));
     }
-    slots[at + Slot.Fields] = this.#unions.get(pair)! + 1;
-    let column = shape.tagCount;
-    while (column < shape.columnCount && !earlier.has(shape.keys[column]!)) column++;
-    if (column === shape.columnCount) return undefined;
-    const [firstFile, line] = [this.#files[slots[at + Slot.File]!]!, slots[at + Slot.Line]! >>> 0];
+    return found;
+  }
+
+  #overwrite(shape: Shape, column: number, file: number, line: number): Overwrite {
+    const place = file === this.#files.length - 1 ? "" : ` of ${printable(this.#files[file]!)}`;
     const words = (): Words => [
-      `field ${
-        quote(shape.keys[column]!)
-      } overwrites an earlier value: this series and time first occur on line ${line}` +
-      (firstFile === file ? "" : ` of ${printable(firstFile)}`),
+      `field ${quote(shape.keys[column]!)} overwrites the value on line ${line}${place}, ` +
+      "which has the same series and time",
       "tell the points apart by a tag, or give them finer times",
     ];
     return { column, words };
   }
 
-  #seedsOf(shape: Shape, { context }: Batch): ShapeSeeds {
-    const names = [`${contextKey(context)}\n${shape.measurement}`, ...shape.keys.slice(0, shape.tagCount)];
+  #seedsOf(shape: Shape, context: Context): Seeds {
+    const names = [...shape.keys, `${contextKey(context)}\n${shape.measurement}`];
     const hashes = Int32Array.from(
       names.flatMap((name) => [hashText(name, LOW_PRIME), hashText(name, HIGH_PRIME)]),
     );
-    return { context, hashes, fields: this.#indexOfSet(shape.keys.slice(shape.tagCount)) };
+    return { context, hashes, fields: this.#numberOfSet(shape.keys.slice(shape.tagCount)) };
   }
 
-  #indexOfSet(keys: readonly string[]): number {
-    const set = new Set(keys);
-    const name = [...set].sort().join("\n");
-    if (!this.#setIndexes.has(name)) this.#setIndexes.set(name, this.#sets.push(set) - 1);
-    return this.#setIndexes.get(name)!;
-  }
-
-  #grow(): void {
-    const old = this.#slots;
-    const slots = this.#slots = new Int32Array(old.length * 2);
-    for (let from = 0; from < old.length; from += Slot.Width) {
-      if (old[from + Slot.Fields] === 0) continue;
-      const to = find(slots, old[from + Slot.Low]!, old[from + Slot.High]!);
-      for (let word = 0; word < Slot.Width; word++) slots[to + word] = old[from + word]!;
+  #numberOfSet(keys: readonly string[]): number {
+    const name = keys.join("\n");
+    // The set itself takes about as much memory as 16 characters of keys do.
+    const cost = name.length + 16;
+    if (!this.#setNumbers.has(name) && this.#setText + cost <= MAX_SET_TEXT) {
+      this.#setText += cost;
+      this.#setNumbers.set(name, this.#sets.push(new Set(keys)));
     }
-  }
-}
-
-/** The slot that holds a hash, or the free one where it belongs. */
-function find(slots: Int32Array, low: number, high: number): number {
-  const mask = slots.length / Slot.Width - 1;
-  for (let index = low & mask;; index = index + 1 & mask) {
-    const at = index * Slot.Width;
-    if (slots[at + Slot.Fields] === 0 || (slots[at + Slot.Low] === low && slots[at + Slot.High] === high)) {
-      return at;
-    }
+    return this.#setNumbers.get(name) ?? NO_FIELDS;
   }
 }

@@ -1,6 +1,6 @@
 // The checks that need only a record's names and types, and so run once for a shape.
 
-import { toBytes } from "../codec/bytes.ts";
+import { toBytes, toText } from "../codec/bytes.ts";
 import { Kind } from "../codec/grammar.ts";
 import { groupDigits, quote } from "../codec/quote.ts";
 import { typeOfKind } from "../codec/values.ts";
@@ -21,11 +21,26 @@ export function duplicateTagWords(key: string): readonly [string, string] {
   return [`tag ${quote(key)} is a duplicate: the line has it twice`, "keep one of them, or rename the other"];
 }
 
+function* twoTypes(shape: Shape, policy: Policy): Generator<Problem | undefined> {
+  const firstKinds = new Map<string, Kind>();
+  for (let column = shape.tagCount; column < shape.columnCount; column++) {
+    const [key, kind] = [shape.keys[column]!, shape.kind(column)];
+    const first = firstKinds.get(key) ?? kind;
+    firstKinds.set(key, first);
+    if (first === kind || key === "time") continue;
+    return yield policy.problem("typeConflict", () => [
+      `field ${quote(key)} is ${typeOfKind(kind)} here, but ${typeOfKind(first)} earlier in the same line`,
+      "keep one of them, or rename the other",
+    ], column);
+  }
+}
+
 function* duplicates(shape: Shape, policy: Policy): Generator<Problem | undefined> {
   const tag = findRepeatedKey(shape, 0, shape.tagCount);
   if (tag >= 0) yield policy.problem("duplicateTag", () => duplicateTagWords(shape.keys[tag]!), tag);
   const field = findRepeatedKey(shape, shape.tagCount, shape.columnCount);
   if (field < 0) return;
+  yield* twoTypes(shape, policy);
   yield policy.problem("duplicateField", () => [
     `field ${
       quote(shape.keys[field]!)
@@ -60,6 +75,17 @@ function* reserved(shape: Shape, policy: Policy): Generator<Problem | undefined>
     `${quote(name)} starts with an underscore, which InfluxDB's documentation reserves for the system`,
     "rename it",
   ], underscored < 0 ? undefined : underscored);
+}
+
+/** InfluxDB 1.x unescapes a measurement twice for its index, and once for its data. */
+function* measurementEscapes(shape: Shape, policy: Policy): Generator<Problem | undefined> {
+  if (!shape.measurement.includes("\\")) return;
+  if (!/\\\\[, ="]/.test(toText(shape.text, 0, shape.measurementLength))) return;
+  yield policy.problem("twiceUnescaped", () => [
+    `the measurement ${quote(shape.measurement)} has two backslashes before a delimiter: ` +
+    "InfluxDB 1.x accepts the point, and no query finds it",
+    "remove one backslash",
+  ]);
 }
 
 function* lengths(shape: Shape, policy: Policy): Generator<Problem | undefined> {
@@ -118,7 +144,7 @@ export function checkNames(shape: Shape, policy: Policy): Problem[] {
     ], unsigned),
   ];
   if (!policy.options.syntaxOnly) {
-    for (const check of [duplicates, reserved, lengths, againstSchema]) {
+    for (const check of [duplicates, reserved, measurementEscapes, lengths, againstSchema]) {
       for (const problem of check(shape, policy)) if (problem) problems.push(problem);
     }
   }

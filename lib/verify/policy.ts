@@ -2,7 +2,8 @@ import { groupDigits, list } from "../codec/quote.ts";
 import type { Severity } from "../report/finding.ts";
 import type { Rule } from "../rules/catalog.ts";
 import type { BucketSchemas } from "./bucket_schema.ts";
-import { affectedBy, type Case, CASES, limitedBy, type Limits, severityOf, type Target } from "./targets.ts";
+import { affectedBy, type Case, CASES, gradeOf, severityOf } from "./cases.ts";
+import { limitedBy, type Limits, type Target } from "./targets.ts";
 
 /** What to check. It is plain data, since worker threads get a copy. */
 export interface CheckOptions {
@@ -25,12 +26,14 @@ export type Words = readonly [message: string, help: string];
 export interface Problem {
   readonly rule: Rule;
   readonly severity: Severity;
+  /** Set on an error where the server stores the point all the same, so that it fixes its fields' types. */
+  readonly isStored?: boolean;
   /** The tag or field to point at; the record's start if absent. */
   readonly column?: number | undefined;
   readonly words: () => Words;
 }
 
-const LIMIT_RULES = {
+export const LIMIT_RULES = {
   columns: ["too-many-columns", "--max-columns"],
   tables: ["too-many-tables", "--max-tables"],
   seriesKey: ["key-too-long", "--max-key-length"],
@@ -58,17 +61,14 @@ export class Policy {
     const severity = this.severity(name);
     if (!severity) return undefined;
     const { rule, grades } = CASES[name];
-    const namesTargets = this.options.target.name === undefined && grades[0] === "w" && grades !== "wwwwwww";
-    if (!namesTargets) return { rule, severity, column, words };
-    return {
-      rule,
-      severity,
-      column,
-      words: () => {
-        const [message, help] = words();
-        return [`${message} (affects ${list(affectedBy(name))})`, help];
-      },
+    const { target } = this.options;
+    const problem = { rule, severity, isStored: gradeOf(name, target) === "C", column, words };
+    if (target.name !== undefined || grades[0] !== "w" || grades === "wwwwwww") return problem;
+    const naming = (): Words => {
+      const [message, help] = words();
+      return [`${message} (affects ${list(affectedBy(name))})`, help];
     };
+    return { ...problem, words: naming };
   }
 
   /** The most of something that raises no finding. */

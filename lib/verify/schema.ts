@@ -19,6 +19,8 @@ export interface Sighting {
 
 interface Column extends Sighting {
   readonly kind: Kind;
+  /** False for a tag whose name a field had before it, and the other way round. */
+  readonly isFirstUse: boolean;
 }
 
 interface Table {
@@ -66,13 +68,13 @@ export class Schema {
     for (const [column, key] of shape.keys.entries()) {
       const isTag = column < shape.tagCount;
       const known = (isTag ? table?.tags : table?.fields)?.get(key);
-      const other = (isTag ? table?.fields : table?.tags)?.get(key) ??
-        (!isTag && ownTags.has(key) ? here : undefined);
+      const other = !isTag && ownTags.has(key) ? here : (isTag ? table?.fields : table?.tags)?.get(key);
       if (known && known.kind !== shape.kind(column)) found.push(this.#conflict(shape, column, known, here));
-      if (known || key === "time") continue;
+      if (key === "time") continue;
+      if (other && !known?.isFirstUse) found.push(this.#clash(shape, column, other, here));
+      if (known) continue;
       learns = true;
-      if (other) found.push(this.#clash(shape, column, other, here));
-      else if ((table?.width ?? 1) + added.add(key).size > this.#policy.safeAmount("columns")) {
+      if (!other && (table?.width ?? 1) + added.add(key).size > this.#policy.safeAmount("columns")) {
         firstExcess ??= column;
       }
     }
@@ -131,9 +133,16 @@ export class Schema {
     }
     table.width = width;
     for (const [column, key] of shape.keys.entries()) {
-      const columns = column < shape.tagCount ? table.tags : table.fields;
+      const [columns, others] = column < shape.tagCount
+        ? [table.tags, table.fields]
+        : [table.fields, table.tags];
       if (columns.has(key) || key === "time") continue;
-      columns.set(key, { file: here.file, line: here.line, kind: shape.kind(column) });
+      columns.set(key, {
+        file: here.file,
+        line: here.line,
+        kind: shape.kind(column),
+        isFirstUse: !others.has(key),
+      });
       this.#count(key, 1);
     }
     return undefined;

@@ -2,8 +2,8 @@
 
 import { Byte } from "../codec/bytes.ts";
 import { Quirk } from "../codec/grammar.ts";
+import type { Case } from "./cases.ts";
 import type { Words } from "./policy.ts";
-import type { Case } from "./targets.ts";
 
 export interface Spelling {
   readonly quirk: Quirk;
