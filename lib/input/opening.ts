@@ -28,6 +28,8 @@ export interface Opened {
   readonly feed: Feed;
   readonly reader: Reader;
   readonly guess?: EncodingGuess | undefined;
+  /** For line protocol, the UTF-16 or UTF-32 that it is read as, if no flag named that. */
+  readonly wideEncoding?: string | undefined;
 }
 
 /** How long a slow pipe may take to show what it holds, before lpkit decides from what it has. */
@@ -86,7 +88,13 @@ export async function open(
   if (format === "json") return { feed, guess, reader: new JsonReader(context, JSON_START) };
   if (format === "lp") {
     const returnEndsLine = !options.asSent && endsLinesWithReturn(head);
-    return { feed, guess, reader: new LpReader(context, { export: EXPORT_START, returnEndsLine }) };
+    const reader = new LpReader(context, { export: EXPORT_START, returnEndsLine });
+    return {
+      feed,
+      guess,
+      reader,
+      wideEncoding: named === undefined && marked !== "utf-8" ? marked : undefined,
+    };
   }
   const file = csv.begin(fileName, marker !== undefined);
   const sample = await feed.peek((bytes, isLate) => file.hasEnough(bytes, isLate), PATIENCE_MS);

@@ -34,7 +34,7 @@ export interface ReadOptions extends OpenOptions {
 
 /** What a command does with the records of its inputs. */
 export interface Consumer extends RecordSink {
-  begin?(input: Input, format: Format): void;
+  begin?(input: Input, format: Format, wideEncoding?: string): void;
   /**
    * Called after each block; reading waits for it. `idle` says that no more input is at hand for now, or
    * that the input has ended.
@@ -112,7 +112,7 @@ class Pipeline {
     let opened: Opened | undefined;
     try {
       opened = await open(this.#counting(source), input.fileName, this.#options, context, this.#csv);
-      this.#consumer.begin?.(input, opened.reader.format);
+      this.#consumer.begin?.(input, opened.reader.format, opened.wideEncoding);
       await this.#pump(opened);
     } catch (error) {
       if (error instanceof SourceError) {

@@ -35,6 +35,12 @@ export const CASES = {
     grammar: true,
     what: "such bytes in a comment",
   },
+  wideEncoding: {
+    rule: "invalid-utf8",
+    grades: "wRRRRRR",
+    grammar: true,
+    what: "a file in UTF-16 or UTF-32, with no `--encoding`",
+  },
   control: {
     rule: "control-character",
     grades: "Rwwwwww",

@@ -72,12 +72,8 @@ export class Checker {
 
   /** Reports on a comment or blank line, which matters only if the input is sent as it stands. */
   checkAside({ kind, bytes, quirks, place }: Aside): void {
-    const report = (problem: Problem | undefined, offset?: number): void => {
-      if (!problem) return;
-      const describe = (): Detail => detail(place(offset), problem.words());
-      if (problem.severity === "error") this.#findings.error(problem.rule, describe);
-      else this.#findings.warn(problem.rule, describe);
-    };
+    const report = (problem: Problem | undefined, offset?: number): void =>
+      this.#reportOutside(problem, () => place(offset));
     for (const [quirk, problem] of this.#spellings) {
       if ((quirks & quirk) === 0) continue;
       if (quirk === Quirk.ByteOrderMark) report(problem, -3);
@@ -97,6 +93,22 @@ export class Checker {
       `remove the ${cause}`,
     ];
     report(this.#policy.problem(isBackslash ? "commentBackslash" : "commentQuote", words), join);
+  }
+
+  /** Reports an input that lpkit decodes without being told to, and a server would not. */
+  reportEncoding(encoding: string): void {
+    const words = (): Words => [
+      `the input is ${encoding.toUpperCase()}, and servers read only UTF-8`,
+      "lpkit convert and lpkit write turn it into UTF-8",
+    ];
+    this.#reportOutside(this.#policy.problem("wideEncoding", words), () => ({ line: 1, column: 1 }));
+  }
+
+  #reportOutside(problem: Problem | undefined, place: () => Place): void {
+    if (!problem) return;
+    const describe = (): Detail => detail(place(), problem.words());
+    if (problem.severity === "error") this.#findings.error(problem.rule, describe);
+    else this.#findings.warn(problem.rule, describe);
   }
 
   #enter(batch: Batch): void {

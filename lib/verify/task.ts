@@ -3,7 +3,7 @@ import type { Consumer } from "../input/pipeline.ts";
 import type { Aside } from "../input/reader.ts";
 import type { Sharing, Task, TaskFactory, TaskSpec } from "../input/task.ts";
 import type { Input } from "../io/inputs.ts";
-import type { Findings } from "../report/finding.ts";
+import type { Findings, Format } from "../report/finding.ts";
 import { Checker } from "./checker.ts";
 import type { CheckOptions } from "./policy.ts";
 import type { Tables } from "./schema.ts";
@@ -35,8 +35,9 @@ export class Verifier implements Consumer, Task<number>, Sharing<number> {
     this.sharing = options.duplicates ? undefined : this;
   }
 
-  begin(input: Input): void {
+  begin(input: Input, _: Format, wideEncoding?: string): void {
     this.#checker.file = input.name;
+    if (wideEncoding !== undefined) this.#checker.reportEncoding(wideEncoding);
   }
 
   batch(batch: Batch): void {
