@@ -1,5 +1,5 @@
 // @ts-check
 
-import { buildExecutable } from "./executable.mjs";
+import { buildExecutable } from "./products.mjs";
 
 await buildExecutable({ always: true });

@@ -1,16 +1,25 @@
 // @ts-check
+// The two things that are built: the executable, and the JavaScript of the npm package.
 
-import { readdirSync, renameSync, statSync } from "node:fs";
+import { readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { installTools, once, ROOT, setUp } from "./tools.mjs";
 
 export const EXECUTABLE = join(ROOT, "dist", "lpkit");
+const PACKAGE = join(ROOT, "dist", "npm");
 
-const SOURCES = ["cli.ts", "worker.ts", "package.json", "lib", "corpus", "scripts/executable.mjs"];
+const SOURCES = ["cli.ts", "mod.ts", "worker.ts", "package.json", "lib", "corpus", "scripts/products.mjs"];
 
 // Without the two --no-compile flags, the executable would obey files in the user's folder.
-const FLAGS =
+const COMPILE_FLAGS =
   "--compile --bytecode --format=esm --minify --no-compile-autoload-dotenv --no-compile-autoload-bunfig";
+
+const DECLARE_FLAGS = "--ignoreConfig --declaration --emitDeclarationOnly --noCheck --strict " +
+  "--target esnext --module nodenext --allowImportingTsExtensions --rootDir .";
+
+// Node has this function from 20.16 on.
+const BUILTINS_SHIM = 'import { createRequire as requireAt } from "node:module";' +
+  "globalThis.process.getBuiltinModule ??= requireAt(import.meta.url);";
 
 /**
  * @param {string} path
@@ -22,18 +31,46 @@ function lastChange(path) {
   return Math.max(stat?.mtimeMs ?? 0, ...inside);
 }
 
-function isCurrent() {
-  const built = lastChange(EXECUTABLE);
-  return SOURCES.every((source) => lastChange(join(ROOT, source)) < built);
-}
-
-/** Builds dist/lpkit if a source is newer than it, or in any case if `always`. */
-export async function buildExecutable({ always = false } = {}) {
+/**
+ * Builds a product beside its place and then moves it there, so that a failed build never looks current and
+ * a running executable can be replaced.
+ * @param {string} product
+ * @param {boolean} always Whether to build even if no source is newer.
+ * @param {(path: string) => void} write
+ */
+async function build(product, always, write) {
+  const isCurrent = () => SOURCES.every((source) => lastChange(join(ROOT, source)) < lastChange(product));
   await installTools();
   await once(() => !always && isCurrent(), () => {
-    // A running executable cannot be written to, but it can be replaced.
-    const next = `${EXECUTABLE}-next`;
-    setUp("bun", ["build", ...FLAGS.split(" "), "cli.ts", "worker.ts", "--outfile", next]);
-    renameSync(next, EXECUTABLE);
+    const next = `${product}-next`;
+    rmSync(next, { recursive: true, force: true });
+    write(next);
+    if (statSync(next).isDirectory()) rmSync(product, { recursive: true, force: true });
+    renameSync(next, product);
+  });
+}
+
+export function buildExecutable({ always = false } = {}) {
+  return build(EXECUTABLE, always, (path) => {
+    setUp("bun", ["build", ...COMPILE_FLAGS.split(" "), "cli.ts", "worker.ts", "--outfile", path]);
+  });
+}
+
+/** @param {string} folder */
+function writeDeclarations(folder) {
+  setUp("tsc", [...DECLARE_FLAGS.split(" "), "--outDir", folder, "mod.ts"]);
+  // tsc leaves the .ts of each import as it is, and no such file is shipped.
+  for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" })) {
+    const path = join(folder, name);
+    if (name.endsWith(".d.ts")) writeFileSync(path, readFileSync(path, "utf8").replace(/\.ts"/g, '.js"'));
+  }
+}
+
+export function buildPackage({ always = false } = {}) {
+  return build(PACKAGE, always, (path) => {
+    const forNode = ["--target=node", "--banner", BUILTINS_SHIM];
+    setUp("bun", ["build", ...forNode, "cli.ts", "worker.ts", "--outdir", path]);
+    setUp("bun", ["build", "--target=browser", "mod.ts", "--outdir", path]);
+    writeDeclarations(join(path, "types"));
   });
 }

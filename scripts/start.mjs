@@ -2,7 +2,7 @@
 // `npm start`: runs the executable in the folder where npm was called.
 
 import process from "node:process";
-import { buildExecutable, EXECUTABLE } from "./executable.mjs";
+import { buildExecutable, EXECUTABLE } from "./products.mjs";
 import { handOver } from "./tools.mjs";
 
 await buildExecutable();

@@ -1,0 +1,6 @@
+// @ts-check
+
+import { buildExecutable, buildPackage } from "./products.mjs";
+
+await buildExecutable();
+await buildPackage();
