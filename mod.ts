@@ -9,7 +9,7 @@ export { type EncodeOptions, Encoder } from "./lib/codec/encoder.ts";
 export { DecodeError, EncodeError } from "./lib/codec/errors.ts";
 export type { FieldInput } from "./lib/codec/field_input.ts";
 export { MAX_KEY_LENGTH } from "./lib/codec/line_builder.ts";
-export { type Keyed, Point, type PointInit } from "./lib/codec/point.ts";
+export { Point, type PointInit } from "./lib/codec/point.ts";
 export type { DecodeOptions, Field, Tag } from "./lib/codec/record_cursor.ts";
 export { DecodeStream, type DecodeStreamOptions, EncodeStream } from "./lib/codec/streams.ts";
 export { parse, stringify } from "./lib/codec/text.ts";

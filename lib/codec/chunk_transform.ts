@@ -7,6 +7,28 @@ export type Feed = (piece: Uint8Array, final: boolean) => void;
 /** How much of a chunk is converted ahead of the reader. */
 const PIECE_LENGTH = 1 << 14;
 
+/** Bytes are copied because their writer may use them again before they have been converted. */
+function byteCopier(): Transformer<Uint8Array | string, Uint8Array> {
+  // Text may be cut between the halves of a surrogate pair.
+  let half = "";
+  const release = (copies: TransformStreamDefaultController<Uint8Array>): void => {
+    if (half !== "") copies.enqueue(inputBytes(half));
+    half = "";
+  };
+  return {
+    transform(chunk, copies): void {
+      if (typeof chunk !== "string") {
+        release(copies);
+        return copies.enqueue(inputBytes(chunk).slice());
+      }
+      const text = half + chunk;
+      half = /[\ud800-\udbff]/.test(text.slice(-1)) ? text.slice(-1) : "";
+      copies.enqueue(inputBytes(text.slice(0, text.length - half.length)));
+    },
+    flush: release,
+  };
+}
+
 function converted<Output>(
   chunks: ReadableStreamDefaultReader<Uint8Array>,
   start: (emit: (output: Output) => void) => Feed,
@@ -50,8 +72,7 @@ export class ChunkTransform<Output> extends TransformStream<Uint8Array | string,
 
   /** `start` gets the function that takes output, and returns the function that takes input. */
   constructor(start: (emit: (output: Output) => void) => Feed) {
-    // A chunk is copied because its writer may use it again before it has been converted.
-    super({ transform: (chunk, copies) => copies.enqueue(inputBytes(chunk).slice() as Output) });
+    super(byteCopier() as Transformer<Uint8Array | string, Output>);
     const copies = Reflect.get(TransformStream.prototype, "readable", this) as ReadableStream<Uint8Array>;
     this.readable = converted(copies.getReader(), start);
   }

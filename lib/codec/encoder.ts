@@ -5,7 +5,17 @@ import { type FieldInput, toFieldValue } from "./field_input.ts";
 import { Point, type PointInit } from "./point.ts";
 import { checkPrecision, type Precision } from "./time.ts";
 
-/** How line protocol is written. */
+/**
+ * How line protocol is written.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { parse, stringify } from "../../mod.ts";
+ * const options: EncodeOptions = { precision: "us" };
+ * assert.equal(stringify(parse("tank level=1 2999"), options), "tank level=1 2\n");
+ * ```
+ */
 export interface EncodeOptions {
   /** The unit of the timestamps; `ns` by default. Finer digits are cut off, towards the past. */
   precision?: Precision;

@@ -3,7 +3,17 @@ import { quote } from "./quote.ts";
 import { NANOSECONDS_IN } from "./time.ts";
 import { FIELD_TYPES, type FieldType, type FieldValue } from "./values.ts";
 
-/** A field's value as a program gives it: plain, or with its type. */
+/**
+ * A field's value as a program gives it: plain, or with its type.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { stringify } from "../../mod.ts";
+ * const fields: Record<string, FieldInput> = { a: 3, b: 3n, c: { type: "unsigned", value: 3n } };
+ * assert.equal(stringify([{ measurement: "tank", fields }]), "tank a=3,b=3i,c=3u\n");
+ * ```
+ */
 export type FieldInput = number | bigint | string | boolean | FieldValue;
 
 function typed(key: string, value: FieldInput): FieldValue {

@@ -6,7 +6,17 @@ import { quote } from "./quote.ts";
 import { floorDivide, isStorableTime, NANOSECONDS_IN, type Precision, TIME_RANGE } from "./time.ts";
 import { type FieldValue, fitsType, formatValue } from "./values.ts";
 
-/** The most bytes that InfluxDB 1 and 2 allow for a series key, 4 bytes of their own and a field key. */
+/**
+ * The most bytes that InfluxDB 1 and 2 allow for a series key, 4 bytes of their own and a field key.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { stringify } from "../../mod.ts";
+ * const point = { measurement: "m".repeat(MAX_KEY_LENGTH), fields: { level: 1 } };
+ * assert.throws(() => stringify([point]), { rule: "key-too-long" });
+ * ```
+ */
 export const MAX_KEY_LENGTH = 65535;
 
 /** What the storage engine puts between the series key and the field key. */

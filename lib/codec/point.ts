@@ -8,9 +8,18 @@ import { checkPrecision, floorDivide, NANOSECONDS_IN, type Precision } from "./t
 import type { FieldType, FieldValue } from "./values.ts";
 
 /** A plain object or a Map. */
-export type Keyed<Value> = Readonly<Record<string, Value>> | ReadonlyMap<string, Value>;
+type Keyed<Value> = Readonly<Record<string, Value>> | ReadonlyMap<string, Value>;
 
-/** A point as plain data. */
+/**
+ * A point as plain data.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * const init: PointInit = { measurement: "tank", tags: { site: null }, fields: { level: 1 }, time: 7n };
+ * assert.equal(String(new Point(init)), "tank level=1 7");
+ * ```
+ */
 export interface PointInit {
   measurement: string;
   /** A null or undefined tag is left out. */

@@ -8,7 +8,17 @@ import { Fault, Pair, Scan, Scanner } from "./scanner.ts";
 import { checkPrecision, floorDivide, NANOSECONDS_IN, type Precision, toNanoseconds } from "./time.ts";
 import { type FieldValue, readValue } from "./values.ts";
 
-/** How line protocol is read. */
+/**
+ * How line protocol is read.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { Point } from "../../mod.ts";
+ * const options: DecodeOptions = { precision: "s", defaultTime: new Date(2500) };
+ * assert.equal(Point.parse("tank level=1", options).time, 2_000_000_000n);
+ * ```
+ */
 export interface DecodeOptions {
   /** The unit of the timestamps; `ns` by default. Times are always returned in nanoseconds. */
   precision?: Precision;
@@ -18,13 +28,35 @@ export interface DecodeOptions {
   maxLineLength?: number;
 }
 
-/** A tag, unescaped. */
+/**
+ * A tag, unescaped.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { Decoder } from "../../mod.ts";
+ * const decoder = new Decoder("tank,site=rack\\ 4 level=1");
+ * decoder.next();
+ * assert.deepEqual(decoder.nextTag(), { key: "site", value: "rack 4" } satisfies Tag);
+ * ```
+ */
 export interface Tag {
   readonly key: string;
   readonly value: string;
 }
 
-/** A field, unescaped and typed. */
+/**
+ * A field, unescaped and typed.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { Decoder } from "../../mod.ts";
+ * const decoder = new Decoder("tank open=T");
+ * decoder.next();
+ * assert.deepEqual(decoder.nextField(), { key: "open", type: "boolean", value: true } satisfies Field);
+ * ```
+ */
 export type Field = FieldValue & { readonly key: string };
 
 /** The reading of records from a buffer, which `Decoder` and the streams share. */

@@ -4,9 +4,23 @@ import { DecodeError } from "./errors.ts";
 import { type Point, type PointInit, readPoint } from "./point.ts";
 import { type DecodeOptions, recordFeeder } from "./record_cursor.ts";
 
-/** How a stream of line protocol is read. */
+/**
+ * How a stream of line protocol is read.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * const lines: number[] = [];
+ * const options: DecodeStreamOptions = { onError: (error) => lines.push(error.line) };
+ * await Array.fromAsync(new Blob(["a\nb f=1\nc\n"]).stream().pipeThrough(new DecodeStream(options)));
+ * assert.deepEqual(lines, [1, 3]);
+ * ```
+ */
 export interface DecodeStreamOptions extends DecodeOptions {
-  /** Gets each bad record's error, and decoding goes on. Without it, the first one ends the stream, after the points before it. */
+  /**
+   * Gets each bad record's error, and decoding goes on. Without it, the first one ends the stream, after the
+   * points before it.
+   */
   onError?: (error: DecodeError) => void;
 }
 

@@ -1,4 +1,14 @@
-/** The unit of a timestamp. */
+/**
+ * The unit of a timestamp.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { Point } from "../../mod.ts";
+ * const unit: Precision = "ms";
+ * assert.equal(Point.parse("tank level=1 7", { precision: unit }).time, 7_000_000n);
+ * ```
+ */
 export type Precision = "ns" | "us" | "ms" | "s" | "m" | "h";
 
 /** A unit, or `auto` to judge each timestamp by its size as InfluxDB 3 does. */
@@ -6,10 +16,26 @@ export type ReadPrecision = Precision | "auto";
 
 export const PRECISIONS: readonly Precision[] = ["ns", "us", "ms", "s", "m", "h"];
 
-/** The latest time that every InfluxDB stores, in nanoseconds since 1970. It falls in 2262. */
+/**
+ * The latest time that every InfluxDB stores, in nanoseconds since 1970. It falls in 2262.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * assert.equal(new Date(Number(MAX_TIME / 1_000_000n)).toISOString(), "2262-04-11T23:47:16.854Z");
+ * ```
+ */
 export const MAX_TIME = 9223372036854775806n;
 
-/** The earliest time that every InfluxDB stores, in nanoseconds since 1970. It falls in 1677. */
+/**
+ * The earliest time that every InfluxDB stores, in nanoseconds since 1970. It falls in 1677.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * assert.equal(new Date(Number(MIN_TIME / 1_000_000n)).toISOString(), "1677-09-21T00:12:43.146Z");
+ * ```
+ */
 export const MIN_TIME = -9223372036854775806n;
 
 export const TIME_RANGE = "1677-09-21 to 2262-04-11";

@@ -3,7 +3,17 @@ import type { Dialect } from "./dialect.ts";
 import { quoteString, unescapeString } from "./escape.ts";
 import { Kind } from "./grammar.ts";
 
-/** A field's value with its type. Both kinds of integer are `bigint`, so all 64 bits are exact. */
+/**
+ * A field's value with its type. Both kinds of integer are `bigint`, so all 64 bits are exact.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { Point } from "../../mod.ts";
+ * const fills: FieldValue = { type: "unsigned", value: 3n };
+ * assert.deepEqual(Point.parse("tank fills=3u").fields.get("fills"), fills);
+ * ```
+ */
 export type FieldValue =
   | { readonly type: "float"; readonly value: number }
   | { readonly type: "integer"; readonly value: bigint }
@@ -11,7 +21,17 @@ export type FieldValue =
   | { readonly type: "string"; readonly value: string }
   | { readonly type: "boolean"; readonly value: boolean };
 
-/** The name of one of the five field types. */
+/**
+ * The name of one of the five field types.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { Point } from "../../mod.ts";
+ * const type: FieldType = "integer";
+ * assert.equal(String(Point.parse("tank fills=2i").setField("fills", 3, type)), "tank fills=3i");
+ * ```
+ */
 export type FieldType = FieldValue["type"];
 
 export const FIELD_TYPES: readonly FieldType[] = ["float", "integer", "unsigned", "string", "boolean"];
