@@ -40,7 +40,7 @@ export async function main(words: readonly string[], terminal: Terminal): Promis
     if (error instanceof PipeClosed) return error.status;
     const failure = asFailure(error);
     try {
-      terminal.err.write(failure.line);
+      terminal.err.write(failure.text);
     } catch {
       // With standard error gone, the status is all that can be told.
     }

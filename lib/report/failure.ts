@@ -20,7 +20,8 @@ export class Failure extends Error {
     this.help = help;
   }
 
-  get line(): string {
+  /** The line to print. It cannot be called `line`: in Bun each Error has a number of that name. */
+  get text(): string {
     return `lpkit: ${printable(this.message)}${this.help ? `; ${printable(this.help)}` : ""}\n`;
   }
 }
