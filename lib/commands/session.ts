@@ -144,17 +144,18 @@ export async function underReport(
 }
 
 /**
- * Runs a command that reports on standard error and stops at a bad record, unless it is told to skip such
+ * Runs a command that reports on standard error and fails for a bad record, unless it is told to skip such
  * records or, which in `influx write` means the same, to save them.
  */
 export async function withBadRecords(
   { flags, terminal }: Pick<Invocation<typeof REPORT_FLAGS & typeof BAD_RECORD_FLAGS>, "flags" | "terminal">,
   inputs: readonly Input[],
   work: (reporter: Reporter) => Promise<void>,
+  otherwise: "stop" | "report" = "stop",
 ): Promise<Exit> {
   const path = flags["errors-file"];
   const errors = path === undefined ? undefined : new ErrorsFile(path, inputs);
-  const action = flags.skipRowOnError || errors ? "skip" : "stop";
+  const action = flags.skipRowOnError || errors ? "skip" : otherwise;
   const reporter = reporterOf(flags, terminal, terminal.err, { action, keep: errors?.keep });
   let readAll = false;
   try {

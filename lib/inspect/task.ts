@@ -1,3 +1,14 @@
-export function createInspectTask(): never {
-  throw new Error("inspect is not built yet");
+import type { Context } from "../input/batch.ts";
+import type { TaskFactory, TaskSpec } from "../input/task.ts";
+import { Digester } from "./digest.ts";
+import { Hints } from "./hints.ts";
+
+export interface InspectSpec extends TaskSpec {
+  readonly name: "inspect";
+  /** The memory of the main thread's {@link Hints}. */
+  readonly hints: SharedArrayBuffer;
+  readonly home: Context;
 }
+
+export const createInspectTask: TaskFactory<InspectSpec> = ({ hints, home }, findings) =>
+  new Digester(new Hints(hints), home, findings);
