@@ -114,6 +114,8 @@ export class Scanner {
   /** The quotes around the last string that held a line break, or -1. */
   #spanOpen = -1;
   #spanClose = -1;
+  /** Whether a look past the fault's line met the end of the bytes. */
+  #ranOut = false;
 
   constructor(options: ScanOptions = {}) {
     this.dialect = options.dialect ?? DIALECTS.go;
@@ -137,6 +139,7 @@ export class Scanner {
       this.#seenBits =
         0;
     this.#spanOpen = this.#spanClose = -1;
+    this.#ranOut = false;
     this.fault = Fault.None;
 
     const start = this.start = this.nameStart = this.#skipIndent(from);
@@ -154,7 +157,7 @@ export class Scanner {
 
     let lineEnd = this.#lineEnd(stop);
     const mayGoOn = lineEnd === limit || (lineEnd === limit - 1 && bytes[lineEnd] === Byte.Return);
-    if (mayGoOn && !final && !clipped) return Scan.Incomplete;
+    if ((mayGoOn || this.#ranOut) && !final && !clipped) return Scan.Incomplete;
     if (this.#leftStringOpen()) {
       this.#fail(Fault.UnclosedString, this.#spanOpen);
       lineEnd = this.#lineEnd(this.#spanOpen);
@@ -326,30 +329,39 @@ export class Scanner {
     }
     if (this.#spanOpen === open) this.#spanClose = i;
     if (this.#endsValue(i + 1)) return i + 1;
-    const end = this.dialect.forgiving && this.#spanOpen !== open ? this.#innerQuotes(i + 1) : -1;
+    const end = this.dialect.forgiving ? this.#innerQuotes(open, i) : -1;
     if (end < 0) return this.#fail(Fault.TextAfterString, i + 1);
     this.#note(Quirk.InnerQuotes, i);
     return end;
   }
 
-  /** InfluxDB 1 and 2 keep `"a "b" c"` whole, if no delimiter falls between the inner quotes. */
-  #innerQuotes(from: number): number {
-    let quoted = false;
-    let closedAt = -1;
-    let i = from;
-    for (; quoted ? !this.#endsLine(i) : !this.#endsValue(i); i++) {
-      const byte = this.bytes[i]!;
+  /**
+   * InfluxDB 1 and 2 keep `"a "b" c"` whole, if no delimiter falls between the inner quotes. Returns where
+   * such a string ends, or -1. One that would swallow the string of a later line does not count.
+   */
+  #innerQuotes(open: number, firstClose: number): number {
+    const bytes = this.bytes;
+    let spansLines = this.#spanOpen === open;
+    let quoted = true;
+    let i = firstClose;
+    for (; quoted ? i < this.#limit : !this.#endsValue(i); i++) {
+      const byte = bytes[i]!;
       this.#seenBits |= byte;
-      if (!quoted && byte === Byte.Equals) return -1;
-      // The server's check lets an escaped comma through, but its reading of the values then stops there.
-      if (!quoted && byte === Byte.Backslash && this.#at(i + 1) === Byte.Comma) return -1;
-      if (byte === Byte.Backslash && !this.#endsLine(i + 1)) i++;
-      else if (byte === Byte.Quote) {
+      if (byte === Byte.LineFeed) spansLines = true;
+      if (byte === Byte.Equals && !quoted) return -1;
+      if (byte === Byte.Quote) {
+        if (spansLines && bytes[i - 1] === Byte.Equals) return -1;
         quoted = !quoted;
-        closedAt = i + 1;
+      } else if (byte === Byte.Backslash && !this.#endsLine(i + 1)) {
+        // The server's check lets an escaped comma through, but its reading of the values then stops there.
+        if (bytes[++i] === Byte.Comma && !quoted) return -1;
+        this.#seenBits |= bytes[i]!;
       }
     }
-    return !quoted && closedAt === i ? i : -1;
+    this.#ranOut = i >= this.#limit;
+    if (quoted || bytes[i - 1] !== Byte.Quote) return -1;
+    if (spansLines) this.#spanOpen = open;
+    return i;
   }
 
   #time(start: number): number {
@@ -375,7 +387,7 @@ export class Scanner {
    */
   #leftStringOpen(): boolean {
     if (this.fault === Fault.None || this.#spanOpen < 0) return false;
-    if (this.fault === Fault.UnclosedString) return true;
+    if (this.fault === Fault.UnclosedString || this.#spanClose < this.#spanOpen) return true;
     if (this.faultAt === this.#spanClose + 1 || this.bytes[this.#spanClose - 1] === Byte.Equals) return true;
     const lineEnd = this.#lineEnd(this.#spanOpen);
     return / \d{10,19}$/.test(toText(this.bytes, Math.max(this.#spanOpen, lineEnd - 20), lineEnd));

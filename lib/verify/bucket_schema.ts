@@ -16,7 +16,7 @@ function entriesOf(text: string): unknown[] {
   if (trimmed.startsWith("{")) {
     return trimmed.split(/(?<=\})\s*[\r\n]\s*(?=\{)/).map((line) => JSON.parse(line));
   }
-  const [header = [], ...rows] = splitRows(trimmed);
+  const [header = [], ...rows] = splitRows(trimmed).filter((row) => row.some((cell) => cell !== ""));
   return rows.map((row) =>
     Object.fromEntries(header.map((label, i) => [label === "data_type" ? "dataType" : label, row[i]]))
   );
@@ -29,6 +29,9 @@ function columnOf(entry: unknown): [string, ColumnRole] {
     throw new Error(
       `the name ${quote(name)} must have 1 to 128 characters, no quotes, and no _ or digit in front`,
     );
+  }
+  if (type === "timestamp" && name !== "time") {
+    throw new Error(`${quote(name)} is a timestamp, which only "time" can be`);
   }
   if (type === "tag" || type === "timestamp") return [name, type];
   if (type !== "field") throw new Error(`the type of ${quote(name)} must be timestamp, tag or field`);

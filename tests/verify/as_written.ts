@@ -18,7 +18,7 @@ function spelling(text, must, may) {
 
 function field({ key, type, value }) {
   const name = `${spelling(key, ", =", '"')}=`;
-  if (type === "string") return matching(`${name}"${spelling(value, "", '"\\')}"(?=[, ]|$)`);
+  if (type === "string") return matching(`${name}"${spelling(value, "", '"\\')}"(?=[, \n]|$)`);
   if (type === "boolean") {
     return matching(`${name}(${value ? "true|True|TRUE|t|T" : "false|False|FALSE|f|F"})`);
   }

@@ -64,6 +64,9 @@ async function errorsOf(samples) {
 
 async function judge(server, database, samples) {
   await server.query(`CREATE DATABASE ${database} WITH SHARD DURATION 5000w`);
+  // Debian's build answers 500 if the very first write to a shard has a name that is not UTF-8.
+  const times = [-9223372036854775806n, -1, 0, 1709625600000000000n, 9223372036854775806n, ""];
+  await server.write(database, times.map((time) => `first v=1 ${time}`).join("\n"));
   const errors = await errorsOf(samples);
   const verdicts = [];
   for (const sample of samples) {
@@ -97,3 +100,13 @@ testWith(
     assert.ok(Object.values(counts).every((count) => count >= 20), "each fate must be well represented");
   },
 );
+
+testWith(["influxd"], "verify --target v1 agrees with InfluxDB on the longest series key", async () => {
+  await using server = await startInfluxd();
+  await server.query("CREATE DATABASE long");
+  const line = (length) => `m,k=a\\ ${"a".repeat(length - 15)} f\\,g=1 1\n`;
+  for (const [length, answer, status] of [[65535, 204, 0], [65536, 400, 1]]) {
+    assert.equal(await send(server, "long", toBytes(line(length))), answer);
+    assert.equal((await lpkit(["verify", "--target", "v1"], { input: line(length) })).status, status);
+  }
+});
