@@ -1,5 +1,6 @@
 import { Converter } from "../convert/task.ts";
 import { readInputs } from "../input/pipeline.ts";
+import { isSameFile } from "../io/inputs.ts";
 import { Output } from "../io/output.ts";
 import { usageError } from "../report/failure.ts";
 import { targetNamed } from "../verify/targets.ts";
@@ -31,7 +32,8 @@ export default command({
     const { flags, terminal } = invocation;
     const options = readOptionsOf(invocation, targetNamed(flags.target).dialect);
     const inputs = inputsOf(invocation);
-    if (flags.output !== undefined && flags.output === flags["errors-file"]) {
+    const errorsFile = flags["errors-file"];
+    if (flags.output !== undefined && errorsFile !== undefined && isSameFile(flags.output, errorsFile)) {
       throw usageError("--output and --errors-file name the same file");
     }
     return withBadRecords(invocation, inputs, async (reporter) => {

@@ -3,7 +3,7 @@ import { NO_BYTES } from "../codec/bytes.ts";
 import { CsvFiles } from "../csv/files.ts";
 import type { CsvOptions } from "../csv/options.ts";
 import type { Input } from "../io/inputs.ts";
-import { takeTurn } from "../io/interrupt.ts";
+import { letSignalsIn, takeTurn } from "../io/interrupt.ts";
 import { type Source, SourceError } from "../io/source.ts";
 import { coreCount } from "../io/threads.ts";
 import { type Format, InputError, Stopped } from "../report/finding.ts";
@@ -135,6 +135,7 @@ class Pipeline {
     const read = async (target: Uint8Array): Promise<number> => {
       const length = await source.read(target);
       this.totals.bytes += length;
+      if (length === 0 && source.isLive) await letSignalsIn();
       return length;
     };
     return { isLive: source.isLive, read };

@@ -16,7 +16,7 @@ export class AtomicFile {
   constructor(path: string) {
     this.#name = this.#target = path;
     const existing = attempt("write", path, () => fs.statSync(path, { throwIfNoEntry: false }));
-    if (existing?.isDirectory()) throw fileFailure("write", path, { code: "EISDIR" });
+    if (existing?.isDirectory() || path.endsWith("/")) throw fileFailure("write", path, { code: "EISDIR" });
     if (existing && (!existing.isFile() || /^\/dev\/(std|fd\/)/.test(path))) {
       this.#descriptor = attempt("write", path, () => fs.openSync(path, "a"));
     } else {
@@ -26,6 +26,11 @@ export class AtomicFile {
       const name = `.lpkit-${process.pid}-${Math.random().toString(36).slice(2)}.part`;
       const temporary = this.#temporary = join(dirname(this.#target), name);
       this.#descriptor = attempt("write", path, () => fs.openSync(temporary, "wx", existing?.mode ?? 0o666));
+      try {
+        if (existing) fs.fchmodSync(this.#descriptor, existing.mode & 0o777);
+      } catch {
+        // This only restores what the umask took, and some file systems have no modes.
+      }
     }
     this.#withdraw = onInterrupt(() => this.discard());
   }

@@ -1,7 +1,7 @@
 import { toText } from "../codec/bytes.ts";
 import { printable } from "../codec/quote.ts";
 import { Exit, Failure, usageError } from "../report/failure.ts";
-import { fs } from "./builtins.ts";
+import { builtin, fs } from "./builtins.ts";
 import { descriptorSource } from "./descriptor.ts";
 import { chunkSource, type Source } from "./source.ts";
 import { attempt, fileFailure } from "./system_error.ts";
@@ -67,8 +67,11 @@ export function urlInput(address: string): Input {
   const name = url.origin + url.pathname;
   const unreachable = (reason: string, status = Exit.Server): Failure =>
     new Failure(status, `cannot read ${name}: ${printable(reason.replaceAll(url.href, name))}`);
+  // Bun adds advice for the caller of fetch, which a user cannot follow.
   const reasonOf = (error: unknown): string =>
-    error instanceof Error ? reasonOf(error.cause ?? error.message) : String(error);
+    error instanceof Error
+      ? reasonOf(error.cause ?? error.message)
+      : String(error).replace(/\.? For more information, .*/s, "");
   const headers: Record<string, string> = {};
   if (url.username !== "") {
     headers.Authorization = `Basic ${btoa(unescape(`${url.username}:${url.password}`))}`;
@@ -79,7 +82,7 @@ export function urlInput(address: string): Input {
     try {
       if (response.body) yield* response.body;
     } catch (error) {
-      throw unreachable(reasonOf(error));
+      throw unreachable(`the download broke off (${reasonOf(error)})`);
     }
   }
   return {
@@ -120,7 +123,8 @@ export function readTextFile(path: string, maxBytes = 64 << 20): string {
 
 export function isSameFile(first: string, second: string): boolean {
   const [a, b] = [first, second].map((path) => fs.existsSync(path) ? fs.statSync(path) : undefined);
-  return a && b ? a.isFile() && a.ino === b.ino && a.dev === b.dev : first === second;
+  const { resolve } = builtin("path");
+  return a && b ? a.isFile() && a.ino === b.ino && a.dev === b.dev : resolve(first) === resolve(second);
 }
 
 /** The first line or so of a file, as text. */

@@ -30,3 +30,14 @@ export function handleSignals(say: () => void): void {
 export function takeTurn(): Promise<void> {
   return new Promise((resolve) => globalThis.setImmediate(resolve));
 }
+
+/**
+ * Ctrl-C also ends the program that feeds a pipe, and the end of the input can be seen before the signal is.
+ * Without this wait, half of the data could be committed as the whole.
+ */
+export async function letSignalsIn(): Promise<void> {
+  // Deno hears of a signal on another thread. Elsewhere it is enough that the event loop polls once more.
+  if (process.versions.deno) await new Promise((resolve) => setTimeout(resolve, 20));
+  await takeTurn();
+  await takeTurn();
+}

@@ -8,7 +8,8 @@ import { inProcess, ROOT } from "../support/run.ts";
 const read = (...path) => readFileSync(join(ROOT, ...path), "utf8");
 
 // The errors that the library throws at a program are not findings, and may have names of their own.
-const USE = /(?:(?<!DecodeError\(\{\s+)\brule: |\b(?:warn|reject|error|tally|cause|InputError|SourceError)\(\s*)"([a-z][a-z\d-]*)"/g;
+const USE =
+  /(?:(?<!DecodeError\(\{\s+)\brule: |\b(?:warn|reject|error|tally|cause|InputError|SourceError)\(\s*)"([a-z][a-z\d-]*)"/g;
 
 Deno.test("every rule that lib/ names is in the catalog", () => {
   const files = readdirSync(join(ROOT, "lib"), { recursive: true }).filter((name) => name.endsWith(".ts"));

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
+import { readFileSync, writeFileSync } from "node:fs";
 import { delimiter, dirname } from "node:path";
 import process from "node:process";
 import { BINARY, scratch } from "./run.ts";
@@ -22,12 +23,20 @@ export function openTerminal(shell, cwd) {
   const path = dirname(BINARY) + delimiter + process.env.PATH;
   const env = ["env", "-i", `PATH=${path}`, `HOME=${home.path}`, "TERM=xterm", "LANG=C.UTF-8", "PS1=> "];
   tmux("new-session", "-d", "-x", "200", "-y", "50", "-c", cwd, ...env, ...shell);
-  const screen = (...flags) => tmux("capture-pane", "-p", ...flags).trimEnd();
+  const screen = () => tmux("capture-pane", "-p").trimEnd();
   return {
     screen,
     /** Sends text as keys: a tab completes, and a line feed runs the line. */
     type: (text) => tmux("send-keys", "-l", "--", text),
     shows: (pattern) => until(() => pattern.test(screen()), () => `${pattern} in\n${screen()}`),
+    /** Starts to keep the bytes that reach the terminal. The result waits for a pattern, and returns them. */
+    record() {
+      const path = home.file("bytes");
+      writeFileSync(path, "");
+      tmux("pipe-pane", `cat >> '${path}'`);
+      const bytes = () => readFileSync(path, "utf8");
+      return (pattern) => until(() => pattern.test(bytes()) && bytes(), bytes);
+    },
     [Symbol.dispose]() {
       tmux("kill-server");
       home[Symbol.dispose]();

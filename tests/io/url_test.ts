@@ -1,0 +1,60 @@
+import assert from "node:assert/strict";
+import { createServer } from "node:http";
+import { gzipSync } from "node:zlib";
+import { testOnEachHost } from "../support/hosts.ts";
+import { jsonLines } from "../support/run.ts";
+import { freePort } from "../support/servers.ts";
+
+const ROUTES = {
+  "/a.lp": (reply) => reply.end("a f=1\n"),
+  "/b.lp.gz": (reply) => reply.end(gzipSync("b f=1\n")),
+  "/encoded": (reply) => reply.writeHead(200, { "Content-Encoding": "gzip" }).end(gzipSync("c f=1\n")),
+  "/moved": (reply) => reply.writeHead(302, { Location: "/a.lp" }).end(),
+  "/private": (reply, { headers }) =>
+    reply.writeHead(headers.authorization === `Basic ${btoa("ann:p@ss")}` ? 200 : 401).end("m f=x\n"),
+  "/missing": (reply) => reply.writeHead(404).end("m f=1\n"),
+  "/failing": (reply) => reply.writeHead(503).end("m f=1\n"),
+  "/cut": (reply) =>
+    reply.writeHead(200, { "Content-Length": 99 }).write("a f=1\nb f=12", () => reply.destroy()),
+};
+
+async function serve() {
+  const server = createServer((request, reply) => ROUTES[request.url.replace(/\?.*/, "")](reply, request));
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  return {
+    url: `http://127.0.0.1:${server.address().port}`,
+    [Symbol.asyncDispose]: () => new Promise((resolve) => server.close(resolve).closeAllConnections()),
+  };
+}
+
+testOnEachHost("-u reads plain, gzipped and redirected addresses in order", async ({ shell }) => {
+  await using server = await serve();
+  const flags = ["a.lp", "b.lp.gz", "encoded", "moved"].map((path) => `-u ${server.url}/${path}`);
+  const { status, stdout, stderr } = await shell(`lpkit convert ${flags.join(" ")}`);
+  assert.deepEqual([status, stdout, stderr], [0, "a f=1\nb f=1\nc f=1\na f=1\n", ""]);
+});
+
+testOnEachHost("-u sends a password, and keeps it and the query out of the report", async ({ shell }) => {
+  await using server = await serve();
+  const address = `${server.url.replace("//", "//ann:p%40ss@")}/private?key=secret`;
+  const { stdout } = await shell(`lpkit verify --report json -u '${address}'`);
+  assert.deepEqual(jsonLines(stdout).map(({ file }) => file), [`${server.url}/private`]);
+});
+
+testOnEachHost("-u tells a wrong address from a server that fails", async ({ shell }) => {
+  await using server = await serve();
+  for (
+    const [address, expected] of [
+      [`${server.url}/missing`, 2],
+      [`${server.url}/failing`, 3],
+      [`${server.url}/cut`, 3],
+      [`http://127.0.0.1:${await freePort()}/closed`, 3],
+    ]
+  ) {
+    const { status, stdout, stderr } = await shell(`lpkit convert -u '${address}?key=secret'`);
+    assert.equal(status, expected, address);
+    assert.match(stderr, new RegExp(`^lpkit: cannot read ${address}: .+\n$`));
+    assert.doesNotMatch(stderr, /secret|fetch/);
+    assert.match(stdout, address.endsWith("/cut") ? /^(a f=1\n)?$/ : /^$/);
+  }
+});
