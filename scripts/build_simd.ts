@@ -28,7 +28,7 @@ async function compile(name: string): Promise<string> {
       const file = path.replace(/\.ts\.ts$/, ".ts");
       if (!existsSync(file)) return null;
       return readFileSync(file, "utf8").replace(
-        /^(export )?function (?!isUtf8|matchRecords|convertRows)/gm,
+        /^(export )?function (?!isUtf8|matchRecords|convertRows|traceRows)/gm,
         "@inline $&",
       );
     },
@@ -41,7 +41,6 @@ async function compile(name: string): Promise<string> {
 }
 
 for (const name of MODULES) {
-  if (!existsSync(`lib/simd/assembly/${name}.ts`)) continue;
   const path = `lib/simd/${name}.json`;
   const text = await compile(name);
   if (!process.argv.includes("--check")) writeFileSync(path, text);

@@ -1,4 +1,5 @@
-import { CsvReader, type CsvState } from "../csv/reader.ts";
+import { CsvReader } from "../csv/reader.ts";
+import type { CsvState } from "../csv/state.ts";
 import { JsonReader, type JsonState } from "../json/reader.ts";
 import type { Format } from "../report/finding.ts";
 import { LpReader, type LpState } from "./lp_reader.ts";

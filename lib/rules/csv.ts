@@ -59,6 +59,15 @@ export const CSV_RULES = {
     right: "#datatype,string,string,double\n,_measurement,_field,_value\n,pump,flow,1",
     args: ["convert", "--format", "csv"],
   },
+  "guessed-time": {
+    summary: "a time that is read by a likely guess",
+    reason: "A column of large numbers may be no time at all, 05.03.2024 is day first only by custom, and " +
+      "a year of two digits may stand at either end. The flag that the warning names confirms the guess.",
+    wrong: "date,v\n05.03.2024,1",
+    right: "date,v\n05.03.2024,1",
+    args: ["convert", "--format", "csv", "--measurement", "m"],
+    rightArgs: ["convert", "--format", "csv", "--measurement", "m", "--time-format", "dmy"],
+  },
   "invalid-annotation": {
     summary: "an annotation that cannot be used",
     reason: "An annotation names a type, zone or column that does not exist, or has another width than " +
@@ -142,5 +151,14 @@ export const CSV_RULES = {
     wrong: "#constnat tag,site,a\nm|measurement,v|long\npump,1",
     right: "#constant tag,site,a\nm|measurement,v|long\npump,1",
     args: ["convert", "--format", "csv"],
+  },
+  "unused-flag": {
+    summary: "a CSV flag that has nothing to act on",
+    reason: "Flags such as --tag and --measurement describe a CSV file. They do not change line protocol " +
+      "or JSON, nor a measurement that annotations name: lpkit transform does.",
+    wrong: "pump flow=1",
+    right: "pump flow=1",
+    args: ["convert", "--tag", "flow"],
+    rightArgs: ["convert"],
   },
 } as const satisfies Explanations;

@@ -8,5 +8,144 @@ export const enum Source {
   End,
   /** Lines between the first line of the piece and the row. */
   Line,
+  /** Where the series key ends and the time starts in the output, and a bit for each field with a value. */
+  KeyEnd,
+  TimeStart,
+  FieldBits,
   Width,
+}
+
+/** The columns of a row that says which values a line would overwrite. */
+export const enum Trace {
+  HashLow,
+  HashHigh,
+  Line,
+  FieldBits,
+  Width,
+}
+
+/** Byte offsets of the 32-bit words at the start of memory, which set a run up and hold its result. */
+export const enum Run {
+  Position = 0,
+  End = 4,
+  Line = 8,
+  Rows = 12,
+  OutputStart = 16,
+  Output = 20,
+  OutputEnd = 24,
+  MaxLength = 28,
+}
+
+export const enum Limit {
+  Rows = 4096,
+  Cells = 4096,
+  Steps = 64,
+  Stretches = 512,
+  /** The spellings in a list, and the bytes in each. */
+  Spellings = 8,
+  SpellingLength = 16,
+  JoinedLength = 4000,
+}
+
+/** Byte offsets of the areas of memory. */
+export const enum Room {
+  /** The numbers of the date that is being read, by `Part`. */
+  DateParts = 64,
+  Digits = 128,
+  Shifted = 256,
+  Joined = 512,
+  /** The counters that the row being converted adds to if it succeeds. */
+  Pending = 5120,
+  /** Three words for each cell: its start, its end, and whether it is quoted. */
+  Cells = 5120 + 4200 * 4,
+  Sources = 5120 + 4200 * 16,
+  Traces = 5120 + 4200 * 16 + 4096 * 28,
+  /** Three 64-bit numbers for each stretch of a zone: from, to and offset. */
+  Stretches = 5120 + 4200 * 16 + 4096 * 44,
+  Steps = 5120 + 4200 * 16 + 4096 * 44 + 512 * 24,
+  Program = 1 << 19,
+  Input = 2 << 20,
+}
+
+/** Byte offsets in a table's program. Its operations follow, and then what they point to. */
+export const enum Program {
+  Separator = 0,
+  Width = 4,
+  Trims = 8,
+  OperationsEnd = 12,
+  /** The address of a list of spellings that mean no value, or 0. */
+  Nulls = 16,
+  /** Each counts the rows of its kind. While it is negative, such a row is left to the row converter. */
+  ShortRows = 20,
+  EmptyRows = 24,
+  StepCount = 28,
+  StretchCount = 32,
+  /** The address of a byte for each length and first digit of a number that is a time, or 0. */
+  EpochZeros = 36,
+  EpochFractions = 40,
+  Size = 48,
+}
+
+/** What an operation does with its text. */
+export const enum Does {
+  Measurement,
+  Tag,
+  FieldKey,
+  Float,
+  Integer,
+  Unsigned,
+  String,
+  Literal,
+  /** Looks it up among the spellings that it has learnt. */
+  Lookup,
+  Time,
+}
+
+/** What an operation does if its text is empty. */
+export const enum IfEmpty {
+  LeaveOut,
+  GiveUp,
+  Keep,
+}
+
+/** Byte offsets in an operation. Its first piece follows at `Pieces`. */
+export const enum Operation {
+  Does = 0,
+  IfEmpty = 4,
+  /** The text that is written before the value. */
+  Key = 8,
+  KeyLength = 12,
+  Mark = 16,
+  /** The byte between groups of digits, or 0. */
+  Group = 20,
+  FieldBit = 24,
+  MissingCount = 28,
+  Spellings = 32,
+  Size = 36,
+  PieceCount = 40,
+  Pieces = 44,
+}
+
+/** Byte offsets in a piece of a column. */
+export const enum Slice {
+  /** The address of its cell's three words. A piece with no cell has that of one which is always empty. */
+  Cell = 0,
+  Fallback = 4,
+  FallbackEnd = 8,
+  Size = 12,
+}
+
+/** Byte offsets in an entry of a list of spellings. A length of 0 ends the list. */
+export const enum Spelt {
+  Length = 0,
+  Meaning = 4,
+  Text = 8,
+  Size = 24,
+}
+
+export const enum Meaning {
+  Unknown,
+  True,
+  False,
+  Missing,
 }

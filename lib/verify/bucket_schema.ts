@@ -2,7 +2,7 @@
 
 import { printable, quote } from "../codec/quote.ts";
 import { FIELD_TYPES, type FieldType } from "../codec/values.ts";
-import { splitRows } from "../csv/tokenizer.ts";
+import { readRows } from "../csv/row.ts";
 import { usageError } from "../report/failure.ts";
 
 export type ColumnRole = FieldType | "tag" | "timestamp";
@@ -16,7 +16,9 @@ function entriesOf(text: string): unknown[] {
   if (trimmed.startsWith("{")) {
     return trimmed.split(/(?<=\})\s*[\r\n]\s*(?=\{)/).map((line) => JSON.parse(line));
   }
-  const [header = [], ...rows] = splitRows(trimmed).filter((row) => row.some((cell) => cell !== ""));
+  const [header = [], ...rows] = readRows(trimmed).map((row) => row.cells).filter((row) =>
+    row.some((cell) => cell !== "")
+  );
   return rows.map((row) =>
     Object.fromEntries(header.map((label, i) => [label === "data_type" ? "dataType" : label, row[i]]))
   );

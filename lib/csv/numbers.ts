@@ -1,0 +1,113 @@
+// How numbers are spelt in cells, and how they are written as line protocol.
+
+import type { DecimalMark } from "./table.ts";
+
+/** No number is longer, and the patterns below need never backtrack through a huge cell. */
+const MAX_NUMBER_LENGTH = 1200;
+
+const SPACED = "[1-9]\\d{0,2}(?:[ '’\\u00a0\\u202f\\u2009]\\d{3})+";
+const EXPONENT = "([eE][+\\-−]?\\d+)?";
+
+const WRITTEN: Readonly<Record<DecimalMark, RegExp>> = {
+  // The last way of grouping is the Indian one: 12,34,567.
+  ".": new RegExp(
+    `^([+\\-−]?)(\\d*|${SPACED}|[1-9]\\d{0,2}(?:,\\d{3})+|[1-9]\\d?(?:,\\d\\d)+,\\d{3})(?:\\.(\\d*))?${EXPONENT}$`,
+  ),
+  ",": new RegExp(`^([+\\-−]?)(\\d*|${SPACED}|[1-9]\\d{0,2}(?:\\.\\d{3})+)(?:,(\\d*))?${EXPONENT}$`),
+};
+
+const BARE = /^([+-]?)(\d*)(?:\.(\d*))?([eE][+-]?\d+)?$/;
+
+/** A number's digits, free of marks. */
+export interface Decimal {
+  readonly sign: "" | "-";
+  readonly whole: string;
+  /** Undefined if there is no decimal mark. */
+  readonly fraction: string | undefined;
+  /** With its `e`, or empty. */
+  readonly exponent: string;
+}
+
+function match(pattern: RegExp, text: string): Decimal | undefined {
+  const [, sign, whole, fraction, exponent = ""] = text.length > MAX_NUMBER_LENGTH
+    ? []
+    : pattern.exec(text) ?? [];
+  if (!whole && !fraction) return undefined;
+  return {
+    sign: sign === "" || sign === "+" ? "" : "-",
+    whole: whole!.replace(/\D/g, ""),
+    fraction,
+    exponent: exponent.replace("−", "-"),
+  };
+}
+
+/** Reads a number as people write it, with digit groups only in their proper places. */
+export function readWritten(text: string, mark: DecimalMark): Decimal | undefined {
+  return match(WRITTEN[mark], text);
+}
+
+/** Reads a number by an annotation's format: its fraction mark, and then the characters to skip. */
+export function readFormatted(text: string, format: string): Decimal | undefined {
+  if (text.length > MAX_NUMBER_LENGTH) return undefined;
+  const [mark, ...skipped] = format;
+  let bare = "";
+  for (const character of text) {
+    if (!skipped.includes(character)) {
+      bare += character === mark ? "." : character;
+    }
+  }
+  return match(BARE, bare.trim());
+}
+
+/** Whether the mark in a number could be decimal or a digit group, as in 1,200. */
+export function isAmbiguous(text: string, mark: DecimalMark): boolean {
+  return text.at(-4) === mark && /^[+\-−]?[1-9]\d{0,2}[.,]\d{3}$/.test(text);
+}
+
+export function isWhole({ fraction, exponent }: Decimal): boolean {
+  return fraction === undefined && exponent === "";
+}
+
+/** Whether a whole number is too large for a float to tell it from its neighbours. */
+export function isPastExactFloats(number: Decimal): boolean {
+  return isWhole(number) && number.whole.length > 15 && BigInt(number.whole) > 2n ** 53n;
+}
+
+function significant(digits: string): string {
+  return digits.replace(/^0+/, "").replace(/0+$/, "");
+}
+
+/** The shortest digits that read back as a float, with no exponent. */
+function spellOut(size: number): string {
+  const [mantissa, exponent] = size.toExponential().split("e");
+  const digits = mantissa!.replace(".", "");
+  const point = Number(exponent) + 1;
+  if (point <= 0) return `0.${"0".repeat(-point)}${digits}`;
+  return point >= digits.length
+    ? digits.padEnd(point, "0")
+    : `${digits.slice(0, point)}.${digits.slice(point)}`;
+}
+
+/** Spells a number as a float, and says if digits were lost. It is undefined if no float is that large. */
+export function spellFloat(
+  { sign, whole, fraction = "", exponent }: Decimal,
+): { text: string; isRounded: boolean } | undefined {
+  const digits = significant(whole + fraction);
+  const [before, after] = [whole.replace(/^0+/, "") || "0", fraction.replace(/0+$/, "")];
+  if (exponent === "" && digits.length <= 17 && before.length <= 15 && after.length < 300) {
+    return { text: sign + before + (after && `.${after}`), isRounded: false };
+  }
+  const size = Number(`${before}.${after}0${exponent}`);
+  if (size === Infinity) return undefined;
+  const text = spellOut(size);
+  // A program that prints a float to 20 digits has lost nothing when they are cut back to 17.
+  const isKept = digits === significant(text.replace(".", "")) ||
+    digits === significant(size.toExponential(Math.min(digits.length - 1, 100)).replace(/\.|e.*/g, ""));
+  return { text: sign + text, isRounded: !isKept };
+}
+
+/** The usual ways of saying that there is no number, with the errors that spreadsheets put in cells. */
+export function isMissingMark(text: string): boolean {
+  return /^(na|n\/a|n\.a\.|null|none|\\n|-{1,3}|[+-]?(nan|inf|infinity)|#(n\/a|nv|div\/0!|value!|num!|ref!))$/i
+    .test(text);
+}

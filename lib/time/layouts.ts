@@ -1,0 +1,108 @@
+// Compiles Go layouts and strftime patterns to steps.
+
+import { NameForm, OffsetStyle, Part, Read } from "./grammar.ts";
+import { ANY_FRACTION, digits, literal, MANY, type Step, step } from "./steps.ts";
+
+const GO_ELEMENTS: Readonly<Record<string, readonly Step[]>> = {
+  January: [step(Read.MonthName, NameForm.Long)],
+  Jan: [step(Read.MonthName, NameForm.Short)],
+  Monday: [step(Read.Weekday, NameForm.Long)],
+  Mon: [step(Read.Weekday, NameForm.Short)],
+  MST: [step(Read.ZoneAbbreviation)],
+  PM: [step(Read.Meridiem)],
+  pm: [step(Read.Meridiem)],
+  "2006": [digits(Part.Year, 4)],
+  "06": [digits(Part.ShortYear, 2)],
+  "01": [digits(Part.Month, 2)],
+  "1": [digits(Part.Month, 1, 2)],
+  "02": [digits(Part.Day, 2)],
+  "2": [digits(Part.Day, 1, 2)],
+  _2: [step(Read.Spaces, 0, 0, 1), digits(Part.Day, 1, 2)],
+  "002": [digits(Part.DayOfYear, 3)],
+  __2: [step(Read.Spaces, 0, 0, 2), digits(Part.DayOfYear, 1, 3)],
+  "15": [digits(Part.Hour, 1, 2)],
+  "03": [digits(Part.HourOfTwelve, 2)],
+  "3": [digits(Part.HourOfTwelve, 1, 2)],
+  "04": [digits(Part.Minute, 2)],
+  "4": [digits(Part.Minute, 1, 2)],
+  "05": [digits(Part.Second, 2)],
+  "5": [digits(Part.Second, 1, 2)],
+};
+
+const GO_ELEMENT =
+  /(January|Jan(?![a-z])|Monday|Mon(?![a-z])|MST|PM|pm|2006|002|0[1-6]|15|_2(?!006)|__2|[1-5]|[-Z]07(?:0000|:00:00|00|:00)?|[.,](?:0+|9+)(?!\d))/;
+
+function goElement(element: string): readonly Step[] {
+  if (/^[-Z]/.test(element)) {
+    const style = (element.includes(":") ? OffsetStyle.Colons : 0) |
+      (element[0] === "Z" ? OffsetStyle.OrZ : 0);
+    return [step(Read.Offset, style, element.replace(/\D/g, "").length / 2)];
+  }
+  if (!/^[.,]/.test(element)) return GO_ELEMENTS[element]!;
+  return [element[1] === "9" ? ANY_FRACTION : step(Read.Fraction, 0, element.length - 1)];
+}
+
+export const FREE_OFFSET: Step = step(Read.Offset, OffsetStyle.Free | OffsetStyle.OrZ, 1);
+
+const DIRECTIVES: Readonly<Record<string, readonly Step[]>> = {
+  Y: GO_ELEMENTS["2006"]!,
+  y: GO_ELEMENTS["06"]!,
+  m: GO_ELEMENTS["1"]!,
+  d: GO_ELEMENTS["2"]!,
+  e: GO_ELEMENTS._2!,
+  j: GO_ELEMENTS.__2!,
+  H: GO_ELEMENTS["15"]!,
+  k: [step(Read.Spaces, 0, 0, 1), ...GO_ELEMENTS["15"]!],
+  I: GO_ELEMENTS["3"]!,
+  l: [step(Read.Spaces, 0, 0, 1), ...GO_ELEMENTS["3"]!],
+  M: GO_ELEMENTS["4"]!,
+  S: GO_ELEMENTS["5"]!,
+  p: GO_ELEMENTS.PM!,
+  P: GO_ELEMENTS.PM!,
+  Z: GO_ELEMENTS.MST!,
+  z: [FREE_OFFSET],
+  "%": literal("%"),
+  ...Object.fromEntries([..."bhB"].map((letter) => [letter, [step(Read.MonthName, NameForm.Either)]])),
+  ...Object.fromEntries([..."aA"].map((letter) => [letter, [step(Read.Weekday, NameForm.Either)]])),
+  ...Object.fromEntries([..."fLN"].map((letter) => [letter, [step(Read.BareFraction, 0, 1, MANY)]])),
+};
+
+const SHORTHANDS: Readonly<Record<string, string>> = {
+  F: "%Y-%m-%d",
+  D: "%m/%d/%y",
+  T: "%H:%M:%S",
+  R: "%H:%M",
+  r: "%I:%M:%S %p",
+};
+
+const DIRECTIVE = /([.,]%\d?[fLN]|%\.\d?f|%[-_:\d]?.?)/s;
+
+/** A format that cannot be compiled. The message continues a sentence that starts with the format. */
+export class LayoutError extends Error {}
+
+function directive(text: string): readonly Step[] {
+  if (/^([.,]|%\.\d?f)/.test(text)) return [ANY_FRACTION];
+  const letter = text.length > 1 ? text.at(-1)! : "";
+  if (Object.hasOwn(SHORTHANDS, letter)) return compileWith(SHORTHANDS[letter]!, DIRECTIVE, directive);
+  if (Object.hasOwn(DIRECTIVES, letter)) return DIRECTIVES[letter]!;
+  throw new LayoutError(`has the unknown directive ${text}`);
+}
+
+function compileWith(format: string, element: RegExp, compile: (text: string) => readonly Step[]): Step[] {
+  return format.split(element).flatMap((text, i) => i % 2 === 0 ? literal(text) : compile(text));
+}
+
+function reads(steps: readonly Step[], ...parts: Part[]): boolean {
+  return steps.some(({ read, value }) => read === Read.Number && parts.includes(value));
+}
+
+/** Compiles a strftime pattern if the format has a `%` directive, and a Go layout otherwise. */
+export function compileLayout(format: string): Step[] {
+  const steps = /%-?[A-Za-z]/.test(format) && !format.includes("2006")
+    ? compileWith(format, DIRECTIVE, directive)
+    : compileWith(format, GO_ELEMENT, goElement);
+  if (!reads(steps, Part.Year, Part.ShortYear)) throw new LayoutError("has no year");
+  const hasFraction = steps.some(({ read }) => read === Read.Fraction || read === Read.BareFraction);
+  // As in Go, a fraction after the seconds is read even if the layout shows none.
+  return steps.flatMap((one) => !hasFraction && reads([one], Part.Second) ? [one, ANY_FRACTION] : [one]);
+}
