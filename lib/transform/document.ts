@@ -1,7 +1,7 @@
 import type { ByteWriter } from "../codec/byte_writer.ts";
 import { Byte, toText } from "../codec/bytes.ts";
 import { quote } from "../codec/quote.ts";
-import type { Context } from "../input/batch.ts";
+import type { Batch, Context } from "../input/batch.ts";
 import { NOTE_PREFIX } from "../input/errors_file.ts";
 import {
   afterComment,
@@ -52,6 +52,10 @@ export class Document implements Outlet {
 
   mark(): void {
     this.points++;
+  }
+
+  markRun(_batch: Batch, _first: number, count: number): void {
+    this.points += count;
   }
 
   drain(): void {}

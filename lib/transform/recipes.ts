@@ -11,9 +11,11 @@ export type StepChoice = (draft: Draft) => readonly Step[];
 
 /** What becomes of a record. With no pieces, it is dropped or refused. */
 export interface Recipe {
-  readonly pieces: readonly number[];
+  readonly pieces: Int32Array;
   readonly counters: readonly Counter[];
   readonly refusal: Refusal | undefined;
+  /** Whether it holds for every record of the shape. */
+  readonly isUntested: boolean;
 }
 
 /** A test with its two ways on, a recipe, or, with neither, a way that no record has taken yet. */
@@ -81,10 +83,11 @@ export class Recipes {
     });
     for (const step of this.#choose(draft)) if (!draft.isSettled) step.apply(draft);
     const before = this.literals.length;
-    const pieces = draft.isSettled ? [] : layOut(draft, this.literals, this.#rescales);
+    const pieces = Int32Array.from(draft.isSettled ? [] : layOut(draft, this.literals, this.#rescales));
     // A test's closure can keep the whole draft alive.
     this.#weight += this.literals.length - before + (2 + draft.shape.columnCount) * BRANCH_WEIGHT;
-    return branch.recipe = { pieces, counters: [...draft.counters], refusal: draft.refusal };
+    const { counters, refusal } = draft;
+    return branch.recipe = { pieces, counters: [...counters], refusal, isUntested: !branch.parent };
   }
 
   #forget(): void {

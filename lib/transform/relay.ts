@@ -1,7 +1,6 @@
 import { ByteWriter } from "../codec/byte_writer.ts";
 import type { DialectName } from "../codec/dialect.ts";
-import type { Batch, Context } from "../input/batch.ts";
-import { NO_CONTEXT } from "../input/batch.ts";
+import { type Batch, type Context, NO_CONTEXT } from "../input/batch.ts";
 import { ConvertedOutlet } from "../input/converted.ts";
 import { contextLines } from "../input/export_file.ts";
 import type { Findings } from "../report/finding.ts";
@@ -35,7 +34,7 @@ export class Relay implements Outlet {
     this.#context = context;
   }
 
-  mark(line: number): void {
+  mark(line: number, end: number = this.buffer.length): void {
     const row = this.#count++ * Source.Width;
     if (row === this.#sources.length) {
       const grown = new Int32Array(row * 2);
@@ -44,9 +43,13 @@ export class Relay implements Outlet {
     }
     const sources = this.#sources;
     sources[row + Source.Start] = row === 0 ? 0 : sources[row - Source.Width + Source.OutputEnd]!;
-    sources[row + Source.End] = this.buffer.length - 1;
-    sources[row + Source.OutputEnd] = this.buffer.length;
+    sources[row + Source.End] = end - 1;
+    sources[row + Source.OutputEnd] = end;
     sources[row + Source.Line] = line;
+  }
+
+  markRun(batch: Batch, first: number, count: number, ends: readonly number[]): void {
+    for (let i = 0; i < count; i++) this.mark(batch.line(first + i), ends[i]);
   }
 
   drain(): void {

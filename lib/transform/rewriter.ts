@@ -1,5 +1,5 @@
+import { Row } from "../codec/grammar.ts";
 import type { Precision } from "../codec/time.ts";
-import { tallyLostDigits } from "../convert/task.ts";
 import type { Batch } from "../input/batch.ts";
 import type { Findings } from "../report/finding.ts";
 import { Assembler } from "./assembler.ts";
@@ -7,6 +7,14 @@ import { Cursor } from "./cursor.ts";
 import type { Refusal } from "./draft.ts";
 import { Recipes, type StepChoice } from "./recipes.ts";
 import type { Outlet, Remark, Stage } from "./stage.ts";
+
+/** How many records in a row have the shape of the first. */
+function runLength({ rows }: Batch, first: number, end: number): number {
+  const shape = rows[first * Row.Width + Row.Shape];
+  let record = first + 1;
+  while (record < end && rows[record * Row.Width + Row.Shape] === shape) record++;
+  return record - first;
+}
 
 /** The stage that runs steps, each of which looks at one point at a time. */
 export class Rewriter implements Stage {
@@ -24,7 +32,7 @@ export class Rewriter implements Stage {
     this.#unit = unit;
     this.#recipes = new Recipes(choose);
     this.#cursor = new Cursor(findings);
-    this.#assembler = new Assembler(outlet.buffer, this.#recipes.literals, unit);
+    this.#assembler = new Assembler(outlet.buffer, this.#recipes.literals, unit, findings);
   }
 
   batch(batch: Batch): void {
@@ -37,17 +45,15 @@ export class Rewriter implements Stage {
     cursor.batch = batch;
     recipes.prepare(batch, batch.precision !== this.#unit);
     outlet.enter(batch.context, batch.line(from));
-    for (let record = from; record < to; record++) {
+    for (let record = from, count; record < to; record += count) {
       cursor.record = record;
-      const { pieces, counters, refusal } = recipes.find(cursor);
-      if (refusal !== undefined) {
-        this.#refuse(refusal);
-        continue;
-      }
-      for (let i = 0; i < counters.length; i++) counters[i]!.count++;
+      const { pieces, counters, refusal, isUntested } = recipes.find(cursor);
+      count = isUntested && refusal === undefined ? runLength(batch, record, to) : 1;
+      if (refusal !== undefined) this.#refuse(refusal);
+      else for (let i = 0; i < counters.length; i++) counters[i]!.count += count;
       if (pieces.length === 0) continue;
-      if (!this.#assembler.write(pieces, cursor)) tallyLostDigits(this.#findings, batch, record, this.#unit);
-      outlet.mark(batch.line(record));
+      this.#assembler.write(pieces, cursor, count);
+      outlet.markRun(batch, record, count, this.#assembler.ends);
     }
     outlet.drain();
   }

@@ -25,6 +25,8 @@ export interface Outlet {
   enter(context: Context, line: number): void;
   /** Ends a point, which was made from this line of the input. */
   mark(line: number): void;
+  /** Does the same for a run of records, whose points end at these offsets of the buffer. */
+  markRun(batch: Batch, first: number, count: number, ends: readonly number[]): void;
   /** Passes on the points that have been ended. */
   drain(): void;
   remark(remark: Remark): void;
