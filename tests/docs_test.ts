@@ -25,15 +25,12 @@ const ANY_FLAG = ["version", ...Object.values(FLAGS).flat()];
 
 // `npm test` in an example would run this test again, so only `npm start` is passed on.
 const NPM = 'npm() { [ "$1" != start ] || command npm --prefix "$LPKIT_ROOT" "$@"; }\n';
-const deno = (
-  path,
-  ...flags
-) => [process.execPath, "run", "-qA", ...flags, "-c", join(ROOT, "deno.json"), path];
+const deno = (...words) => [process.execPath, ...words.toSpliced(1, 0, "-qc", join(ROOT, "deno.json"))];
 const RUNNERS = {
   sh: (path, { output }) => ["bash", ...output === undefined ? ["-eo", "pipefail"] : [], path],
   python: (path) => ["python3", path],
-  ts: (path) => deno(path, "--check"),
-  js: (path) => deno(path),
+  ts: (path) => deno("run", "-A", path),
+  js: (path) => deno("run", "-A", path),
 };
 
 async function runExamples(page, blocks) {
@@ -46,21 +43,28 @@ async function runExamples(page, blocks) {
     DENO_DIR: home.file("deno"),
     LPKIT_ROOT: ROOT,
   };
+  const run = ([program, ...args]) => {
+    const { child, done } = start(program, args, { cwd: folder.path, env });
+    child.stdin.end();
+    return done;
+  };
+  const typed = [];
   for (const block of blocks) {
     const { language, file, code, line, output } = block;
     const path = file ? folder.file(file) : home.file(`line_${line}.${language}`);
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, language === "sh" && !file ? NPM + code : code);
     if (file) continue;
-    const [program, ...args] = RUNNERS[language](path, block);
-    const { child, done } = start(program, args, { cwd: folder.path, env });
-    child.stdin.end();
-    const { status, stdout, stderr } = await done;
+    if (language === "ts") typed.push(path);
+    const { status, stdout, stderr } = await run(RUNNERS[language](path, block));
     const story = `${page}:${line}\n${code}\n-- status ${status}, output:\n${stdout}-- errors:\n${stderr}`;
     if (output !== undefined) assert.equal(stdout, output, `${story}-- the page has:\n${output}`);
     const mayFail = language === "sh" && output !== undefined;
     assert.ok(mayFail ? !/^lpkit: |command not found/m.test(stderr) : status === 0, story);
   }
+  if (typed.length === 0) return;
+  const { status, stderr } = await run(deno("check", ...typed));
+  assert.equal(status, 0, `${page}: ${stderr}`);
 }
 
 function brokenLinks(page, markdown) {
@@ -110,6 +114,7 @@ Deno.test("a wrong example, link or flag in a page is noticed", async () => {
   await assert.rejects(run(`${file}~~~sh\nlpkit convert a.lp\n~~~\n\n~~~text\nm f=2\n~~~\n`), /the page has/);
   await assert.rejects(run("~~~sh\nlpkit convert a.lp | cat\ntrue\n~~~\n"), /status 2/);
   await assert.rejects(run("~~~js\nthrow 1\n~~~\n"), /status 1/);
+  await assert.rejects(run("~~~ts\nconst text: string = 1;\n~~~\n"), /not assignable/);
   const links = "[a](library.md#point) [b](library.md#none) [c](none.md)";
   assert.deepEqual(brokenLinks("docs/page.md", links), ["library.md#none", "none.md"]);
   const flags = "`--strict` `--strikt` `curl --fail` `verify --to json` `npm run none`";
