@@ -3,7 +3,7 @@
 import { Byte, hasBom, toText } from "../codec/bytes.ts";
 import { endsLinesWithReturn } from "../input/detect.ts";
 import type { Reader, ReaderContext } from "../input/reader.ts";
-import type { Format } from "../report/finding.ts";
+import type { Findings, Format } from "../report/finding.ts";
 import { annotationName, isHashed } from "./annotations.ts";
 import { describePlain } from "./describe.ts";
 import { findAnnotated, isAnnotatedHeader, showsDecimalCommas } from "./infer/annotated.ts";
@@ -60,6 +60,17 @@ export class CsvFiles {
       firstCsvFlag(this.#options) !== undefined;
     const hasPoint = /^[^#\n]*\S [^\n]*=/m.test(toText(head, 0, Math.min(head.length, 2000)));
     return format === "lp" && isExpected && !hasPoint ? "csv" : format;
+  }
+
+  /** Warns of a flag that would seem to change an input which is not CSV. */
+  noteOther(format: Format, findings: Findings): void {
+    const flag = firstCsvFlag(this.#options);
+    if (flag === undefined) return;
+    const message = `--${flag} is for CSV, and does nothing to ${format === "lp" ? "line protocol" : "JSON"}`;
+    findings.warn(
+      "unused-flag",
+      () => ({ line: 1, column: 1, message, help: "lpkit transform changes points" }),
+    );
   }
 
   /** An errors file carries its own header, so the flags about headers do not apply to it. */

@@ -82,6 +82,8 @@ export async function open(
   }
   format = marker?.format ?? format ?? csv.settle(formatByContent(head, true)!, head);
 
+  if (format !== "csv" && !marker) csv.noteOther(format, context.findings);
+
   const mayGuess = encoding === undefined && !(format === "lp" && options.asSent);
   const guess = mayGuess ? new EncodingGuess(feed) : undefined;
   if (guess) feed = new Feed(guess);

@@ -1,6 +1,7 @@
 import { ByteWriter } from "../codec/byte_writer.ts";
 import { Byte, find, hasBom, NO_BYTES } from "../codec/bytes.ts";
 import { groupDigits } from "../codec/quote.ts";
+import { lineEnd } from "../csv/tokenizer.ts";
 import { ConvertedOutlet } from "../input/converted.ts";
 import type { Reader, ReaderContext } from "../input/reader.ts";
 import { type Detail, InputError, timesOver } from "../report/finding.ts";
@@ -38,10 +39,6 @@ function isLineEnd(bytes: Uint8Array, at: number): boolean {
   return bytes[at] === Byte.LineFeed || (bytes[at] === Byte.Return && bytes[at + 1] !== Byte.LineFeed);
 }
 
-function lineEndFrom(bytes: Uint8Array, from: number): number {
-  return find(bytes, Byte.Return, from, find(bytes, Byte.LineFeed, from, bytes.length));
-}
-
 /** Reads points as JSON: one object after another, or arrays of them. */
 export class JsonReader implements Reader<JsonState> {
   readonly format = "json";
@@ -58,6 +55,7 @@ export class JsonReader implements Reader<JsonState> {
   #firstLine = 1;
   /** Where the current line starts; negative if that was in an earlier piece. */
   #lineStart = 0;
+  #stepStart = 0;
   #expects = Expects.Anything;
 
   constructor(context: ReaderContext, state: JsonState) {
@@ -75,7 +73,7 @@ export class JsonReader implements Reader<JsonState> {
     this.#count = this.#out.length = 0;
     let at = 0;
     while (at < bytes.length) {
-      const next = this.#step(at, final);
+      const next = this.#step(this.#stepStart = at, final);
       if (next < 0) break;
       for (; at < next; at++) {
         if (bytes[at]! > Byte.Return || !isLineEnd(bytes, at)) continue;
@@ -107,7 +105,7 @@ export class JsonReader implements Reader<JsonState> {
     if (SPACE[byte] === 1) return byte === Byte.Return && at + 1 === bytes.length && !final ? -1 : at + 1;
     if (hasBom(bytes, at)) return at + 3;
     if (byte === Byte.Hash) {
-      const end = lineEndFrom(bytes, at);
+      const end = lineEnd(bytes, at);
       this.#checkLength(at, end);
       return end < bytes.length || final ? end : -1;
     }
@@ -187,12 +185,12 @@ export class JsonReader implements Reader<JsonState> {
         message.endsWith("limit") ? undefined : help,
       );
     }
-    let end = lineEndFrom(bytes, start);
+    let end = lineEnd(bytes, start);
     for (;;) {
       const next = end + (bytes[end] === Byte.Return && bytes[end + 1] === Byte.LineFeed ? 2 : 1);
       if (next >= bytes.length && !final) return -1;
       if (next >= bytes.length || !'\t "}],'.includes(String.fromCharCode(bytes[next]!))) break;
-      end = lineEndFrom(bytes, next);
+      end = lineEnd(bytes, next);
     }
     this.#checkLength(start, end);
     const remark = fault.at > end
@@ -204,7 +202,8 @@ export class JsonReader implements Reader<JsonState> {
 
   #detail(at: number, message: string, help: string | undefined): Detail {
     const bytes = this.#bytes;
-    const start = Math.max(this.#lineStart, 0);
+    // One line can hold a whole array, so only a little of what is before the point is looked at.
+    const start = Math.max(this.#lineStart, this.#stepStart - 100, 0);
     const place = placeIn({ bytes, start, end: bytes.length, line: this.line }, at);
     const column = place.line === this.line ? at - this.#lineStart + 1 : place.column;
     return { ...place, column, message, help };
