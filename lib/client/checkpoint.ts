@@ -26,19 +26,28 @@ export interface ErrorsMark {
   readonly heading: string;
 }
 
+/** A record from `from` up to `to` that has no time is given `at`, and a nanosecond more for each before it. */
+export interface StampRange {
+  readonly from: number;
+  readonly to: number;
+  /** In milliseconds since 1970. */
+  readonly at: number;
+}
+
 export interface Checkpoint {
   /** The host and the names that were given. It never holds a credential. */
   readonly destination: string;
   readonly inputs: readonly InputMark[];
-  /** In milliseconds since 1970. Points with no time are given this one, and a nanosecond more for each. */
+  /** In milliseconds since 1970. A `--retention` is counted back from it, so that each run refuses the same. */
   readonly startedAt: number;
   /** The first `written + rejected` records of the inputs are done. */
   readonly written: number;
   readonly rejected: number;
   /** The CRC-32 of those records as they were sent, which shows a change in a pipe or in a flag. */
   readonly crc32: number;
+  /** The times of later records, which the server may have stored already. */
+  readonly stamps: readonly StampRange[];
   readonly errors: readonly ErrorsMark[];
-  readonly isFinished: boolean;
 }
 
 type Test = (value: unknown) => boolean;
@@ -46,6 +55,7 @@ type Test = (value: unknown) => boolean;
 const isText: Test = (value) => typeof value === "string";
 const isCount: Test = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
 const isCrc: Test = (value) => isCount(value) && (value as number) < 2 ** 32;
+const isTime: Test = (value) => isCount(value) && (value as number) < 9e12;
 const optional = (test: Test): Test => (value) => value === undefined || test(value);
 const listOf = (test: Test): Test => (value) => Array.isArray(value) && value.every(test);
 
@@ -61,10 +71,11 @@ const isCheckpoint = objectOf({
   version: (value) => value === VERSION,
   destination: isText,
   inputs: listOf(objectOf({ name: isText, size: optional(isCount), crc32: optional(isCrc) })),
-  startedAt: (value) => isCount(value) && (value as number) < 9e12,
+  startedAt: isTime,
   written: isCount,
   rejected: isCount,
   crc32: isCrc,
+  stamps: listOf(objectOf({ from: isCount, to: isCount, at: isTime })),
   errors: listOf(objectOf({
     path: isText,
     format: (value) => value === "lp" || value === "csv" || value === "json",
@@ -72,7 +83,6 @@ const isCheckpoint = objectOf({
     crc32: isCrc,
     heading: isText,
   })),
-  isFinished: (value) => typeof value === "boolean",
 });
 
 function parseJson(text: string): unknown {

@@ -1,16 +1,24 @@
+import type { ErrorsMark } from "../client/checkpoint.ts";
 import { ByteWriter } from "../codec/byte_writer.ts";
 import { list, printable } from "../codec/quote.ts";
 import { ErrorsText, readErrorsMarker } from "../input/errors_file.ts";
 import { AtomicFile } from "../io/atomic_file.ts";
+import { GrowingFile, isRegularFile, startsWith } from "../io/growing_file.ts";
 import { type Input, isSameFile, readFileStart } from "../io/inputs.ts";
 import { usageError } from "../report/failure.ts";
 import type { Finding, Format, SourceRecord } from "../report/finding.ts";
 
 interface Part {
   readonly path: string;
-  readonly file: AtomicFile;
+  readonly file: AtomicFile | GrowingFile;
   readonly text: ErrorsText;
   readonly pending: ByteWriter;
+  heading: string;
+}
+
+/** Asks for a file that grows in its place. With `marks`, a later run can go on with it, as this one does. */
+export interface Growth {
+  readonly marks: readonly ErrorsMark[] | undefined;
 }
 
 /**
@@ -21,13 +29,22 @@ export class ErrorsFile {
   readonly #first: Part;
   readonly #parts = new Map<Format, Part>();
   readonly #replacesInput: boolean;
+  readonly #grows: boolean;
 
-  constructor(path: string, inputs: readonly Input[]) {
+  constructor(path: string, inputs: readonly Input[], growth?: Growth) {
     this.#replacesInput = inputs.some((input) => input.path !== undefined && isSameFile(input.path, path));
     if (this.#replacesInput && !readErrorsMarker(readFileStart(path))) {
       throw usageError(`--errors-file ${printable(path)} is also an input`, "name another file");
     }
-    this.#first = openPart(path);
+    this.#grows = growth !== undefined && (!this.#replacesInput || growth.marks !== undefined);
+    const marks = growth?.marks ?? [];
+    // A file that has been moved away, or given another name, is begun anew.
+    if (marks[0]?.path === path && isRegularFile(this.#placeOf(path))) {
+      for (const mark of marks.filter((mark) => isRegularFile(this.#placeOf(mark.path)))) {
+        this.#parts.set(mark.format, this.#open(mark.path, mark));
+      }
+    }
+    this.#first = this.#parts.values().next().value ?? this.#open(path);
   }
 
   get names(): string {
@@ -37,26 +54,62 @@ export class ErrorsFile {
   readonly keep = (finding: Finding, record: SourceRecord): void => {
     let part = this.#parts.get(record.format);
     if (!part) {
-      part = this.#parts.size === 0 ? this.#first : openPart(`${this.#first.path}.${record.format}`);
+      part = this.#parts.size === 0 ? this.#first : this.#open(`${this.#first.path}.${record.format}`);
       this.#parts.set(record.format, part);
     }
+    part.heading = record.heading;
     part.pending.copy(part.text.entry(finding, record));
     if (part.pending.length > 1 << 16) part.file.write(part.pending.take());
   };
 
-  /** An errors file that was the input is replaced only if all of it was read. */
-  close(readAll: boolean): void {
+  flush(): void {
+    for (const { file, pending } of this.#parts.values()) file.write(pending.take());
+  }
+
+  /** Puts what has been kept on the disk, and says how a later run can go on from here. */
+  mark(): ErrorsMark[] {
+    this.flush();
+    return [...this.#parts].flatMap(([format, { path, file, heading }]) => {
+      if (!(file instanceof GrowingFile)) return [];
+      file.sync();
+      return [{ path, format, ...file.digest, heading }];
+    });
+  }
+
+  /** An errors file that was the input is replaced only if all of it was read. Says whether it is in place. */
+  close(readAll: boolean): boolean {
+    const commits = readAll || !this.#replacesInput;
     for (const { file, pending } of new Set([this.#first, ...this.#parts.values()])) {
       try {
         file.write(pending.take());
-        if (readAll || !this.#replacesInput) file.commit();
+        if (commits) file.commit();
       } finally {
         file.discard();
       }
     }
+    return commits;
   }
-}
 
-function openPart(path: string): Part {
-  return { path, file: new AtomicFile(path), text: new ErrorsText(), pending: new ByteWriter() };
+  /** Where a file grows. */
+  #placeOf(path: string): string {
+    return this.#replacesInput ? `${path}.part` : path;
+  }
+
+  #open(path: string, mark?: ErrorsMark): Part {
+    const place = this.#placeOf(path);
+    if (mark && !startsWith(place, mark)) {
+      throw usageError(
+        `${printable(place)} has changed since the checkpoint was saved`,
+        "move it away, and a new errors file is begun",
+      );
+    }
+    const file = this.#grows ? new GrowingFile(place, path, mark) : new AtomicFile(path);
+    return {
+      path,
+      file,
+      text: new ErrorsText(mark?.heading),
+      pending: new ByteWriter(),
+      heading: mark?.heading ?? "",
+    };
+  }
 }

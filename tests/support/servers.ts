@@ -2,7 +2,7 @@ import { spawn, spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import process from "node:process";
-import { scratch } from "./run.ts";
+import { jsonLines, scratch } from "./run.ts";
 
 export async function freePort() {
   const server = createServer();
@@ -91,4 +91,27 @@ ${http}
     return { status: response.status, text: await response.text() };
   }
   return { ...server, url, port, query, write };
+}
+
+/** A real VictoriaMetrics on a free loopback port. */
+export async function startVictoriaMetrics() {
+  const address = `127.0.0.1:${await freePort()}`;
+  const url = `http://${address}`;
+  const server = await startServer(
+    "victoria-metrics",
+    ({ file }) => ["-httpListenAddr", address, "-storageDataPath", file("data"), "-retentionPeriod", "100y"],
+    `${url}/health`,
+  );
+
+  /** Every series, once `count` samples have become visible. */
+  async function exported(count) {
+    for (let tries = 0;; tries++) {
+      await (await fetch(`${url}/internal/force_flush`)).arrayBuffer();
+      const query = new URLSearchParams({ "match[]": '{__name__!=""}' });
+      const series = jsonLines(await (await fetch(`${url}/api/v1/export?${query}`)).text());
+      if (series.flatMap(({ values }) => values).length >= count || tries === 200) return series;
+      await new Promise((resolve) => setTimeout(resolve, 100));
+    }
+  }
+  return { ...server, url, exported };
 }
