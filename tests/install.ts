@@ -112,3 +112,12 @@ Deno.test("a git URL installs, and works as a command and as a library", () => {
   using clone = freshClone();
   installAndUse(`git+file://${clone.path}`);
 });
+
+Deno.test("a git URL installs globally, and again over itself", () => {
+  using clone = freshClone();
+  using prefix = scratch();
+  const install = `npm install --global --prefix '${prefix.path}' 'git+file://${clone.path}' >&2`;
+  for (let i = 0; i < 2; i++) {
+    assert.equal(shell(prefix.path, `${install}; echo 'm f=1' | bin/lpkit convert`), "m f=1\n");
+  }
+});
