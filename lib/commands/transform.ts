@@ -42,6 +42,7 @@ export default command({
     const options = { ...readOptionsOf(invocation, "v1"), ...flags.sanitize && { asSent: true } };
     const settings = {
       precision: flags.precision ?? "ns",
+      zone: flags.timezone ?? "UTC",
       allowsLossy: flags["allow-lossy"],
       allowsMerge: flags["allow-merge"],
     } as const;

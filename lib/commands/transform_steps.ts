@@ -3,9 +3,11 @@
 import { parseDuration } from "../codec/duration.ts";
 import type { NameRole } from "../codec/escape.ts";
 import { quote } from "../codec/quote.ts";
-import { MAX_TIME, type ReadPrecision, toNanoseconds } from "../codec/time.ts";
+import { MAX_TIME, NANOSECONDS_IN, type ReadPrecision, toNanoseconds } from "../codec/time.ts";
 import { FIELD_TYPES } from "../codec/values.ts";
 import { usageError } from "../report/failure.ts";
+import type { Problem } from "../report/problem.ts";
+import { TimeReader } from "../time/time_reader.ts";
 import { describeUnwritable } from "../transform/spelling.ts";
 import type { Edit, Wanted } from "../transform/step.ts";
 import { castField } from "../transform/steps/cast.ts";
@@ -48,6 +50,8 @@ export type StepName = keyof typeof STEP_FLAGS;
 
 export interface StepSettings {
   readonly precision: ReadPrecision;
+  /** For times that name no offset. */
+  readonly zone: string;
   readonly allowsLossy: boolean;
   readonly allowsMerge: boolean;
 }
@@ -76,13 +80,24 @@ function writable(flag: StepName, name: string, role: NameRole): string {
   return name;
 }
 
-function timeOf(flag: "start" | "end", text: string, precision: ReadPrecision): bigint {
-  if (/^-?\d+$/.test(text)) return toNanoseconds(BigInt(text), precision);
+function timeFilter(flag: "start" | "end", text: string, { precision, zone }: StepSettings): Made {
+  const filter = (time: bigint): Made => ({ edit: filterTime(time, flag) });
+  if (/^-?\d{1,20}$/.test(text)) return filter(toNanoseconds(BigInt(text), precision));
   const ago = text.startsWith("-") ? parseDuration(text, true) : undefined;
-  if (ago) return BigInt(Date.now()) * 1_000_000n + ago.nanoseconds;
-  const time = Date.parse(text);
-  if (!Number.isNaN(time)) return BigInt(time) * 1_000_000n;
-  throw usageError(`--${flag} takes a time such as 2024-03-05T08:00:00Z, not ${quote(text)}`);
+  if (ago) return filter(BigInt(Date.now()) * NANOSECONDS_IN.ms + ago.nanoseconds);
+  const help = "write it as in 2024-03-05T08:00:00Z, 2024-03-05 or -30d";
+  const reader = new TimeReader({
+    format: undefined,
+    zone,
+    precision,
+    isInferred: false,
+    fractions: false,
+    help,
+  });
+  const doubts: Problem[] = [];
+  const time = reader.read(text, doubts);
+  if (typeof time === "bigint" && doubts.length === 0) return filter(time);
+  throw usageError(`--${flag} ${quote(text)} ${(typeof time === "bigint" ? doubts[0]! : time).cause}`, help);
 }
 
 function rename(role: "measurement" | "tag" | "field", text: string, { allowsMerge }: StepSettings): Made {
@@ -116,8 +131,8 @@ function measurements(names: readonly string[], keeps: boolean): Made {
 type Maker = (values: readonly [string, ...string[]], settings: StepSettings) => Made;
 
 export const MAKERS: Readonly<Record<Exclude<StepName, "join" | "plugin">, Maker>> = {
-  start: ([text], { precision }) => ({ edit: filterTime(timeOf("start", text, precision), "start") }),
-  end: ([text], { precision }) => ({ edit: filterTime(timeOf("end", text, precision), "end") }),
+  start: ([text], settings) => timeFilter("start", text, settings),
+  end: ([text], settings) => timeFilter("end", text, settings),
   "keep-measurement": (names) => measurements(names, true),
   "drop-measurement": (names) => measurements(names, false),
   "keep-where": (texts) => where("keep-where", texts),

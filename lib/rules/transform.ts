@@ -26,6 +26,17 @@ export const TRANSFORM_RULES = {
     right: "pump flw=1\npump flow_2=2",
     args: ["transform", "--rename-field", "flw=flow"],
   },
+  "not-in-plan": {
+    summary: "a value that a migration plan leaves out",
+    reason:
+      "An edited plan can drop a field or a measurement, or have no entry for a database. Such values " +
+      "are set aside with the others, so that none is lost.",
+    wrong: "pump flow=1",
+    right: "pump flow=1",
+    args: ["migrate", "--plan", "plan.json", "--output-dir", "out"],
+    rightArgs: ["verify"],
+    isSketch: true,
+  },
   "plugin-failed": {
     summary: "a plugin that has thrown an error",
     reason: "The run stops, and the message names the lines of the batch that the plugin was given. " +

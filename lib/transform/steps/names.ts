@@ -88,6 +88,12 @@ export function renameKey(role: "tag" | "field", from: string, to: string, optio
   };
 }
 
+export function setMeasurement(draft: Draft, name: string): void {
+  draft.measurement = name;
+  draft.keepsMeasurementSpelling = false;
+  draft.markChanged();
+}
+
 export function renameMeasurement(from: string, to: string, { merges, help }: RenameOptions): Edit {
   const claims = new Claims();
   return (draft) => {
@@ -100,10 +106,7 @@ export function renameMeasurement(from: string, to: string, { merges, help }: Re
         help,
       ]);
     }
-    if (draft.measurement === to) return;
-    draft.measurement = to;
-    draft.keepsMeasurementSpelling = false;
-    draft.markChanged();
+    if (draft.measurement !== to) setMeasurement(draft, to);
   };
 }
 

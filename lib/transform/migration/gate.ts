@@ -1,0 +1,74 @@
+import { ByteWriter } from "../../codec/byte_writer.ts";
+import { Byte } from "../../codec/bytes.ts";
+import type { Batch } from "../../input/batch.ts";
+import type { Detail, Findings } from "../../report/finding.ts";
+import type { Rule } from "../../rules/catalog.ts";
+import { Checker } from "../../verify/checker.ts";
+import type { CheckOptions } from "../../verify/policy.ts";
+import type { StepChoice } from "../recipes.ts";
+import { Relay } from "../relay.ts";
+import { Rewriter } from "../rewriter.ts";
+
+/** Why records cannot pass. It is thrown for each, so it is no Error, which would gather a stack. */
+export class Objection {
+  readonly rule: Rule;
+  readonly detail: Detail;
+
+  constructor(rule: Rule, detail: Detail) {
+    this.rule = rule;
+    this.detail = detail;
+  }
+}
+
+/** Rewrites records, and lets through only what `verify` would pass: it reads the result as the target does. */
+export class Gate {
+  /** The lines that have passed. */
+  readonly passed: ByteWriter = new ByteWriter(1 << 16);
+  /** The values in all of them, counted in the result. */
+  values = 0;
+  readonly checker: Checker;
+  readonly #rewriter: Rewriter;
+  #lines = 0;
+  /** Lines up to this one were checked in an attempt that failed, and have drawn their warnings. */
+  #warnedThrough = 0;
+
+  constructor(steps: StepChoice, options: CheckOptions, findings: Findings) {
+    const object = (rule: Rule, describe: () => Detail): never => {
+      throw new Objection(rule, describe());
+    };
+    const own: Findings = {
+      reject: object,
+      error: object,
+      warn: (rule, describe) =>
+        this.#lines >= this.#warnedThrough ? findings.warn(rule, describe) : undefined,
+      tally: (...args) => findings.tally(...args),
+    };
+    this.checker = new Checker(options, own);
+    const stage = { batch: (batch: Batch) => this.#check(batch), remark: () => {} };
+    this.#rewriter = new Rewriter(steps, new Relay(stage, own, options.target.dialect), own);
+  }
+
+  /** Lets all of the records through, or none. */
+  admit(batch: Batch, from: number, to: number): Objection | undefined {
+    const [length, values, lines] = [this.passed.length, this.values, this.#lines];
+    try {
+      this.#rewriter.rewrite(batch, from, to);
+      return undefined;
+    } catch (error) {
+      if (!(error instanceof Objection)) throw error;
+      this.#warnedThrough = Math.max(this.#warnedThrough, this.#lines);
+      [this.passed.length, this.values, this.#lines] = [length, values, lines];
+      return error;
+    }
+  }
+
+  #check(batch: Batch): void {
+    for (let record = 0; record < batch.count; record++, this.#lines++) {
+      const { columnCount, tagCount } = batch.shape(record);
+      this.checker.passes(batch, record);
+      this.values += columnCount - tagCount;
+    }
+    this.passed.copy(batch.bytes, batch.start(0), batch.end(batch.count - 1));
+    this.passed.byte(Byte.LineFeed);
+  }
+}
