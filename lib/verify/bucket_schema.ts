@@ -1,9 +1,12 @@
 // The columns files of InfluxDB Cloud's explicit bucket schemas.
 
 import { printable, quote } from "../codec/quote.ts";
-import { FIELD_TYPES, type FieldType } from "../codec/values.ts";
 import { readRows } from "../csv/row.ts";
+import { FIELD_TYPES, type FieldType, typeOfKind } from "../codec/values.ts";
+import type { Shape } from "../input/shape.ts";
 import { usageError } from "../report/failure.ts";
+import type { Policy, Words } from "./policy.ts";
+import type { Problems } from "./problems.ts";
 
 export type ColumnRole = FieldType | "tag" | "timestamp";
 
@@ -57,5 +60,39 @@ export function parseBucketSchema(text: string, fileName: string): Map<string, C
     return columns;
   } catch (error) {
     throw usageError(`cannot use the schema ${printable(fileName)}: ${(error as Error).message}`);
+  }
+}
+
+function describeRole(role: ColumnRole): string {
+  return role === "tag" || role === "timestamp" ? `a ${role}` : `a field of type ${role}`;
+}
+
+export function checkBucketSchema(shape: Shape, policy: Policy, problems: Problems): void {
+  const schemas = policy.options.bucketSchemas;
+  if (!schemas) return;
+  const name = quote(shape.measurement);
+  const columns = schemas.get(shape.measurement);
+  if (!columns) {
+    return problems.add(policy.problem("noSchema", () => [
+      `no --schema names ${name}, and a bucket with explicit schemas refuses such a measurement`,
+      "pass its columns file too",
+    ]));
+  }
+  for (const [column, key] of shape.keys.entries()) {
+    const given = column < shape.tagCount ? "tag" : typeOfKind(shape.kind(column));
+    const declared = columns.get(key);
+    if (declared === given) continue;
+    const words: Words = declared === undefined
+      ? [
+        `${quote(key)} is not a column in the schema of ${name}`,
+        "add it to the schema, or drop it from the data",
+      ]
+      : [
+        `${quote(key)} is ${describeRole(given)} here, but ${
+          describeRole(declared)
+        } in the schema of ${name}`,
+        "write it as the schema says",
+      ];
+    return problems.add(policy.problem("mismatch", () => words, column));
   }
 }

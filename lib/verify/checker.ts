@@ -1,27 +1,32 @@
 import { Byte, findInvalidUtf8 } from "../codec/bytes.ts";
-import { Quirk } from "../codec/grammar.ts";
+import { Quirk, Row } from "../codec/grammar.ts";
 import { KEY_SEPARATOR_LENGTH } from "../codec/line_builder.ts";
 import { Scanner } from "../codec/scanner.ts";
 import { formatTime, isStorableTime, type Precision } from "../codec/time.ts";
 import type { Batch, Context } from "../input/batch.ts";
+import { contextKey } from "../input/export_file.ts";
 import type { Aside } from "../input/reader.ts";
-import { ShapeCache } from "../input/shape.ts";
+import type { Shape } from "../input/shape.ts";
 import type { Detail, Findings, Place } from "../report/finding.ts";
+import { checkBucketSchema } from "./bucket_schema.ts";
 import { DuplicateFinder } from "./duplicates.ts";
 import { checkLengths } from "./length_checks.ts";
 import { checkNames } from "./name_checks.ts";
 import { type CheckOptions, Policy, type Problem, type Words } from "./policy.ts";
 import { hasUsualTime, likelierUnit, recordPrecisionWords, usualDigits } from "./precision.ts";
-import { Schema, type Tables } from "./schema.ts";
+import { Problems } from "./problems.ts";
+import { MAX_NAMES, Schema, type Tables } from "./schema.ts";
 import { findJoin, SPELLINGS } from "./spelling_checks.ts";
 
 /** What is wrong with every record of a shape, for as long as the schema stays at this version. */
 interface Verdict {
+  readonly shape: Shape;
   readonly problems: readonly Problem[];
   readonly version: number;
 }
 
-const CLEAN: Verdict = { problems: [], version: -1 };
+const KEPT_VERDICTS = 1024;
+const NO_PROBLEMS: readonly Problem[] = [];
 
 /** Seconds from which a time is close enough to the ends of 64 bits to need an exact look. */
 const EDGE_SECONDS = 9_223_372_035;
@@ -33,7 +38,9 @@ export class Checker {
   readonly schema: Schema;
   readonly #policy: Policy;
   readonly #findings: Findings;
-  readonly #verdicts = new ShapeCache<Verdict>();
+  /** Both go by a shape's index in its batch, and hold within one context. */
+  #cleanShapes: (Shape | undefined)[] = [];
+  #verdicts: (Verdict | undefined)[] = [];
   readonly #duplicates: DuplicateFinder | undefined;
   readonly #spellings: readonly (readonly [Quirk, Problem])[];
   readonly #quirkMask: number;
@@ -42,6 +49,7 @@ export class Checker {
   readonly #checksEveryTime: boolean;
   #batch: Batch | undefined;
   #context: Context | undefined;
+  #scope = "";
   #digits = 0;
   #isRefused = false;
 
@@ -63,7 +71,7 @@ export class Checker {
   /** Reports on a record, and says whether it is free of errors. */
   passes(batch: Batch, record: number): boolean {
     if (batch !== this.#batch || batch.context !== this.#context) this.#enter(batch);
-    const isOrdinary = this.#verdicts.get(batch.shape(record)) === CLEAN &&
+    const isOrdinary = this.#cleanShapes[shapeIndex(batch, record)] === batch.shape(record) &&
       (batch.quirks(record) & this.#quirkMask) === 0 &&
       batch.end(record) - batch.start(record) <= this.#safeLength &&
       !this.#checksEveryTime && hasUsualTime(batch, record, this.#digits);
@@ -112,7 +120,9 @@ export class Checker {
   }
 
   #enter(batch: Batch): void {
-    this.#verdicts.clear();
+    this.#cleanShapes = [];
+    this.#verdicts = [];
+    this.#scope = contextKey(batch.context);
     this.#batch = batch;
     this.#context = batch.context;
     this.#digits = usualDigits(batch.precision);
@@ -122,7 +132,7 @@ export class Checker {
     this.#isRefused = false;
     const quirks = batch.quirks(record) & this.#quirkMask;
     if (quirks !== 0) this.#checkSpelling(batch, record, quirks);
-    const { problems } = this.#verdictOn(batch, record);
+    const problems = this.#problemsOfShape(batch, record);
     for (let i = 0; i < problems.length; i++) this.#report(batch, record, problems[i]);
     if (this.#policy.options.syntaxOnly) return !this.#isRefused;
     if (batch.end(record) - batch.start(record) > this.#safeLength) {
@@ -136,19 +146,26 @@ export class Checker {
     return !this.#isRefused;
   }
 
-  #verdictOn(batch: Batch, record: number): Verdict {
+  #problemsOfShape(batch: Batch, record: number): readonly Problem[] {
     const shape = batch.shape(record);
-    const known = this.#verdicts.get(shape);
-    const version = this.schema.version;
-    if (known === CLEAN || known?.version === version) return known;
-    const problems = checkNames(shape, this.#policy);
-    if (!this.#policy.options.syntaxOnly) {
-      const isRefused = problems.some(({ severity, isStored }) => severity === "error" && !isStored);
-      problems.push(
-        ...this.schema.admit(shape, batch.context, { file: this.file, line: batch.line(record) }, isRefused),
-      );
+    const index = shapeIndex(batch, record);
+    if (this.#cleanShapes[index] === shape) return NO_PROBLEMS;
+    const { schema } = this;
+    const { version } = schema;
+    const known = this.#verdicts[index % KEPT_VERDICTS];
+    if (known?.shape === shape && known.version === version) return known.problems;
+    const problems = new Problems();
+    if (this.#policy.options.syntaxOnly) checkNames(shape, this.#policy, problems);
+    else if (shape.columnCount > MAX_NAMES) schema.passOver(shape, problems);
+    else {
+      checkNames(shape, this.#policy, problems);
+      checkBucketSchema(shape, this.#policy, problems);
+      schema.admit(shape, this.#scope, { file: this.file, line: batch.line(record) }, problems);
     }
-    return this.#verdicts.set(shape, problems.length === 0 ? CLEAN : { problems, version });
+    while (this.#cleanShapes.length <= index) this.#cleanShapes.push(undefined);
+    if (problems.list.length === 0) this.#cleanShapes[index] = shape;
+    else this.#verdicts[index % KEPT_VERDICTS] = { shape, version, problems: problems.list };
+    return problems.list;
   }
 
   #checkSpelling(batch: Batch, record: number, quirks: number): void {
@@ -197,6 +214,10 @@ export class Checker {
     this.#isRefused = true;
     this.#findings.reject(problem.rule, describe, () => batch.source(record));
   }
+}
+
+function shapeIndex({ rows }: Batch, record: number): number {
+  return rows[record * Row.Width + Row.Shape]!;
 }
 
 function detail(place: Place, [message, help]: Words): Detail {

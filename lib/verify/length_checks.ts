@@ -1,53 +1,59 @@
-import { Byte, toBytes } from "../codec/bytes.ts";
+import { Byte, byteSet, toText } from "../codec/bytes.ts";
 import { Kind } from "../codec/grammar.ts";
 import { KEY_SEPARATOR_LENGTH } from "../codec/line_builder.ts";
 import { groupDigits, quote } from "../codec/quote.ts";
 import type { Batch } from "../input/batch.ts";
-import type { Shape } from "../input/shape.ts";
-import { firstOfEachRule } from "./name_checks.ts";
 import type { Policy, Problem, Words } from "./policy.ts";
+import { Problems } from "./problems.ts";
 
-function stringLength(batch: Batch, record: number, shape: Shape, column: number): number {
-  if (shape.kind(column) !== Kind.String) return 0;
-  const { bytes } = batch;
-  const end = batch.valueEnd(record, column) - 1;
+const STRING_ESCAPES = byteSet('"\\');
+
+function unescapedLength(bytes: Uint8Array, start: number, end: number, escapes: Uint8Array): number {
   let length = 0;
-  for (let i = batch.valueStart(record, column) + 1; i < end; i++, length++) {
-    if (bytes[i] === Byte.Backslash && (bytes[i + 1] === Byte.Backslash || bytes[i + 1] === Byte.Quote)) i++;
+  for (let i = start; i < end; i++, length++) {
+    if (bytes[i] === Byte.Backslash && escapes[bytes[i + 1]!] === 1) i++;
   }
   return length;
 }
 
+/** For each limit, what it is called, and how many bytes of a column count towards it. */
+const MEASURES = [
+  ["seriesKey", "the series key with field", (batch: Batch, record: number, column: number): number => {
+    const shape = batch.shape(record);
+    if (column < shape.tagCount) return 0;
+    return batch.keyEnd(record) - batch.start(record) + KEY_SEPARATOR_LENGTH + shape.keyLength(column);
+  }],
+  ["name", "the value of tag", (batch: Batch, record: number, column: number): number => {
+    if (batch.shape(record).kind(column) !== Kind.Tag) return 0;
+    const { escapes } = batch.dialect.tagValue;
+    return unescapedLength(
+      batch.bytes,
+      batch.valueStart(record, column),
+      batch.valueEnd(record, column),
+      escapes,
+    );
+  }],
+  ["string", "the string of field", (batch: Batch, record: number, column: number): number => {
+    if (batch.shape(record).kind(column) !== Kind.String) return 0;
+    const start = batch.valueStart(record, column) + 1;
+    return unescapedLength(batch.bytes, start, batch.valueEnd(record, column) - 1, STRING_ESCAPES);
+  }],
+] as const;
+
 /** Measures the series key, the tag values and the strings of a long record against the limits. */
-export function checkLengths(batch: Batch, record: number, policy: Policy): Problem[] {
-  const shape = batch.shape(record);
-  const { tagCount, columnCount } = shape;
-  const keyLength = batch.keyEnd(record) - batch.start(record) + KEY_SEPARATOR_LENGTH;
-  const measures = [
-    [
-      "seriesKey",
-      "the series key with field",
-      tagCount,
-      columnCount,
-      (at: number) => keyLength + shape.keyLength(at),
-    ],
-    ["name", "the value of tag", 0, tagCount, (at: number) => toBytes(batch.tagValue(record, at)).length],
-    [
-      "string",
-      "the string of field",
-      tagCount,
-      columnCount,
-      (at: number) => stringLength(batch, record, shape, at),
-    ],
-  ] as const;
-  return firstOfEachRule(measures.map(([limit, what, from, to, measure]) => {
-    let [longest, column] = [0, from];
-    for (let at = from; at < to; at++) {
-      const length = measure(at);
+export function checkLengths(batch: Batch, record: number, policy: Policy): readonly Problem[] {
+  const problems = new Problems();
+  for (const [limit, what, measure] of MEASURES) {
+    let [longest, column] = [0, 0];
+    for (let at = 0; at < batch.shape(record).columnCount; at++) {
+      const length = measure(batch, record, at);
       if (length > longest) [longest, column] = [length, at];
     }
-    const words =
-      (): Words => [`${what} ${quote(shape.keys[column]!)} has ${groupDigits(longest)} bytes`, "shorten it"];
-    return policy.excess(limit, longest, words, column);
-  }));
+    const words = (): Words => {
+      const key = toText(batch.bytes, batch.keyStart(record, column), batch.valueStart(record, column) - 1);
+      return [`${what} ${quote(key)} has ${groupDigits(longest)} bytes`, "shorten it"];
+    };
+    problems.add(policy.excess(limit, longest, words, column));
+  }
+  return problems.list;
 }

@@ -1,40 +1,46 @@
 import { Kind } from "../codec/grammar.ts";
 import { groupDigits, printable, quote } from "../codec/quote.ts";
 import { typeOfKind } from "../codec/values.ts";
-import type { Context } from "../input/batch.ts";
-import { contextKey } from "../input/export_file.ts";
 import type { Shape } from "../input/shape.ts";
 import { Declined } from "../input/task.ts";
-import { firstOfEachRule } from "./name_checks.ts";
 import type { Policy, Problem } from "./policy.ts";
+import type { Problems } from "./problems.ts";
 
 /** The most measurements, tags and fields that are remembered, and the most bytes that their names may take. */
 export const MAX_NAMES = 250_000;
 const MAX_NAME_BYTES = 16 << 20;
+
+/** A table takes about as much memory as this many columns. */
+const TABLE_WEIGHT = 4;
 
 export interface Sighting {
   readonly file: string;
   readonly line: number;
 }
 
+/** The first use of a name in a measurement. */
 interface Column extends Sighting {
   readonly kind: Kind;
-  /** False for a tag whose name a field had before it, and the other way round. */
-  readonly isFirstUse: boolean;
+  /** Its first use as a field, if it was a tag first, or the other way round. */
+  other: Column | undefined;
 }
 
-interface Table {
-  readonly tags: Map<string, Column>;
-  readonly fields: Map<string, Column>;
-  /** Distinct names, and `time`. */
-  width: number;
-}
+/** Columns by name. `time` is not among them. */
+type Table = Map<string, Column>;
 
 /** Tables by measurement, by context. It only grows, so an old copy is never wrong, only incomplete. */
 export type Tables = Map<string, Map<string, Table>>;
 
 function where(first: Sighting, here: Sighting): string {
   return `on line ${first.line}${first.file === here.file ? "" : ` of ${printable(first.file)}`}`;
+}
+
+function isSameRole(first: Column, kind: Kind): boolean {
+  return (first.kind === Kind.Tag) === (kind === Kind.Tag);
+}
+
+function tooManyNames(message: string): Problem {
+  return { rule: "too-many-names", severity: "warning", words: () => [message, "verify the input in parts"] };
 }
 
 /** The columns that each measurement has had so far, and the checks that need them. */
@@ -45,6 +51,7 @@ export class Schema {
   names = 0;
   readonly #policy: Policy;
   readonly #isCopy: boolean;
+  readonly #safeWidth: number;
   #tablesInAll = 0;
   #nameBytes = 0;
   #isFull = false;
@@ -53,104 +60,99 @@ export class Schema {
   constructor(policy: Policy, copy?: Tables) {
     this.#policy = policy;
     this.#isCopy = copy !== undefined;
+    this.#safeWidth = policy.safeAmount("columns");
     this.tables = copy ?? new Map();
   }
 
   /** Checks a shape against what is known, and learns its columns unless a server would refuse it. */
-  admit(shape: Shape, context: Context, here: Sighting, isRefused: boolean): Problem[] {
-    const scope = contextKey(context);
+  admit(shape: Shape, scope: string, here: Sighting, problems: Problems): void {
     const table = this.tables.get(scope)?.get(shape.measurement);
-    const found: (Problem | undefined)[] = [];
-    const added = new Set<string>();
-    const ownTags = new Set(shape.keys.slice(0, shape.tagCount));
+    const { keys } = shape;
+    /** Whether each name that the table lacks is a tag, where it first stands in this shape. */
+    let added: Map<string, boolean> | undefined;
     let learns = table === undefined;
-    let firstExcess: number | undefined;
-    for (const [column, key] of shape.keys.entries()) {
+    let firstExcess = -1;
+    for (let column = 0; column < keys.length; column++) {
+      const key = keys[column]!;
+      const first = table?.get(key);
       const isTag = column < shape.tagCount;
-      const known = (isTag ? table?.tags : table?.fields)?.get(key);
-      const other = !isTag && ownTags.has(key) ? here : (isTag ? table?.fields : table?.tags)?.get(key);
-      if (known && known.kind !== shape.kind(column)) found.push(this.#conflict(shape, column, known, here));
-      if (key === "time") continue;
-      if (other && !known?.isFirstUse) found.push(this.#clash(shape, column, other, here));
-      if (known) continue;
-      learns = true;
-      if (!other && (table?.width ?? 1) + added.add(key).size > this.#policy.safeAmount("columns")) {
-        firstExcess ??= column;
+      if (first) {
+        const known = isSameRole(first, shape.kind(column)) ? first : first.other;
+        if (known && known.kind !== shape.kind(column)) {
+          problems.add(this.#conflict(shape, column, known, here));
+        }
+        if (known !== first) problems.add(this.#clash(shape, column, first, here));
+        learns ||= known === undefined;
+      } else if (key !== "time") {
+        learns = true;
+        const wasTag = (added ??= new Map()).get(key);
+        if (wasTag === undefined) added.set(key, isTag);
+        else if (wasTag !== isTag) problems.add(this.#clash(shape, column, here, here));
+        if (firstExcess < 0 && 1 + (table?.size ?? 0) + added.size > this.#safeWidth) firstExcess = column;
       }
     }
-    if (learns && this.#isCopy) throw new Declined();
-    const width = (table?.width ?? 1) + added.size;
-    const name = quote(shape.measurement);
-    if (firstExcess !== undefined) {
-      const words = () =>
-        [
-          `${name} would have ${groupDigits(width)} columns with time`,
-          "lpkit migrate spreads it over several measurements",
-        ] as const;
-      found.push(this.#policy.excess("columns", width, words, firstExcess));
+    if (!learns) return;
+    if (this.#isCopy) throw new Declined();
+    if (firstExcess >= 0) {
+      problems.add(this.#excessColumns(shape, (table?.size ?? 0) + added!.size, firstExcess));
     }
-    if (!table) {
-      const count =
-        (this.#policy.options.target.sharesTables ? this.#tablesInAll : this.tables.get(scope)?.size ?? 0) +
-        1;
-      const words = () =>
-        [
-          `${name} would be measurement number ${groupDigits(count)}`,
-          "move what varies in the names into a tag",
-        ] as const;
-      found.push(this.#policy.excess("tables", count, words));
-    }
-    if (learns && !isRefused && !found.some((problem) => problem?.severity === "error")) {
-      found.push(this.#learn(shape, scope, width, here));
-    }
-    return firstOfEachRule(found);
+    if (!table) problems.add(this.#excessTables(shape, scope));
+    if (!problems.isRefused && !this.#isFull) problems.add(this.#learn(shape, scope, here));
   }
 
-  #learn(shape: Shape, scope: string, width: number, here: Sighting): Problem | undefined {
-    if (this.#isFull) return undefined;
+  /** What can be said of a shape that has more names than are remembered, without reading them. */
+  passOver(shape: Shape, problems: Problems): void {
+    problems.add(this.#excessColumns(shape, shape.columnCount, undefined));
+    problems.add(
+      tooManyNames(`the line has more than ${groupDigits(MAX_NAMES)} names, so they are not checked`),
+    );
+  }
+
+  #learn(shape: Shape, scope: string, { file, line }: Sighting): Problem | undefined {
     this.version++;
     if (this.names >= MAX_NAMES || this.#nameBytes >= MAX_NAME_BYTES) {
       this.#isFull = true;
-      const message = `the input has more than ${
-        groupDigits(MAX_NAMES)
-      } names, or 16 MiB of them, so later ones are not compared`;
-      return {
-        rule: "too-many-names",
-        severity: "warning",
-        words: () => [message, "verify the input in parts"],
-      };
+      const limit = `${groupDigits(MAX_NAMES)} names, or 16 MiB of them`;
+      return tooManyNames(`the input has more than ${limit}, so later ones are not compared`);
     }
-    const tables = this.tables.get(scope) ?? new Map<string, Table>();
-    let table = tables.get(shape.measurement);
-    if (!table) {
-      this.tables.set(
-        scope,
-        tables.set(shape.measurement, table = { tags: new Map(), fields: new Map(), width }),
-      );
-      this.#tablesInAll++;
-      // A table costs about as much memory as four columns.
-      this.#count(shape.measurement, 4);
-    }
-    table.width = width;
-    for (const [column, key] of shape.keys.entries()) {
-      const [columns, others] = column < shape.tagCount
-        ? [table.tags, table.fields]
-        : [table.fields, table.tags];
-      if (columns.has(key) || key === "time") continue;
-      columns.set(key, {
-        file: here.file,
-        line: here.line,
-        kind: shape.kind(column),
-        isFirstUse: !others.has(key),
-      });
-      this.#count(key, 1);
+    const table = this.tables.get(scope)?.get(shape.measurement) ?? this.#addTable(scope, shape.measurement);
+    for (let column = 0; column < shape.columnCount; column++) {
+      const [key, kind] = [shape.keys[column]!, shape.kind(column)];
+      const first = table.get(key);
+      if (key === "time" || (first && (first.other || isSameRole(first, kind)))) continue;
+      const use = { file, line, kind, other: undefined };
+      if (first) first.other = use;
+      else table.set(key, use);
+      this.names++;
+      this.#nameBytes += key.length;
     }
     return undefined;
   }
 
-  #count(name: string, weight: number): void {
-    this.names += weight;
-    this.#nameBytes += name.length;
+  #addTable(scope: string, measurement: string): Table {
+    const table: Table = new Map();
+    if (!this.tables.has(scope)) this.#nameBytes += scope.length;
+    this.tables.set(scope, (this.tables.get(scope) ?? new Map()).set(measurement, table));
+    this.#tablesInAll++;
+    this.names += TABLE_WEIGHT;
+    this.#nameBytes += measurement.length;
+    return table;
+  }
+
+  #excessColumns(shape: Shape, names: number, column: number | undefined): Problem | undefined {
+    return this.#policy.excess("columns", names + 1, () => [
+      `${quote(shape.measurement)} would have ${groupDigits(names + 1)} columns with time`,
+      "lpkit migrate spreads it over several measurements",
+    ], column);
+  }
+
+  #excessTables(shape: Shape, scope: string): Problem | undefined {
+    const { sharesTables } = this.#policy.options.target;
+    const count = 1 + (sharesTables ? this.#tablesInAll : this.tables.get(scope)?.size ?? 0);
+    return this.#policy.excess("tables", count, () => [
+      `${quote(shape.measurement)} would be measurement number ${groupDigits(count)}`,
+      "move what varies in the names into a tag",
+    ]);
   }
 
   #conflict(shape: Shape, column: number, first: Column, here: Sighting): Problem | undefined {
