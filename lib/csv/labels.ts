@@ -23,16 +23,17 @@ export function repeatedLabel(label: string, at: At): Error {
   );
 }
 
-/** The settings with each `a,b` among their columns taken as two, unless a column has that very name. */
+/**
+ * The settings with each `a,b` among their columns taken as two, unless a column has that very name. The
+ * time's name is never written, so its letter case is free.
+ */
 export function splitLists(settings: CsvSettings, labels: ReadonlySet<string>): CsvSettings {
   const split = (names: readonly string[] | undefined): string[] | undefined =>
     names && [...new Set(names.flatMap((name) => labels.has(name) ? name : name.split(",")))];
-  return {
-    ...settings,
-    tags: split(settings.tags),
-    time: split(settings.time),
-    ignore: split(settings.ignore),
-  };
+  const anyCase = (name: string): string =>
+    labels.has(name) ? name : [...labels].find((label) => label.toLowerCase() === name.toLowerCase()) ?? name;
+  const time = split(settings.time)?.map(anyCase);
+  return { ...settings, tags: split(settings.tags), time, ignore: split(settings.ignore) };
 }
 
 /** Whether `--time none` was given, for a table with no column of that name. */

@@ -4,8 +4,8 @@ import { groupDigits, quote } from "../codec/quote.ts";
 import { findZone } from "../time/zone.ts";
 import { type Annotation, type AnnotationName, isPerColumn, valuesOf } from "./annotations.ts";
 import { type CsvSettings, ZONE_HELP } from "./options.ts";
-import { errorAt, type Row } from "./row.ts";
-import type { Table, TableKind } from "./table.ts";
+import { errorAt, readRows, type Row } from "./row.ts";
+import { filledWidth, type Table, type TableKind } from "./table.ts";
 
 export interface CsvState {
   readonly kind: TableKind;
@@ -25,7 +25,14 @@ const MAX_ANNOTATIONS = 1000;
 
 export const NO_TABLE = { annotations: [], header: undefined, table: undefined } as const;
 
-export function afterAnnotation(state: CsvState, name: AnnotationName, row: Row): CsvState {
+/** Annotations that were typed above a file with another separator often keep their commas. */
+function withCommas(row: Row): Row {
+  const [cut] = filledWidth(row.cells) === 1 ? readRows(row.cells[0]!) : [];
+  return cut && cut.cells.length > 1 ? { ...cut, line: row.line } : row;
+}
+
+export function afterAnnotation(state: CsvState, name: AnnotationName, written: Row): CsvState {
+  const row = state.settings.separator === "," ? written : withCommas(written);
   if (name === "timezone") {
     const timezone = valuesOf(row, true).find((value) => value !== "")?.trim() ?? "UTC";
     if (!findZone(timezone)) {

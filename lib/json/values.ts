@@ -16,6 +16,12 @@ import type { Tape } from "./tape.ts";
 /** The length of `2024-03-05T08:00:`. */
 const MINUTE_LENGTH = 17;
 
+/** Mends what ISO 8601 allows and RFC 3339 does not: a space for the T, and an offset with no colon. */
+function asRfc3339(text: string): string {
+  const [, date, clock, zone] = /^(\S{10})[Tt ]([\d:.,]{8,40})([Zz]|[+-]\d\d:?\d\d)$/.exec(text) ?? [];
+  return zone ? `${date}T${clock}${zone.toUpperCase().replace(/^(.\d\d)(\d)/, "$1:$2")}` : text;
+}
+
 /** Each method returns what refuses the value, if anything does, and adds warnings to `doubts`. */
 export class ValueWriter {
   readonly doubts: Problem[] = [];
@@ -124,10 +130,7 @@ export class ValueWriter {
     const [start, end, { bytes }] = [this.#tape.start(token), this.#tape.end(token), this.#tape.text];
     if (this.#wholeTime(bytes, start, end) || this.#timeInMinute(bytes, start, end)) return undefined;
     const text = this.#tape.string(token);
-    const time = this.#times.read(
-      text.length < 64 ? text.toUpperCase().replace(/(?<=^\S{10}) /, "T") : text,
-      this.doubts,
-    );
+    const time = this.#times.read(asRfc3339(text), this.doubts);
     if (time instanceof Problem) return time;
     this.#out.text(String(time));
     if (/^.{11}\d\d:\d\d:\d\d.*Z$/.test(text) && time > 60n * NANOSECONDS_IN.s && time < 9n * 10n ** 18n) {

@@ -63,8 +63,9 @@ function find(sample: Sample, plainLabels: boolean): (AnnotatedStart & { fit: nu
     line: rows[first]!.row.line,
     preamble: rows.slice(0, first).filter(({ cells }) => !isHashed(cells[0]!)).map(({ row }) => row),
     sample,
-    hasHeader: header !== undefined,
-    fit: 2 * (typeCount + countTyped(header?.cells ?? [])) + (header ?? rows[marker]!).cells.length,
+    // A header of one cell may yet turn out to be plain, with pipes for separators.
+hasHeader: header !== undefined && (header.cells.length > 1 || header !== rows.at(-1)),
+    fit: header?.cells.length === 1 ? 0 : 2 * (typeCount + countTyped(header?.cells ?? [])) + (header ?? rows[marker]!).cells.length,
   };
 }
 

@@ -2,10 +2,10 @@
 
 import { list, quote } from "../../codec/quote.ts";
 import { guessPrecision, NANOSECONDS_IN } from "../../codec/time.ts";
-import { Problem } from "../../report/problem.ts";
 import { epochSize } from "../../time/epoch.ts";
 import { findForm } from "../../time/free_form.ts";
-import { layoutOf, TimeReader } from "../../time/time_reader.ts";
+import { layoutOf } from "../../time/time_reader.ts";
+import { readWallTime } from "../../time/wall_time.ts";
 import { flagWith } from "../describe.ts";
 import type { CsvSettings } from "../options.ts";
 import { errorAt, placeOfCell } from "../row.ts";
@@ -46,6 +46,11 @@ export function isCompactDate(text: string): boolean {
 
 export function most<T>(items: readonly T[], test: (item: T) => boolean): boolean {
   return items.filter(test).length * 2 >= Math.max(items.length, 1);
+}
+
+export function fitsLayout(layout: string): (text: string) => boolean {
+  const steps = layoutOf(layout)!;
+  return (text) => readWallTime(text, steps) !== "form";
 }
 
 function isEpoch({ look, texts }: Candidate): boolean {
@@ -101,36 +106,13 @@ class Search {
   }
 
   #byLayout(): Candidate[] | undefined {
-    const { timeFormat: format } = this.#settings;
-    const reader = new TimeReader({
-      format,
-      zone: "UTC",
-      precision: "ns",
-      isInferred: false,
-      fractions: true,
-      help: "",
-    });
-    const fits = (text: string): boolean => !(reader.read(text, []) instanceof Problem);
+    const fits = fitsLayout(this.#settings.timeFormat!);
     const single = this.#best(this.#columns.filter(({ texts }) => most(texts, fits)), ({ named }) => named);
-    if (single) return this.#withClockIf([single], (texts) => most(texts, fits));
+    if (single) return hasClock(single) ? [single] : [single, ...this.#clockFor(single)];
     const first = this.#columns.findIndex(({ texts }, i) =>
       most([...texts.keys()], (row) => fits(`${texts[row]} ${this.#columns[i + 1]?.texts[row]}`))
     );
     return first < 0 ? undefined : this.#columns.slice(first, first + 2);
-  }
-
-  /** A layout for the date alone leaves a column of clocks unused, which must not pass unnoticed. */
-  #withClockIf([date]: [Candidate], fits: (texts: string[]) => boolean): Candidate[] {
-    const clock = this.#columns.find(({ look, named }) => look === "clock" && named === Named.Time);
-    if (!clock || hasClock(date)) return [date];
-    if (fits(date.texts.map((text, row) => `${text} ${clock.texts[row]}`))) return [date, clock];
-    const message = `--time-format fits column ${quote(date.label)}, but leaves out the clock in ${
-      quote(clock.label)
-    }`;
-    const help = `describe both with a space between, or pass ${
-      flagWith("time", date.label)
-    } to use the date alone`;
-    throw errorAt(this.#body.header, clock.cell, "missing-time", message, help);
   }
 
   #byDate(): Candidate[] | undefined {

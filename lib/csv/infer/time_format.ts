@@ -5,11 +5,12 @@ import { guessPrecision } from "../../codec/time.ts";
 import { daysInMonth, daysSince1970 } from "../../time/calendar.ts";
 import { epochSize } from "../../time/epoch.ts";
 import { DATE_ORDERS, type DateOrder, findForm } from "../../time/free_form.ts";
+import { layoutOf } from "../../time/time_reader.ts";
 import type { CsvSettings } from "../options.ts";
 import { type Fault, faultError, placeOfCell } from "../row.ts";
 import { isDate } from "./looks.ts";
 import type { Body, SampleRow, Warn } from "./sample.ts";
-import { epochYear, isCompactDate, most } from "./time_columns.ts";
+import { epochYear, fitsLayout, isCompactDate, most } from "./time_columns.ts";
 
 const PROBE_ROWS = 50;
 
@@ -89,6 +90,21 @@ function decideUnit(texts: readonly string[], about: About): TimeSettings {
   throw faultError(about("missing-time", "is too small to show its unit as a time since 1970", help));
 }
 
+const CLOCKS = [
+  ["", ""],
+  [" 15:04:05", " %T"],
+  [" 15:04", " %R"],
+  [" 3:04:05 PM", " %r"],
+  [" 3:04 PM", " %I:%M %p"],
+  [" 15", " %H"],
+] as const;
+
+/** A layout may describe the date alone, and leave the clock in the next column to be recognised. */
+function withClock(layout: string, texts: readonly string[]): string {
+  const layouts = CLOCKS.map(([go, strftime]) => layout + (layout.includes("%") ? strftime : go));
+  return layouts.find((one) => most(texts, fitsLayout(one))) ?? layout;
+}
+
 export function decideTimeFormat(body: Body, settings: CsvSettings, warn: Warn): TimeSettings {
   const { sample, labels } = body;
   const { time = [], timeFormat, precision, nulls } = settings;
@@ -97,6 +113,7 @@ export function decideTimeFormat(body: Body, settings: CsvSettings, warn: Warn):
   const hasTime = (row: SampleRow): boolean => /\d/.test(textOf(row)) && !nulls?.includes(textOf(row));
   const probed = body.rows.slice(0, PROBE_ROWS * 4).filter(hasTime).slice(0, PROBE_ROWS);
   const probe = probed.map(textOf);
+  if (layoutOf(timeFormat) && time.length > 1) return { timeFormat: withClock(timeFormat!, probe) };
   if (probe.length === 0 || (timeFormat !== undefined && timeFormat !== "number")) return { timeFormat };
   const about: About = (rule, cause, help) => ({
     ...placeOfCell(sample.keep(probed[0]!), cells[0]!),
