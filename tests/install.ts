@@ -57,15 +57,15 @@ function installAndUse(source) {
     "api.js": readFileSync(join(ROOT, "tests/codec/api.js")),
     "typed.ts": TYPED_USE,
     "watch.cjs": WATCH_WORKERS,
-    "tank.lp": "# fills\ntank,site=a fills=3i\n",
+    "tank.csv": "#datatype measurement,tag,long\nm,site,fills\ntank,a,3\n",
     "large.lp": "tank,site=a level=1.5,fills=3i 1709625600000000000\n".repeat(2_000_000),
   });
   const run = (script) => shell(project.path, `PATH=$PWD/node_modules/.bin:$PATH; ${script}`);
   run(`npm install --no-audit --no-fund '${source}'`);
   assert.deepEqual(readdirSync(project.file("node_modules")).filter((name) => name[0] !== "."), ["lpkit"]);
 
-  assert.equal(run("lpkit convert tank.lp"), "tank,site=a fills=3i\n");
-  assert.match(run("lpkit convert tank.lp | lpkit verify"), /^ok: 1 good point/m);
+  assert.equal(run("lpkit convert tank.csv"), "tank,site=a fills=3i\n");
+  assert.match(run("lpkit convert tank.csv | lpkit verify"), /^ok: 1 good point/m);
   assert.match(run("lpkit selftest"), /\d passed, 0 failed\n$/);
   const watched = "NODE_OPTIONS='--require ./watch.cjs' lpkit";
   assert.match(run(`${watched} verify --threads 2 large.lp; rm answered`), /^ok: 2,000,000 good points/m);

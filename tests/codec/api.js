@@ -6,6 +6,8 @@ import * as lpkit from "lpkit";
 const { DecodeError, Decoder, DecodeStream, EncodeError, Encoder, EncodeStream, parse, Point, stringify } =
   lpkit;
 
+const textOf = (bytes) => new TextDecoder().decode(bytes);
+
 function attempt(action) {
   try {
     return action();
@@ -32,7 +34,7 @@ async function drain(stream, show) {
       items.push(show(value));
     }
   } catch (error) {
-    return `${items.join("")} then ${error.rule}`;
+    return `${items.join("")} then ${error.rule ?? error}`;
   }
 }
 
@@ -55,8 +57,14 @@ async function main() {
   const lines = streamOf(bytes).pipeThrough(new DecodeStream()).pipeThrough(
     new EncodeStream({ precision: "h" }),
   );
-  console.log(JSON.stringify(await drain(lines, (chunk) => new TextDecoder().decode(chunk))));
+  console.log(JSON.stringify(await drain(lines, textOf)));
   console.log(await drain(streamOf(["a f=1\nb f=x\nc f=1\n"]).pipeThrough(new DecodeStream()), String));
+
+  // There are enough rows for the WebAssembly to take over.
+  const rows = Array.from({ length: 10_000 }, (_, i) => `2024-03-05 08:00,a,${i}.5\n`).join("");
+  const csv = new lpkit.CsvStream({ measurement: "tank", tags: ["site"], timezone: "Europe/Vienna" });
+  const converted = await drain(streamOf(["time,site,level\n", rows]).pipeThrough(csv), textOf);
+  console.log(converted.trim().split("\n").at(-1));
   console.log("done");
 }
 

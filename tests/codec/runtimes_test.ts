@@ -23,7 +23,7 @@ for (const [program, ...args] of [["deno", "run"], ["bun", "run"], ["node"]]) {
 
 Deno.test("the API bundles for a browser, and needs only the web's globals", async () => {
   const bundle = await output("bun", ["build", "--target=browser", "--format=iife", "--minify", SCRIPT]);
-  const web = "{ console, TextEncoder, TextDecoder, ReadableStream, TransformStream }";
+  const web = "{ atob, console, TextEncoder, TextDecoder, ReadableStream, TransformStream, URLSearchParams }";
   const host = `vm.runInNewContext(fs.readFileSync(0, "utf8"), ${web})`;
   assert.equal(await output("node", ["--eval", host], bundle), EXPECTED);
 });

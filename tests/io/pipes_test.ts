@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { goodLines, testOnEachHost } from "../support/hosts.ts";
-import { scratch } from "../support/run.ts";
+import { BINARY, scratch, start } from "../support/run.ts";
 import { until } from "../support/tmux.ts";
 
 testOnEachHost("a closed pipe ends the run quietly, with the status so far", async ({ shell }) => {
@@ -24,6 +24,28 @@ testOnEachHost("a slow pipe gets each record as it arrives", async ({ start }) =
   }
   assert.equal((await done).status, 0);
 });
+
+for (
+  const [format, first, second] of [
+    ["annotated CSV", "#datatype measurement,double\nm,f\na,1\n", "b,2\n"],
+    ["plain CSV", "time,f\n1970-01-01,1\n", "1970-01-01,2\n"],
+    ["JSON", '[{"measurement":"a","fields":{"f":1}},', '{"measurement":"b","fields":{"f":2}}]'],
+  ]
+) {
+  Deno.test(`a slow pipe of ${format} gets each record as it arrives`, async () => {
+    const flags = format === "plain CSV" ? ["--measurement", "a"] : [];
+    const { child, done, stdoutSoFar } = start(BINARY, ["convert", ...flags]);
+    try {
+      child.stdin.write(first);
+      await until(() => stdoutSoFar().startsWith("a f=1"));
+      child.stdin.write(second);
+      await until(() => stdoutSoFar().includes(" f=2"));
+    } finally {
+      child.stdin.end();
+    }
+    assert.equal((await done).status, 0);
+  });
+}
 
 testOnEachHost("a slow pipe gets each finding as it arrives", async ({ start }) => {
   const { child, done, stdoutSoFar } = start(["verify"]);
