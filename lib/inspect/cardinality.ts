@@ -1,12 +1,14 @@
 import { groupDigits } from "../codec/quote.ts";
 import { usageError } from "../report/failure.ts";
 import { HashSet } from "./hash_set.ts";
+import { floatRows } from "./rows.ts";
 import { Sketch } from "./sketch.ts";
 
-/** The number of a measurement's series, or of a tag's values. */
-export interface Counter {
-  count: number;
-  sketch: Sketch | undefined;
+const enum Counter {
+  Count,
+  /** An index into the sketches plus 1, or 0. */
+  Sketch,
+  Width,
 }
 
 export interface CountingLimits {
@@ -27,10 +29,6 @@ export const EXACT: CountingLimits = { keptEach: Infinity, keptInAll: 100_000_00
 const SKETCH_BYTES = 1 << 15;
 const COMMON_SKETCH_BYTES = 1 << 23;
 
-export function newCounter(): Counter {
-  return { count: 0, sketch: undefined };
-}
-
 /**
  * Counts distinct hashes for any number of counters, no two of which get the same hash. A counter's first
  * hashes are kept and so counted exactly; those that follow go to a sketch.
@@ -38,8 +36,9 @@ export function newCounter(): Counter {
 export class Cardinality {
   readonly #limits: CountingLimits;
   readonly #kept = new HashSet();
-  #sketches = 0;
-  #common: Sketch | undefined;
+  readonly #counters = floatRows();
+  /** Those of single counters, and last the common one. */
+  readonly #sketches: Sketch[] = [];
 
   constructor(limits: CountingLimits) {
     this.#limits = limits;
@@ -47,33 +46,44 @@ export class Cardinality {
 
   /** Whether some counters have had to share one sketch, in which the small ones can be far off. */
   get isRough(): boolean {
-    return this.#common !== undefined;
+    return this.#sketches.length > this.#limits.sketches;
   }
 
-  add(counter: Counter, low: number, high: number): void {
+  newCounter(): number {
+    return this.#counters.add(Counter.Width);
+  }
+
+  count(counter: number): number {
+    return this.#counters.cells[counter + Counter.Count]!;
+  }
+
+  add(counter: number, low: number, high: number): void {
     const kept = this.#kept;
     if (kept.has(low, high)) return;
-    const { keptEach, keptInAll } = this.#limits;
+    const { cells } = this.#counters;
+    const { keptEach, keptInAll, sketches } = this.#limits;
     // With no sketch of its own to be had, a large counter is better off among the kept hashes.
-    const wantsSketch = counter.count >= keptEach && this.#sketches < this.#limits.sketches;
-    if (counter.sketch || wantsSketch || kept.size >= keptInAll) {
-      counter.count += (counter.sketch ??= this.#nextSketch()).add(low, high);
+    const wantsSketch = cells[counter + Counter.Count]! >= keptEach && this.#sketches.length < sketches;
+    if (cells[counter + Counter.Sketch] !== 0 || wantsSketch || kept.size >= keptInAll) {
+      const sketch = this.#sketches[(cells[counter + Counter.Sketch] ||= this.#nextSketch()) - 1]!;
+      cells[counter + Counter.Count]! += sketch.add(low, high);
     } else {
       kept.add(low, high);
-      counter.count++;
+      cells[counter + Counter.Count]!++;
     }
   }
 
-  #nextSketch(): Sketch {
+  #nextSketch(): number {
     const { sketches, keptInAll } = this.#limits;
     if (sketches === 0) {
       throw usageError(
-        `--exact counts at most ${groupDigits(keptInAll)} series and tag values`,
+        `--exact counts at most ${groupDigits(keptInAll)} series, Cloud series and tag values in all`,
         "leave it out for an estimate",
       );
     }
-    if (this.#sketches === sketches) return this.#common ??= new Sketch(COMMON_SKETCH_BYTES);
-    this.#sketches++;
-    return new Sketch(SKETCH_BYTES);
+    const made = this.#sketches.length;
+    return this.isRough
+      ? made
+      : this.#sketches.push(new Sketch(made < sketches ? SKETCH_BYTES : COMMON_SKETCH_BYTES));
   }
 }

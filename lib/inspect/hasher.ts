@@ -1,6 +1,9 @@
+/** How many bytes after its input {@link Hasher.bytes} may read. */
+export const OVERREAD = 8;
+
 /**
- * A 64-bit hash in two 32-bit halves. It is built in place, so hashing allocates nothing: `start`, then any
- * of `bytes` and `text`, then read `low` and `high`.
+ * A 64-bit hash in two 32-bit halves. It is built in place, so hashing allocates nothing: `start`, then
+ * `bytes` or `text`, then read `low` and `high`.
  */
 export class Hasher {
   low = 0;
@@ -12,33 +15,32 @@ export class Hasher {
     return this;
   }
 
-  /** Takes 8 bytes at a time, so 8 more must be readable after `end`. */
   bytes(view: DataView, start: number, end: number): this {
     let at = start;
-    for (; at + 8 <= end; at += 8) this.#absorb(view.getInt32(at, true), view.getInt32(at + 4, true));
+    for (; at + 8 <= end; at += 8) this.pair(view.getInt32(at, true), view.getInt32(at + 4, true));
     const left = end - at;
     const mask = (1 << (left & 3) * 8) - 1;
     const first = view.getInt32(at, true);
-    if (left < 4) this.#absorb(first & mask, 0);
-    else this.#absorb(first, view.getInt32(at + 4, true) & mask);
+    if (left < 4) this.pair(first & mask, 0);
+    else this.pair(first, view.getInt32(at + 4, true) & mask);
     return this.seal(end - start);
   }
 
   text(text: string): this {
-    for (let i = 0; i < text.length; i++) this.#absorb(text.charCodeAt(i), 0);
+    for (let i = 0; i < text.length; i++) this.pair(text.charCodeAt(i), 0);
     return this.seal(text.length);
   }
 
   /** Ends a part, and spreads every bit over both halves. */
   seal(length: number): this {
-    this.#absorb(length, 0x2545f491);
+    this.pair(length, 0x2545f491);
     this.low ^= this.high >>> 15;
     this.high ^= this.low >>> 17;
     return this;
   }
 
   /** Each step can be undone, so two inputs that differ in one place never collide. */
-  #absorb(first: number, second: number): void {
+  pair(first: number, second: number): void {
     const low = Math.imul(this.low ^ first, 0x9e3779b1 | 0);
     const high = Math.imul(this.high ^ second, 0x85ebca77 | 0);
     const mixed = this.low = Math.imul(low ^ low >>> 16 ^ (high << 15 | high >>> 17), 0xc2b2ae3d | 0);

@@ -8,12 +8,14 @@ import type { Reporter } from "../report/reporter.ts";
 import type { Rule } from "../rules/catalog.ts";
 import type { Sighting } from "../verify/schema.ts";
 import { Cardinality, type CountingLimits } from "./cardinality.ts";
-import { Catalog, MAX_NAMES, type Route } from "./catalog.ts";
-import { type Digest, Digester } from "./digest.ts";
+import { Catalog, FieldUse, MAX_NAME_MEBIBYTES, MAX_NAMES, Table, UNLISTED } from "./catalog.ts";
+import { type Digest, Group, Name, Run, Series, TagValue } from "./digest.ts";
+import { Digester } from "./digester.ts";
 import { Hasher } from "./hasher.ts";
 import { Hints } from "./hints.ts";
-import { placed, SeriesEntry, TagEntry } from "./series.ts";
-import { includeSpan } from "./span.ts";
+import { integerRows } from "./rows.ts";
+import { scopeName } from "./scope.ts";
+import { includeSpan, Span } from "./span.ts";
 import type { InspectSpec } from "./task.ts";
 import { Timeline } from "./timeline.ts";
 
@@ -23,21 +25,23 @@ import { Timeline } from "./timeline.ts";
  */
 export class Inspector implements Consumer, Sharing<Digest> {
   readonly sharing: Sharing<Digest> = this;
-  readonly catalog = new Catalog();
+  readonly cardinality: Cardinality;
+  readonly catalog: Catalog;
   readonly timeline = new Timeline();
   /** The record from which on estimates may be off by more than 2%. */
   roughFrom: Sighting | undefined;
-  readonly #cardinality: Cardinality;
   readonly #home: Context;
   readonly #hints = new Hints();
   readonly #spec: InspectSpec;
   readonly #digester: Digester;
   #context: Context = NO_CONTEXT;
-  #file = "";
+  /** For each name of a digest, at its own offset, its node in the catalog. */
+  readonly #nodes = integerRows();
 
   /** `home` is the database and policy of the points for which the input names none. */
   constructor(limits: CountingLimits, home: Context, findings: Findings) {
-    this.#cardinality = new Cardinality(limits);
+    this.cardinality = new Cardinality(limits);
+    this.catalog = new Catalog(this.cardinality);
     this.#home = home;
     this.#spec = { name: "inspect", hints: this.#hints.memory, home };
     this.#digester = new Digester(this.#hints, home, findings);
@@ -45,7 +49,7 @@ export class Inspector implements Consumer, Sharing<Digest> {
 
   begin(input: Input): void {
     this.#enter(NO_CONTEXT);
-    this.#file = input.name;
+    this.catalog.files.push(input.name);
   }
 
   /** The first points after a CONTEXT line always reach the main thread, so a digest need not name its own. */
@@ -55,7 +59,8 @@ export class Inspector implements Consumer, Sharing<Digest> {
   }
 
   flush(): void {
-    this.#add(this.#digester.take(), 0);
+    this.#add(this.#digester.view(), 0);
+    this.#digester.start();
   }
 
   spec(): InspectSpec {
@@ -80,7 +85,7 @@ export class Inspector implements Consumer, Sharing<Digest> {
       this.catalog.overflow,
       `the input has more than ${
         groupDigits(MAX_NAMES)
-      } names, or 8 MiB of them, so later ones are not listed`,
+      } names, or ${MAX_NAME_MEBIBYTES} MiB of them, so later ones are not listed`,
       "the totals still count every point; inspect the input in parts to see all names",
     );
     warn(
@@ -95,43 +100,80 @@ export class Inspector implements Consumer, Sharing<Digest> {
   #enter(context: Context): void {
     this.flush();
     this.#context = context;
-    this.catalog.enter(placed(context, this.#home));
+    this.catalog.enter(scopeName(context, this.#home));
   }
 
-  #add({ groups, series, runs }: Digest, linesBefore: number): void {
-    if (groups.length === 0) return;
-    const routes = groups.map(({ signature, line, span }) => {
-      const route = this.catalog.route(signature, this.#file, linesBefore + line);
-      includeSpan(route.totals.span, span);
-      for (const field of route.fields) field.points += span.points;
-      return route;
-    });
-    this.#count(series, routes, linesBefore + groups[0]!.line);
-    for (let run = 0; run < runs.length; run += 2) this.timeline.add(runs[run]!, runs[run + 1]!);
+  #add(digest: Digest, linesBefore: number): void {
+    const { groups, names, runs } = digest;
+    this.#nodes.length = 0;
+    this.#nodes.add(names.length);
+    for (let group = 0; group < groups.length; group += Group.Width) {
+      this.#addGroup(digest, group, linesBefore);
+    }
+    this.#addSeries(digest, linesBefore);
+    for (let run = 0; run < runs.length; run += Run.Width) {
+      this.timeline.add(runs[run + Run.Second]!, runs[run + Run.Points]!);
+    }
     this.#hints.bucketSeconds = this.timeline.bucketSeconds;
   }
 
-  #count(words: Int32Array, routes: readonly Route[], firstLine: number): void {
-    const [cardinality, hints, hasher] = [this.#cardinality, this.#hints, new Hasher()];
-    for (let entry = 0, at = 0; entry < words.length; entry = at) {
-      const { totals, tags, fieldSeeds } = routes[words[entry + SeriesEntry.Group]!]!;
-      const low = words[entry + SeriesEntry.Low]!;
-      const high = words[entry + SeriesEntry.High]!;
-      cardinality.add(totals.series, low, high);
-      for (let seed = 0; seed < fieldSeeds.length; seed += 2) {
-        hasher.start(low ^ fieldSeeds[seed]!, high ^ fieldSeeds[seed + 1]!).seal(0);
-        cardinality.add(totals.cloudSeries, hasher.low, hasher.high);
+  #addGroup(digest: Digest, group: number, linesBefore: number): void {
+    const { catalog } = this;
+    const { groups } = digest;
+    const nodes = this.#nodes.cells;
+    const line = linesBefore + groups[group + Group.Line]!;
+    let name = groups[group + Group.Names]! | 0;
+    const measurement = nodes[name] = catalog.measurement(digest, name, line);
+    includeSpan(catalog.tables.cells, this.#tableOf(measurement), groups, group);
+    for (let column = 0; column < groups[group + Group.Columns]!; column++) {
+      name += Name.Width;
+      const node = nodes[name] = catalog.column(measurement, digest, name, line);
+      if (node === 0 || column < groups[group + Group.Tags]!) continue;
+      catalog.fields.cells[catalog.names.data(node) + FieldUse.Values]! += groups[group + Span.Points]!;
+    }
+  }
+
+  #addSeries({ groups, names, series }: Digest, linesBefore: number): void {
+    const { cardinality, catalog } = this;
+    const [hints, nodes, tables, hasher] = [
+      this.#hints,
+      this.#nodes.cells,
+      catalog.tables.cells,
+      new Hasher(),
+    ];
+    for (let row = 0, next = 0; row < series.length; row = next) {
+      const group = series[row + Series.Group]!;
+      const measurement = groups[group + Group.Names]! | 0;
+      const table = this.#tableOf(nodes[measurement]!);
+      const low = series[row + Series.Low]!;
+      const high = series[row + Series.High]!;
+      cardinality.add(tables[table + Table.Series]! | 0, low, high);
+      for (let column = groups[group + Group.Tags]! | 0; column < groups[group + Group.Columns]!; column++) {
+        const field = measurement + (column + 1) * Name.Width;
+        hasher.start(low ^ names[field + Name.Low]!, high ^ names[field + Name.High]!).seal(0);
+        cardinality.add(tables[table + Table.CloudSeries]! | 0, hasher.low, hasher.high);
       }
-      hints.markCounted(words[entry + SeriesEntry.KeyLow]!, words[entry + SeriesEntry.KeyHigh]!);
-      at = entry + SeriesEntry.Width;
-      for (let left = words[entry + SeriesEntry.Tags]!; left > 0; left--, at += TagEntry.Width) {
-        const counter = tags[words[at + TagEntry.Column]!];
-        if (counter) cardinality.add(counter, words[at + TagEntry.Low]!, words[at + TagEntry.High]!);
-        hints.markCounted(words[at + TagEntry.Low]!, words[at + TagEntry.High]!);
+      hints.markCounted(series[row + Series.KeyLow]!, series[row + Series.KeyHigh]!);
+      next = row + Series.Width;
+      for (let left = series[row + Series.Tags]!; left > 0; left--, next += TagValue.Width) {
+        const tag = nodes[series[next + TagValue.Name]!]!;
+        if (tag !== 0) {
+          cardinality.add(
+            catalog.names.data(tag),
+            series[next + TagValue.Low]!,
+            series[next + TagValue.High]!,
+          );
+        }
+        hints.markCounted(series[next + TagValue.Low]!, series[next + TagValue.High]!);
       }
-      if (cardinality.isRough) {
-        this.roughFrom ??= { file: this.#file, line: firstLine + words[entry + SeriesEntry.Line]! };
+      if (cardinality.isRough && !this.roughFrom) {
+        const line = linesBefore + groups[group + Group.Line]! + series[row + Series.Line]!;
+        this.roughFrom = { file: catalog.files.at(-1)!, line };
       }
     }
+  }
+
+  #tableOf(measurement: number): number {
+    return measurement === 0 ? UNLISTED : this.catalog.names.data(measurement);
   }
 }

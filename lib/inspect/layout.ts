@@ -3,11 +3,15 @@
 import { printable } from "../codec/quote.ts";
 import { displayWidth } from "../report/render.ts";
 
-export const WIDTH = 80;
+const WIDTH = 80;
 
 /** A name is quoted if it could be mistaken for the report's own words or punctuation. */
 export function showName(name: string): string {
   return printable(/^[^\s,()":]+$/.test(name) ? name : `"${name.replace(/["\\]/g, "\\$&")}"`);
+}
+
+function widthOf(text: string): number {
+  return /^[ -~]*$/.test(text) ? text.length : displayWidth(text);
 }
 
 /** Cuts a text into pieces that are no wider than `width`. */
@@ -25,14 +29,22 @@ function* pieces(text: string, width: number): Generator<string> {
   yield piece;
 }
 
-/** Fills lines with the items, which have commas between them. Later lines are indented as far as `label`. */
-export function* wrap(label: string, items: readonly string[]): Generator<string> {
+function* withCommas(items: Iterable<string>): Generator<string> {
+  let last: string | undefined;
+  for (const item of items) {
+    if (last !== undefined) yield `${last},`;
+    last = item;
+  }
+  if (last !== undefined) yield last;
+}
+
+/** Fills lines with the items, or none if there are none. Later lines are indented as far as `label`. */
+export function* wrap(label: string, items: Iterable<string>): Generator<string> {
   const room = WIDTH - label.length;
   let [line, used] = [label, 0];
-  for (const [index, item] of items.entries()) {
-    const text = index < items.length - 1 ? `${item},` : item;
-    for (const piece of displayWidth(text) > room ? pieces(text, room) : [text]) {
-      const size = displayWidth(piece);
+  for (const text of withCommas(items)) {
+    for (const piece of widthOf(text) > room ? pieces(text, room) : [text]) {
+      const size = widthOf(piece);
       if (used > 0 && used + 1 + size > room) {
         yield line;
         [line, used] = [" ".repeat(label.length), 0];
@@ -41,7 +53,7 @@ export function* wrap(label: string, items: readonly string[]): Generator<string
       used += used > 0 ? size + 1 : size;
     }
   }
-  yield line;
+  if (used > 0) yield line;
 }
 
 /**
@@ -51,11 +63,11 @@ export function* wrap(label: string, items: readonly string[]): Generator<string
 export function* table(rows: () => Iterable<readonly string[]>): Generator<string> {
   const widths: number[] = [];
   for (const row of rows()) {
-    row.forEach((cell, i) => widths[i] = Math.max(widths[i] ?? 0, displayWidth(cell)));
+    row.forEach((cell, i) => widths[i] = Math.max(widths[i] ?? 0, widthOf(cell)));
   }
   const room = Math.min(widths[0]!, widths.slice(1).reduce((left, width) => left - width - 2, WIDTH));
   for (const [name = "", ...numbers] of rows()) {
-    const spare = room - displayWidth(name);
+    const spare = room - widthOf(name);
     if (spare < 0) yield* wrap("", [name]);
     const cells = numbers.map((cell, i) => cell.padStart(widths[i + 1]! + 2));
     yield (spare < 0 ? " ".repeat(Math.max(room, 0)) : name + " ".repeat(spare)) + cells.join("");

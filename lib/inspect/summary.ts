@@ -30,13 +30,15 @@ export interface FieldSummary {
 export interface MeasurementSummary extends Home, Amounts {
   readonly name: string;
   readonly columns: number;
-  readonly tags: readonly TagSummary[];
-  readonly fields: readonly FieldSummary[];
+  /** The names that are both a tag and a field. */
+  readonly clashes: readonly string[];
+  readonly tags: Iterable<TagSummary>;
+  readonly fields: Iterable<FieldSummary>;
 }
 
 export interface TypeUse {
   readonly type: FieldType;
-  readonly points: number;
+  readonly values: number;
   readonly file: string;
   readonly line: number;
 }
@@ -71,23 +73,31 @@ export interface Summary extends Amounts {
   readonly timeline: readonly TimeStretch[];
 }
 
-function* listAsJson(items: Iterable<unknown>): Generator<string> {
-  let before = "[";
-  for (const item of items) {
-    yield `${before}\n    ${JSON.stringify(item)}`;
-    before = ",";
-  }
-  yield before === "[" ? "[]" : "\n  ]";
+function isLazy(value: unknown): value is Iterable<unknown> {
+  return typeof value === "object" && value !== null && Symbol.iterator in value && !Array.isArray(value);
 }
 
-/** The pieces of one JSON object, which has a line for each item of a list. */
-export function* summaryAsJson(summary: Summary): Generator<string> {
-  let before = "{";
-  for (const [key, value] of Object.entries(summary)) {
-    yield `${before}\n  "${key}": `;
-    if (typeof value === "object" && value !== null) yield* listAsJson(value);
-    else yield JSON.stringify(value);
-    before = ",";
+/** What stands before each part at the top two levels, and before their closing brackets. */
+const BREAKS = [["\n  ", "\n"], ["\n    ", "\n  "]] as const;
+
+function* asJson(value: unknown, depth: number): Generator<string> {
+  const [beforePart, beforeEnd] = BREAKS[depth] ?? ["", ""];
+  const isList = isLazy(value) || Array.isArray(value);
+  const isPlain = typeof value !== "object" || value === null ||
+    (beforePart === "" && !isLazy(value) && !Object.values(value).some(isLazy));
+  if (isPlain) return yield JSON.stringify(value);
+  let comma = "";
+  yield isList ? "[" : "{";
+  for (const part of isList ? value : Object.keys(value)) {
+    yield comma + beforePart + (isList ? "" : `"${part}":`);
+    yield* asJson(isList ? part : value[part as never], depth + 1);
+    comma = ",";
   }
-  yield "\n}\n";
+  yield (comma && beforeEnd) + (isList ? "]" : "}");
+}
+
+/** The pieces of one JSON object, which has a line for each item of its lists. */
+export function* summaryAsJson(summary: Summary): Generator<string> {
+  yield* asJson(summary, 0);
+  yield "\n";
 }

@@ -1,6 +1,6 @@
 import type { Context } from "../input/batch.ts";
 import type { TaskFactory, TaskSpec } from "../input/task.ts";
-import { Digester } from "./digest.ts";
+import { Digester } from "./digester.ts";
 import { Hints } from "./hints.ts";
 
 export interface InspectSpec extends TaskSpec {

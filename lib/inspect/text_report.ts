@@ -56,29 +56,41 @@ function* rows({ measurements }: Summary): Generator<readonly string[]> {
   }
 }
 
-function* painted(lines: Iterable<string>, paint: Paint, style: Parameters<Paint>[0]): Generator<string> {
-  for (const line of lines) yield paint(style, line);
+/** Node 20 has no methods on iterators. `word` passes over an item by returning undefined. */
+function* worded<Item>(items: Iterable<Item>, word: (item: Item) => string | undefined): Generator<string> {
+  for (const item of items) {
+    const text = word(item);
+    if (text !== undefined) yield text;
+  }
 }
 
 function* details(measurement: MeasurementSummary, paint: Paint): Generator<string> {
-  const { name, tags, fields } = measurement;
-  yield* painted(wrap("", [pathOf(measurement, name)]), paint, "bold");
+  const { name, tags, fields, clashes } = measurement;
+  yield* worded(wrap("", [pathOf(measurement, name)]), (line) => paint("bold", line));
   yield* wrap(label("time"), timesOf(measurement));
-  if (tags.length > 0) {
-    yield* wrap(label("tags"), tags.map(({ name, values }) => `${showName(name)} (${groupDigits(values)})`));
-  }
-  for (const type of FIELD_TYPES) {
-    const having = fields.filter(({ types }) => types.length === 1 && types[0] === type);
-    if (having.length > 0) yield* wrap(label(type), having.map(({ name }) => showName(name)));
-  }
-  const mixed = fields.filter(({ types }) => types.length > 1)
-    .map(({ name, types }) => `${showName(name)} (${types.join(", ")})`);
-  if (mixed.length > 0) yield* painted(wrap(label("CONFLICT"), mixed), paint, "error");
-  const fieldNames = new Set(fields.map(({ name }) => name));
-  const clashing = tags.filter(({ name }) => fieldNames.has(name)).map(({ name }) =>
-    `${showName(name)} (tag and field)`
+  yield* wrap(
+    label("tags"),
+    worded(tags, ({ name, values }) => `${showName(name)} (${groupDigits(values)})`),
   );
-  if (clashing.length > 0) yield* painted(wrap(label("CLASH"), clashing), paint, "warning");
+  const kinds = new Set(worded(fields, ({ types }) => types.length > 1 ? "mixed" : types[0]));
+  for (const type of FIELD_TYPES.filter((type) => kinds.has(type))) {
+    yield* wrap(
+      label(type),
+      worded(
+        fields,
+        ({ name, types }) => types.length === 1 && types[0] === type ? showName(name) : undefined,
+      ),
+    );
+  }
+  if (kinds.has("mixed")) {
+    const mixed = worded(
+      fields,
+      ({ name, types }) => types.length > 1 ? `${showName(name)} (${types.join(", ")})` : undefined,
+    );
+    yield* worded(wrap(label("CONFLICT"), mixed), (line) => paint("error", line));
+  }
+  const clashing = clashes.map((name) => `${showName(name)} (tag and field)`);
+  yield* worded(wrap(label("CLASH"), clashing), (line) => paint("warning", line));
 }
 
 function* conflicts(summary: Summary, paint: Paint): Generator<string> {
@@ -86,8 +98,8 @@ function* conflicts(summary: Summary, paint: Paint): Generator<string> {
   for (const conflict of summary.conflicts) {
     if (count++ === 0) yield* ["", paint("error", "TYPE CONFLICTS")];
     yield* wrap("  ", [`field ${showName(conflict.field)} of ${pathOf(conflict, conflict.measurement)}`]);
-    for (const { type, points, file, line } of conflict.types) {
-      yield* wrap(`  ${label(type)}`, [plural(points, "point"), `first at ${printable(file)}:${line}`]);
+    for (const { type, values, file, line } of conflict.types) {
+      yield* wrap(`  ${label(type)}`, [plural(values, "value"), `first at ${printable(file)}:${line}`]);
     }
   }
 }
