@@ -178,6 +178,7 @@ export class Batcher {
     const { batch } = this;
     if (batch.count === 0) return;
     batch.shapes = this.#table.shapes;
+    this.#table.uses += batch.count;
     this.#listener.batch(batch);
     batch.count = this.#valueCount = 0;
   }

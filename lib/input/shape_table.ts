@@ -7,6 +7,13 @@ import { Shape } from "./shape.ts";
 const MAX_SHAPES = 16_384;
 const MAX_TEXT_BYTES = 2 << 20;
 
+/**
+ * Shapes that never come again would only age on the heap, so after a table of those the next is small.
+ * Now and then a full one is tried, in case they do come again over a longer stretch.
+ */
+const FEW_SHAPES = 1024;
+const SMALL_TABLES_IN_A_ROW = 256;
+
 function hashNames({ bytes, pairs, pairCount, start, measurementEnd }: Scanner): number {
   let hash = 0;
   for (let i = start; i < measurementEnd; i++) hash = Math.imul(hash ^ bytes[i]!, 0x01000193);
@@ -26,12 +33,19 @@ export class ShapeTable {
   #templates: number[] = [];
   #templatesEnd: number = Area.Templates;
   #textBytes = 0;
+  #smallTables = 0;
+  /** How many records have had one of these shapes. */
+  uses = 0;
 
   get isFull(): boolean {
-    return this.shapes.length >= MAX_SHAPES || this.#textBytes > MAX_TEXT_BYTES;
+    return this.shapes.length >= (this.#smallTables > 0 ? FEW_SHAPES : MAX_SHAPES) ||
+      this.#textBytes > MAX_TEXT_BYTES;
   }
 
   clear(): void {
+    const wasReused = this.uses > this.shapes.length * 1.25;
+    this.#smallTables = wasReused ? 0 : (this.#smallTables + 1) % SMALL_TABLES_IN_A_ROW;
+    this.uses = 0;
     this.shapes = [];
     this.#slots.fill(0);
     this.#templates = [];
