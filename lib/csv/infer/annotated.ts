@@ -5,9 +5,8 @@ import { annotationName, isHashed, isTypeName, likelyType, shorthandType, values
 import { isAmbiguous } from "../numbers.ts";
 import { filledWidth } from "../table.ts";
 import { lookOf } from "./looks.ts";
-import { type Head, Sample, SAMPLE_ROWS, type SampleRow } from "./sample.ts";
-
-const HEAD_ROWS = 200;
+import { type Head, HEAD_ROWS, SAMPLE_ROWS } from "./head.ts";
+import { Sample, type SampleRow } from "./sample.ts";
 
 export interface AnnotatedStart {
   readonly separator: string;
@@ -64,8 +63,10 @@ function find(sample: Sample, plainLabels: boolean): (AnnotatedStart & { fit: nu
     preamble: rows.slice(0, first).filter(({ cells }) => !isHashed(cells[0]!)).map(({ row }) => row),
     sample,
     // A header of one cell may yet turn out to be plain, with pipes for separators.
-hasHeader: header !== undefined && (header.cells.length > 1 || header !== rows.at(-1)),
-    fit: header?.cells.length === 1 ? 0 : 2 * (typeCount + countTyped(header?.cells ?? [])) + (header ?? rows[marker]!).cells.length,
+    hasHeader: header !== undefined && (header.cells.length > 1 || header !== rows.at(-1)),
+    fit: header?.cells.length === 1
+      ? 0
+      : 2 * (typeCount + countTyped(header?.cells ?? [])) + (header ?? rows[marker]!).cells.length,
   };
 }
 

@@ -4,12 +4,12 @@ import { isHashed } from "../annotations.ts";
 import { isMissingMark } from "../numbers.ts";
 import { filledWidth } from "../table.ts";
 import { howNamed, type Look, lookOf, Named } from "./looks.ts";
-import { type Head, Sample, type SampleRow } from "./sample.ts";
+import { type Head, HEAD_ROWS } from "./head.ts";
+import { Sample, type SampleRow } from "./sample.ts";
 
-export const SEPARATORS = ["\t", ";", "|", ","];
+const SEPARATORS = ["\t", ";", "|", ","];
 
-/** A header is looked for among this many rows and columns. */
-const HEAD_ROWS = 200;
+/** A header is told by this many of its cells. */
 const HEAD_COLUMNS = 256;
 
 const UNIT = /^([([].*[)\]]|°.*|%|utc|deg.*|[kmcnµh]?(m|s|g|pa|w|wh|v|a|l|hz|bar)(\/\w+)?|[cfk]|pp[mb]|-)$/i;
@@ -28,7 +28,10 @@ export interface Layout {
   /** The rows above the header, and those between it and the data, that are neither blank nor comments. */
   readonly preamble: readonly SampleRow[];
   readonly units: readonly SampleRow[];
+  /** Whether a row below the header has a date or a number. */
   readonly hasData: boolean;
+  /** How many of the first rows are neither blank nor comments. */
+  readonly rows: number;
   /** How well the separator fits, by the most telling signs first. */
   readonly fit: readonly number[];
 }
@@ -105,7 +108,8 @@ function layOut(sample: Sample, wanted: ReadonlySet<string>, hasHeader: boolean)
       row
     ),
     units: between.length <= 3 && between.every(isUnits) ? between.map(({ row }) => row) : [],
-    hasData: firstData >= 0 || rows.length >= 10,
+    hasData: firstData >= 0,
+    rows: rows.filter((seen) => !isComment(seen)).length,
     fit: [
       Number(width > 1 || (header?.filled ?? 0) > 1),
       Number(header !== undefined && header.row.width >= width),

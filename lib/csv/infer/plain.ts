@@ -12,7 +12,8 @@ import { errorAt, faultError, placeOfCell, type Row } from "../row.ts";
 import { filledWidth } from "../table.ts";
 import type { Layout } from "./header.ts";
 import { howNamed, Named } from "./looks.ts";
-import { type Body, type Head, Sample, SAMPLE_ROWS, type SampleRow, type Warn } from "./sample.ts";
+import { type Head, SAMPLE_ROWS } from "./head.ts";
+import { type Body, Sample, type SampleRow, type Warn } from "./sample.ts";
 import { findTimeColumns } from "./time_columns.ts";
 import { decideTimeFormat } from "./time_format.ts";
 import { decideTypes } from "./types.ts";
@@ -125,7 +126,7 @@ export function decidePlain(
   fileName: string,
   warn: Warn,
 ): PlainFile {
-  const sample = new Sample(head, layout.separator, SAMPLE_ROWS + 200);
+  const sample = new Sample(head, layout.separator, SAMPLE_ROWS);
   const { body, dataLine } = readBody(sample, layout, header, warn);
   const labels = new Set(body.labels);
   let settings: CsvSettings = { ...splitLists(given, labels), separator: layout.separator };

@@ -1,19 +1,9 @@
 import { toText } from "../../codec/bytes.ts";
 import { type Fault, keepRow, type Row, rowFault } from "../row.ts";
 import { Cell, cellText, Found, Tokenizer } from "../tokenizer.ts";
+import type { Head } from "./head.ts";
 
-export const SAMPLE_ROWS = 20_000;
-export const SAMPLE_BYTES = 8 << 20;
 const SAMPLE_CELLS = 1 << 20;
-
-/** The start of a file, from where its rows begin. */
-export interface Head {
-  readonly bytes: Uint8Array;
-  readonly start: number;
-  readonly line: number;
-  /** Whether the file ends with it. */
-  readonly isAll: boolean;
-}
 
 export interface SampleRow {
   readonly line: number;
