@@ -1,5 +1,6 @@
 import { plural } from "../codec/quote.ts";
 import { readInputs } from "../input/pipeline.ts";
+import { isSameFile } from "../io/inputs.ts";
 import { Output } from "../io/output.ts";
 import { usageError } from "../report/failure.ts";
 import { Chain } from "../transform/chain.ts";
@@ -42,13 +43,13 @@ export default command({
     const options = { ...readOptionsOf(invocation, "v1"), ...flags.sanitize && { asSent: true } };
     const settings = {
       precision: flags.precision ?? "ns",
-      zone: flags.timezone ?? "UTC",
       allowsLossy: flags["allow-lossy"],
       allowsMerge: flags["allow-merge"],
     } as const;
     const links = await linksOf(given, settings, flags.strict, !ignoredRules(flags).has("merged-points"));
     const inputs = inputsOf(invocation);
-    if (flags.output !== undefined && flags.output === flags["errors-file"]) {
+    const errorsFile = flags["errors-file"];
+    if (flags.output !== undefined && errorsFile !== undefined && isSameFile(flags.output, errorsFile)) {
       throw usageError("--output and --errors-file name the same file");
     }
     return withBadRecords(invocation, inputs, async (reporter) => {
@@ -69,11 +70,6 @@ export default command({
         reporter.say(
           `${plural(chain.pointsRead, "point")} read, ${plural(chain.pointsWritten, "point")} written`,
         );
-        if (!chain.hasReadCsv && (flags.measurement !== undefined || flags.tag.length > 0)) {
-          reporter.say(
-            "--measurement and --tag describe CSV; to choose points, pass --keep-measurement or --keep-where",
-          );
-        }
       } finally {
         output.close();
       }

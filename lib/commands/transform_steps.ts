@@ -50,8 +50,6 @@ export type StepName = keyof typeof STEP_FLAGS;
 
 export interface StepSettings {
   readonly precision: ReadPrecision;
-  /** For times that name no offset. */
-  readonly zone: string;
   readonly allowsLossy: boolean;
   readonly allowsMerge: boolean;
 }
@@ -80,7 +78,7 @@ function writable(flag: StepName, name: string, role: NameRole): string {
   return name;
 }
 
-function timeFilter(flag: "start" | "end", text: string, { precision, zone }: StepSettings): Made {
+function timeFilter(flag: "start" | "end", text: string, { precision }: StepSettings): Made {
   const filter = (time: bigint): Made => ({ edit: filterTime(time, flag) });
   if (/^-?\d{1,20}$/.test(text)) return filter(toNanoseconds(BigInt(text), precision));
   const ago = text.startsWith("-") ? parseDuration(text, true) : undefined;
@@ -88,7 +86,7 @@ function timeFilter(flag: "start" | "end", text: string, { precision, zone }: St
   const help = "write it as in 2024-03-05T08:00:00Z, 2024-03-05 or -30d";
   const reader = new TimeReader({
     format: undefined,
-    zone,
+    zone: "UTC",
     precision,
     isInferred: false,
     fractions: false,

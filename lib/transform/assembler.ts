@@ -1,7 +1,7 @@
 import type { ByteWriter } from "../codec/byte_writer.ts";
 import { Byte, NO_BYTES } from "../codec/bytes.ts";
 import { Row } from "../codec/grammar.ts";
-import { NANOSECONDS_IN, type Precision } from "../codec/time.ts";
+import { floorDivide, NANOSECONDS_IN, type Precision } from "../codec/time.ts";
 import { tallyLostDigits } from "../convert/task.ts";
 import type { Findings } from "../report/finding.ts";
 import type { Cursor } from "./cursor.ts";
@@ -100,21 +100,29 @@ export class Assembler {
   }
 
   #writePart(part: Part, slot: number, cursor: Cursor, record: number): void {
-    const { batch, scratch, slots, seconds, nanoseconds } = cursor;
+    const { batch, scratch, slots } = cursor;
     const output = this.#output;
     if (part === Part.Slot) return output.copy(scratch.bytes, slots[slot]!, slots[slot + 1]!);
     if (part === Part.LineEnd) return output.byte(Byte.LineFeed);
     if (!batch.hasTime(record)) return;
     output.byte(Byte.Space);
-    if (part === Part.SameTime) output.copy(batch.bytes, batch.timeStart(record), batch.end(record));
-    else if (part === Part.RescaledTime) {
-      if (!batch.writeTime(output, record, this.#unit)) {
-        tallyLostDigits(this.#findings, batch, record, this.#unit);
-      }
-    } else if (seconds <= 0) output.text(String(BigInt(seconds) * NANOSECONDS_IN.s + BigInt(nanoseconds)));
-    else {
-      output.digits(seconds);
-      output.digits(nanoseconds, 9);
+    if (part === Part.SameTime) return output.copy(batch.bytes, batch.timeStart(record), batch.end(record));
+    const isExact = part === Part.NewTime
+      ? this.#writeNewTime(cursor)
+      : batch.writeTime(output, record, this.#unit);
+    if (!isExact) tallyLostDigits(this.#findings, batch, record, this.#unit);
+  }
+
+  /** Says whether the unit has kept all of the time. */
+  #writeNewTime(cursor: Cursor): boolean {
+    const output = this.#output;
+    if (this.#unit === "ns" && cursor.seconds > 0) {
+      output.digits(cursor.seconds);
+      output.digits(cursor.nanoseconds, 9);
+      return true;
     }
+    const [time, unit] = [cursor.time(), NANOSECONDS_IN[this.#unit]];
+    output.text(String(floorDivide(time, unit)));
+    return time % unit === 0n;
   }
 }

@@ -2,9 +2,7 @@ import type { Precision } from "../codec/time.ts";
 import type { Batch } from "../input/batch.ts";
 import type { Consumer } from "../input/pipeline.ts";
 import type { Aside } from "../input/reader.ts";
-import type { Input } from "../io/inputs.ts";
 import type { Output } from "../io/output.ts";
-import type { Format } from "../report/finding.ts";
 import type { Reporter } from "../report/reporter.ts";
 import { BasicChecks } from "../verify/basic_checks.ts";
 import { Document } from "./document.ts";
@@ -24,7 +22,6 @@ export type Link = Step | WideStep;
 /** Runs the steps of a transform in their order. Neighbours that look at one point share a pass. */
 export class Chain implements Consumer {
   pointsRead = 0;
-  hasReadCsv = false;
   readonly #output: Output;
   readonly #document: Document;
   readonly #checks: BasicChecks;
@@ -40,14 +37,14 @@ export class Chain implements Consumer {
       this.#stages.unshift(stage);
       outlet = new Relay(stage, reporter);
     };
-    const rewriter = (own: readonly Step[]): Rewriter => new Rewriter(() => own, outlet, reporter);
-    if (unit !== "ns") prepend(new Rewriter(() => [], outlet, reporter, unit));
+    const rewriter = (own: readonly Step[]): Rewriter =>
+      new Rewriter(() => own, outlet, reporter, outlet === this.#document ? unit : "ns");
     for (const link of links.toReversed()) {
       if (link instanceof Step) {
         steps.unshift(link);
         continue;
       }
-      if (steps.length > 0) prepend(rewriter(steps));
+      if (steps.length > 0 || (outlet === this.#document && unit !== "ns")) prepend(rewriter(steps));
       steps = [];
       prepend(link.connect(outlet, reporter));
     }
@@ -56,10 +53,6 @@ export class Chain implements Consumer {
 
   get pointsWritten(): number {
     return this.#document.points;
-  }
-
-  begin(_: Input, format: Format): void {
-    this.hasReadCsv ||= format === "csv";
   }
 
   batch(batch: Batch): void {

@@ -1,5 +1,6 @@
 import { ByteWriter } from "../codec/byte_writer.ts";
 import { NO_BYTES, toText } from "../codec/bytes.ts";
+import { NANOSECONDS_IN } from "../codec/time.ts";
 import type { Batch } from "../input/batch.ts";
 import { type Findings, timesOver } from "../report/finding.ts";
 import type { Rule } from "../rules/catalog.ts";
@@ -59,6 +60,11 @@ export class Cursor {
     this.seconds = batch.seconds(record);
     this.nanoseconds = batch.nanoseconds(record);
     return true;
+  }
+
+  /** The loaded time in nanoseconds. It allocates. */
+  time(): bigint {
+    return BigInt(this.seconds) * NANOSECONDS_IN.s + BigInt(this.nanoseconds);
   }
 
   /** Counts the record towards one warning at the end of the input. */

@@ -25,7 +25,7 @@ export class Rewriter implements Stage {
   readonly #cursor: Cursor;
   readonly #assembler: Assembler;
 
-  /** Steps that round times write nanoseconds, so a rewriter with another `unit` must have none. */
+  /** `unit` is that of the times that it writes. */
   constructor(choose: StepChoice, outlet: Outlet, findings: Findings, unit: Precision = "ns") {
     this.#outlet = outlet;
     this.#findings = findings;

@@ -13,10 +13,6 @@ function split(time: bigint): [seconds: number, nanoseconds: number] {
   return [Number(seconds), Number(time - seconds * SECOND)];
 }
 
-function timeOf({ seconds, nanoseconds }: Cursor): bigint {
-  return BigInt(seconds) * SECOND + BigInt(nanoseconds);
-}
-
 function untimed(): Words {
   return [
     "the point has no time, so --start and --end keep it",
@@ -55,7 +51,7 @@ function rounder(step: bigint): (cursor: Cursor) => void {
     };
   }
   return (cursor) => {
-    [cursor.seconds, cursor.nanoseconds] = split(floorDivide(timeOf(cursor) * 2n + step, step * 2n) * step);
+    [cursor.seconds, cursor.nanoseconds] = split(floorDivide(cursor.time() * 2n + step, step * 2n) * step);
   };
 }
 
@@ -67,7 +63,7 @@ export function roundTime(step: bigint): Edit {
     return cursor.seconds !== seconds || cursor.nanoseconds !== nanoseconds;
   };
   const fits = (cursor: Cursor): boolean =>
-    Math.abs(cursor.seconds) < EDGE_SECONDS || isStorableTime(timeOf(cursor));
+    Math.abs(cursor.seconds) < EDGE_SECONDS || isStorableTime(cursor.time());
   return (draft) => {
     if (!draft.hasTime() || !draft.decide(moves)) return;
     draft.hasNewTime = true;
