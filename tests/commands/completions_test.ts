@@ -24,6 +24,11 @@ const CASES = [
   ["convert --file=tan", "convert|--file=tank levels.lp"],
   ["convert --tag a --tag tan", "convert|--tag|a|--tag|tan"],
   ["convert --to tan", "convert|--to|tan"],
+  ["write tan", "write|tank levels.lp"],
+  ["write --api v3 --batch-s", "write|--api|v3|--batch-size"],
+  ["transform --plugin tan", "transform|--plugin|tank levels.lp"],
+  ["inspect --merge tan", "inspect|--merge|tank levels.lp"],
+  ["migrate --dry", "migrate|--dry-run"],
   ["explain tan", "explain|tan"],
 ];
 

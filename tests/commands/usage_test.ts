@@ -31,6 +31,7 @@ for (const name of Object.keys(COMMANDS)) {
     const calls = lpkitCalls(
       /^Examples:\n(.*?)(\n\n|$(?!\n))/ms.exec(stdout)[1].replace(/"\$\((.*)\)"/g, "$1"),
     );
+    assert.ok(calls.some(([first]) => first === name), "no example");
     for (const [first, ...words] of calls) parseArguments(words, await tableOf(first), () => undefined);
   });
 

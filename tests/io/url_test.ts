@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
-import { createServer } from "node:http";
 import { gzipSync } from "node:zlib";
 import { testOnEachHost } from "../support/hosts.ts";
+import { serve } from "../support/http.ts";
 import { jsonLines } from "../support/run.ts";
 import { freePort } from "../support/servers.ts";
 
@@ -18,31 +18,24 @@ const ROUTES = {
     reply.writeHead(200, { "Content-Length": 99 }).write("a f=1\nb f=12", () => reply.destroy()),
 };
 
-async function serve() {
-  const server = createServer((request, reply) => ROUTES[request.url.replace(/\?.*/, "")](reply, request));
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  return {
-    url: `http://127.0.0.1:${server.address().port}`,
-    [Symbol.asyncDispose]: () => new Promise((resolve) => server.close(resolve).closeAllConnections()),
-  };
-}
+const route = (request, reply) => ROUTES[request.url.replace(/\?.*/, "")](reply, request);
 
 testOnEachHost("-u reads plain, gzipped and redirected addresses in order", async ({ shell }) => {
-  await using server = await serve();
+  await using server = await serve(route);
   const flags = ["a.lp", "b.lp.gz", "encoded", "moved"].map((path) => `-u ${server.url}/${path}`);
   const { status, stdout, stderr } = await shell(`lpkit convert ${flags.join(" ")}`);
   assert.deepEqual([status, stdout, stderr], [0, "a f=1\nb f=1\nc f=1\na f=1\n", ""]);
 });
 
 testOnEachHost("-u sends a password, and keeps it and the query out of the report", async ({ shell }) => {
-  await using server = await serve();
+  await using server = await serve(route);
   const address = `${server.url.replace("//", "//ann:p%40ss@")}/private?key=secret`;
   const { stdout } = await shell(`lpkit verify --report json -u '${address}'`);
   assert.deepEqual(jsonLines(stdout).map(({ file }) => file), [`${server.url}/private`]);
 });
 
 testOnEachHost("-u tells a wrong address from a server that fails", async ({ shell }) => {
-  await using server = await serve();
+  await using server = await serve(route);
   for (
     const [address, expected] of [
       [`${server.url}/missing`, 2],
