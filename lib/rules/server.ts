@@ -76,6 +76,14 @@ export const SERVER_RULES = {
     wrong: "pump _flow=1",
     right: "pump flow=1",
   },
+  "miscut-line": {
+    summary: "a line whose end a server misses",
+    reason: "Servers cut the input into lines by counting equals signs, commas and quotes from the first " +
+      "space on. If that space comes before the fields, a quote in a name can join the following lines " +
+      "to this one, and a line break in a string can cut it in two.",
+    wrong: ' k=v,size=5" flow=1',
+    right: 'k=v,size=5" flow=1',
+  },
   "missing-schema": {
     summary: "a measurement that no --schema names",
     reason: "A Cloud bucket with explicit schemas refuses a measurement that has none. It is a warning " +

@@ -20,6 +20,12 @@ export const CASES = {
     grammar: true,
     what: "a comment with a final backslash",
   },
+  miscut: {
+    rule: "miscut-line",
+    grades: "wRRRRRR",
+    grammar: true,
+    what: "an early space, with a quote in a name or a line break in a string",
+  },
   unsigned: { rule: "unsigned-field", grades: "wR-----", grammar: true, what: "`1u`" },
   barePoint: { rule: "bare-decimal-point", grades: "w---RRR", grammar: true, what: "`1.` or `.5`" },
   trailingSpace: {

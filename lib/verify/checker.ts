@@ -16,7 +16,7 @@ import { type CheckOptions, Policy, type Problem, type Words } from "./policy.ts
 import { hasUsualTime, likelierUnit, recordPrecisionWords, usualDigits } from "./precision.ts";
 import { Problems } from "./problems.ts";
 import { MAX_NAMES, Schema, type Tables } from "./schema.ts";
-import { findJoin, SPELLINGS } from "./spelling_checks.ts";
+import { EARLY_SPACE, findJoin, findMiscut, MISCUT_WORDS, SPELLINGS } from "./spelling_checks.ts";
 
 /** What is wrong with every record of a shape, for as long as the schema stays at this version. */
 interface Verdict {
@@ -43,6 +43,7 @@ export class Checker {
   #verdicts: (Verdict | undefined)[] = [];
   readonly #duplicates: DuplicateFinder | undefined;
   readonly #spellings: readonly (readonly [Quirk, Problem])[];
+  readonly #miscut: Problem | undefined;
   readonly #quirkMask: number;
   /** A record up to this length cannot pass any limit on a length. */
   readonly #safeLength: number;
@@ -62,7 +63,8 @@ export class Checker {
       const problem = policy.problem(name, () => words);
       return problem ? [[quirk, problem] as const] : [];
     });
-    this.#quirkMask = this.#spellings.reduce((mask, [quirk]) => mask | quirk, 0);
+    this.#miscut = policy.problem("miscut", () => MISCUT_WORDS);
+    this.#quirkMask = this.#spellings.reduce((mask, [quirk]) => mask | quirk, this.#miscut ? EARLY_SPACE : 0);
     const limits = (["seriesKey", "name", "string"] as const).map((limit) => policy.safeAmount(limit));
     this.#safeLength = Math.min(2 ** 30, ...limits) - KEY_SEPARATOR_LENGTH;
     this.#checksEveryTime = options.oldestSecond !== undefined || this.#duplicates !== undefined;
@@ -173,6 +175,8 @@ export class Checker {
       const [quirk, problem] = this.#spellings[i]!;
       if (quirks & quirk) this.#report(batch, record, problem, () => findQuirk(batch, record, quirk));
     }
+    const miscutAt = quirks & EARLY_SPACE ? findMiscut(batch, record) : -1;
+    if (miscutAt >= 0) this.#report(batch, record, this.#miscut, () => miscutAt);
   }
 
   #checkTime(batch: Batch, record: number): void {

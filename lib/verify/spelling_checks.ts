@@ -2,6 +2,7 @@
 
 import { Byte } from "../codec/bytes.ts";
 import { Quirk } from "../codec/grammar.ts";
+import type { Batch } from "../input/batch.ts";
 import type { Case } from "./cases.ts";
 import type { Words } from "./policy.ts";
 
@@ -102,20 +103,41 @@ export const SPELLINGS: readonly Spelling[] = [
 ];
 
 /**
- * Where a comment makes a server read on past its line end, or -1. Servers cut the input into lines before
- * they look for comments, and that step follows backslashes and, after `=`, quotes.
+ * Where a comment or a point leads a server to cut the input at another place than its end, or -1. Servers
+ * cut it into lines before they parse it. That step follows backslashes and, from the first space on, the
+ * quotes that stand where it has seen more equals signs than commas.
  */
-export function findJoin(comment: Uint8Array, isIndented: boolean): number {
+export function findJoin(line: Uint8Array, isIndented: boolean): number {
   let inFields = isIndented;
   let open = -1;
   let surplusEquals = 0;
-  for (let i = 0; i < comment.length; i++) {
-    const byte = comment[i]!;
-    if (byte === Byte.Backslash && ++i === comment.length) return i - 1;
+  for (let i = 0; i < line.length; i++) {
+    const byte = line[i]!;
+    if (byte === Byte.Backslash && ++i === line.length) return i - 1;
     if (byte === Byte.Space) inFields = true;
     if (!inFields) continue;
+    if (byte === Byte.LineFeed && open < 0) return i;
     if (byte === Byte.Quote && surplusEquals > 0) open = open < 0 ? i : -1;
     else if (open < 0) surplusEquals += byte === Byte.Equals ? 1 : byte === Byte.Comma ? -1 : 0;
   }
   return open;
+}
+
+/** The spellings by which that step can take a series key for fields, and so miscount. */
+export const EARLY_SPACE: number = Quirk.Indented | Quirk.DoubleBackslash;
+
+export const MISCUT_WORDS: Words = [
+  "a leading space, or \\\\ before a space, makes a server lose track of the quotes and miss where the line ends",
+  "remove that space or backslash",
+];
+
+/** Where a server loses track of the end of a record, or -1. */
+export function findMiscut(batch: Batch, record: number): number {
+  const { bytes } = batch;
+  const start = batch.start(record);
+  let before = start - 1;
+  while (bytes[before] === Byte.Tab) before--;
+  const isIndented = (batch.quirks(record) & Quirk.Indented) !== 0 && bytes[before] === Byte.Space;
+  const at = findJoin(bytes.subarray(start, batch.end(record)), isIndented);
+  return at < 0 ? at : start + at;
 }

@@ -52,7 +52,7 @@ export function spells(line, { measurement, tags, fields, time }) {
     return false;
   }
   const afterKey = afterAll(
-    matching(`[ \t\0\n]*${spelling(measurement, ", ", '="')}`)(line),
+    matching(`(?:#.*\n)?[ \t\0\n]*${spelling(measurement, ", ", '="')}`)(line),
     Object.entries(tags).map(([key, value]) =>
       matching(`${spelling(key, ", =", "")}=${spelling(value, ", ", "=")}(?=[, ])`)
     ),
