@@ -32,7 +32,7 @@ export function parseObject(text: string): Record<string, unknown> | undefined {
   }
 }
 
-export function isWebPage(text: string): boolean {
+function isWebPage(text: string): boolean {
   return /^\s*<(!doctype|html|head|body|h1)/i.test(text);
 }
 
@@ -51,11 +51,13 @@ export function abridge(message: string): string {
   return `${message.slice(0, SHOWN_LENGTH / 2)}…${message.slice(-SHOWN_LENGTH / 2)}`;
 }
 
-export function judge({ status, text }: HttpReply): Verdict {
+export function judge({ status, text, header }: HttpReply): Verdict {
   // A login page or a server's own user interface answers 200 to anything, and stores nothing.
-  if (status >= 200 && status < 300) return isWebPage(text) ? "fatal" : "stored";
+  const isHtml = /html/.test(header("content-type") ?? "") && text.trimStart().startsWith("<");
+  if (status >= 200 && status < 300) return isHtml || isWebPage(text) ? "fatal" : "stored";
   if (status === 413) return "too large";
   const message = messageOf(text);
+  if (status === 422 && /exceed limit of \d+ databases/.test(message)) return "fatal";
   if (status === 400 || status === 422) return BAD_RECORDS.test(message) ? "bad records" : "refused";
   if (status === 500 && MISSING_POLICY.test(message)) return "fatal";
   // InfluxDB 3 before 3.10 answers 500 to a bad line. A cluster's bare "partial write" is a fault of its own.

@@ -5,7 +5,7 @@ import { type Failure, usageError } from "../report/failure.ts";
 import type { Findings } from "../report/finding.ts";
 import { destinationOf, type Naming } from "./endpoint.ts";
 
-export function noDestination(): Failure {
+function noDestination(): Failure {
   return usageError(
     "nothing says where the points should go",
     "name a bucket with --bucket, or a database with --db",

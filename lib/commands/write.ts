@@ -5,6 +5,7 @@ import { bytesInput, type Input, isSameFile } from "../io/inputs.ts";
 import { onInterrupt } from "../io/interrupt.ts";
 import { rereadableStandardInput } from "../io/rereadable.ts";
 import { PipeClosed } from "../io/system_error.ts";
+import type { Stream, Terminal } from "../io/terminal.ts";
 import { asFailure, Exit, type Failure, usageError } from "../report/failure.ts";
 import { targetNamed } from "../verify/targets.ts";
 import { checkOptionsOf } from "./check_flags.ts";
@@ -37,6 +38,28 @@ async function inputsWithLiterals({ flags, given, terminal }: WriteInvocation): 
     inputs.push(isRedirected ? await rereadableStandardInput(input) : input);
   }
   return inputs;
+}
+
+/** Points are still owed to the server when the reader of the messages has gone, as `2>&1 | head` does. */
+function outlastingItsReader(terminal: Terminal): Terminal {
+  const lasting = (stream: Stream): Stream => ({
+    isTerminal: stream.isTerminal,
+    write(data): void {
+      try {
+        stream.write(data);
+      } catch (error) {
+        if (!(error instanceof PipeClosed)) throw error;
+      }
+    },
+  });
+  return {
+    ...terminal,
+    out: lasting(terminal.out),
+    err: lasting(terminal.err),
+    input: () => terminal.input(),
+    env: (name) => terminal.env(name),
+    status: (line) => terminal.status(line),
+  };
 }
 
 /** Runs to the end, and prints the count last on every way out. */
@@ -121,7 +144,9 @@ export default command({
   flags: WRITE_FLAGS,
   run(invocation) {
     const first = invocation.given.find(({ name }) => name === undefined);
-    if (first?.value !== "dryrun") return write(invocation, false);
+    if (first?.value !== "dryrun") {
+      return write({ ...invocation, terminal: outlastingItsReader(invocation.terminal) }, false);
+    }
     return write({ ...invocation, given: invocation.given.filter((item) => item !== first) }, true);
   },
 });

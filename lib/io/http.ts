@@ -10,7 +10,7 @@ import { type Environment, proxyFor } from "./http_proxy.ts";
 import { errorCode } from "./system_error.ts";
 
 /** No more of a reply's body is read. It is room for a complaint about each line of a batch. */
-export const MAX_REPLY_BYTES = 4 << 20;
+const MAX_REPLY_BYTES = 4 << 20;
 
 export interface HttpOptions {
   readonly timeoutMs: number;
