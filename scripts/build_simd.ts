@@ -12,7 +12,7 @@ interface Compiler {
 const COMPILER = "assemblyscript/asc";
 const asc: Compiler = await import(COMPILER);
 
-const MODULES = ["records", "rows"];
+const MODULES = ["records", "rows", "tally"];
 
 async function compile(name: string): Promise<string> {
   let code: Uint8Array | string = "";
@@ -28,7 +28,7 @@ async function compile(name: string): Promise<string> {
       const file = path.replace(/\.ts\.ts$/, ".ts");
       if (!existsSync(file)) return null;
       return readFileSync(file, "utf8").replace(
-        /^(export )?function (?!isUtf8|matchRecords|convertRows|traceRows)/gm,
+        /^(export )?function (?!isUtf8|matchRecords|convertRows|traceRows|tallyRecords)/gm,
         "@inline $&",
       );
     },

@@ -5,15 +5,16 @@ import type { Task } from "../input/task.ts";
 import type { Findings } from "../report/finding.ts";
 import { BasicChecks } from "../verify/basic_checks.ts";
 import { findRepeatedKey } from "../verify/name_checks.ts";
-import { type Digest, Group, Name, Series } from "./digest.ts";
+import { hasUsualTime, usualDigits } from "../verify/precision.ts";
+import { type Digest, Group, Name, Run, Series } from "./digest.ts";
 import { Hasher } from "./hasher.ts";
 import type { Hints } from "./hints.ts";
 import { NameList } from "./name_list.ts";
 import { floatRows, integerRows } from "./rows.ts";
 import { scopeName } from "./scope.ts";
 import { SeriesList } from "./series_list.ts";
-import { clearSpan } from "./span.ts";
-import { TimeList } from "./time_list.ts";
+import { clearSpan, includeTime, Span } from "./span.ts";
+import { Tally, type TallyListener } from "./tally.ts";
 
 /** What is kept for each of the batches' shapes. */
 const enum Known {
@@ -33,16 +34,15 @@ const enum Tags {
   Repeated,
 }
 
-/** Compares two keys of one length, which is 4 or more. */
-function areSame(view: DataView, first: number, second: number, length: number): boolean {
-  for (let at = length - 4; at > 0; at -= 4) {
-    if (view.getInt32(first + at, true) !== view.getInt32(second + at, true)) return false;
-  }
-  return view.getInt32(first, true) === view.getInt32(second, true);
+/** A smaller batch is not worth copying to the tally. */
+const TALLY_FROM = 32;
+
+function shapeOf(batch: Batch, record: number): number {
+  return batch.rows[record * Row.Width + Row.Shape]!;
 }
 
 /** Boils records down to a {@link Digest}: the part of inspect's work that any thread can do. */
-export class Digester implements Task<Digest> {
+export class Digester implements Task<Digest>, TallyListener {
   readonly #hints: Hints;
   readonly #home: Context;
   readonly #checks: BasicChecks;
@@ -51,24 +51,26 @@ export class Digester implements Task<Digest> {
   readonly #groups = floatRows();
   readonly #names = new NameList();
   readonly #series: SeriesList;
-  readonly #times: TimeList;
+  readonly #runs = floatRows();
   readonly #known = integerRows();
   #view: DataView = new DataView(new ArrayBuffer(0));
   #shapes: readonly Shape[] = [];
   #context: Context | undefined;
+  #tally: Tally | undefined;
   #digest = 1;
+  #digits = 0;
+  #bucketSeconds = 1;
 
   constructor(hints: Hints, home: Context, findings: Findings) {
     this.#hints = hints;
     this.#home = home;
     this.#checks = new BasicChecks(findings);
     this.#series = new SeriesList(hints);
-    this.#times = new TimeList(this.#checks);
   }
 
   start(): void {
     this.#digest++;
-    this.#groups.length = this.#series.rows.length = this.#times.rows.length = 0;
+    this.#groups.length = this.#series.rows.length = this.#runs.length = 0;
     this.#names.clear();
   }
 
@@ -79,7 +81,7 @@ export class Digester implements Task<Digest> {
       names: this.#names.rows.view(),
       text: this.#names.text,
       series: this.#series.rows.view(),
-      runs: this.#times.rows.view(),
+      runs: this.#runs.view(),
     };
   }
 
@@ -95,35 +97,68 @@ export class Digester implements Task<Digest> {
     };
   }
 
-  /** Each run of records with one shape and series key is dealt with as a whole. */
   batch(batch: Batch): void {
     this.#prepare(batch);
-    const { rows, count } = batch;
-    const view = this.#view;
-    for (let record = 0, end = 0; record < count; record = end) {
-      const shape = rows[record * Row.Width + Row.Shape]!;
-      const start = batch.start(record);
-      const length = batch.keyEnd(record) - start;
-      end = record + 1;
-      const known = shape * Known.Width;
-      if (this.#known.cells[known + Known.Digest] !== this.#digest && !this.#open(batch, record, known)) {
-        continue;
-      }
-      for (let row = end * Row.Width; end < count && length >= 4; end++, row += Row.Width) {
-        const next = rows[row + Row.Start]!;
-        if (rows[row + Row.Shape] !== shape || rows[row + Row.KeyEnd]! - next !== length) break;
-        if (!areSame(view, start, next, length)) break;
-      }
-      const { cells } = this.#known;
-      const group = cells[known + Known.Group]!;
-      const key = this.#hasher.start(cells[known + Known.Low]!, cells[known + Known.High]!).bytes(
-        view,
-        start,
-        start + length,
-      );
-      if (!this.#hints.isCounted(key.low, key.high)) this.#addSeries(batch, record, group, key);
-      this.#times.add(batch, view, record, end, this.#groups.cells, group);
+    const tally = batch.count < TALLY_FROM ? undefined : this.#tally ??= new Tally(this);
+    tally?.load(batch, this.#bucketSeconds);
+    for (let record = 0; record < batch.count; record = tally?.take(batch, record + 1) ?? record + 1) {
+      this.#add(batch, record, tally);
     }
+    tally?.addTo(this.#groups.cells);
+  }
+
+  run(second: number, points: number): void {
+    const runs = this.#runs;
+    const start = Math.floor(second / this.#bucketSeconds) * this.#bucketSeconds;
+    let run = runs.length - Run.Width;
+    if (run < 0 || runs.cells[run + Run.Second] !== start) {
+      run = runs.add(Run.Width);
+      runs.cells[run + Run.Second] = start;
+      runs.cells[run + Run.Points] = 0;
+    }
+    runs.cells[run + Run.Points]! += points;
+  }
+
+  series(batch: Batch, record: number, low: number, high: number): boolean {
+    if (this.#hints.isCounted(low, high)) return true;
+    const group = this.#known.cells[shapeOf(batch, record) * Known.Width + Known.Group]!;
+    const groups = this.#groups.cells;
+    const tags = groups[group + Group.Tags]! | 0;
+    const measurement = groups[group + Group.Names]! | 0;
+    const row = this.#series.add(batch, this.#view, record, tags, this.#names.rows.cells, measurement);
+    const { cells } = this.#series.rows;
+    cells[row + Series.Group] = group;
+    cells[row + Series.Line] = batch.line(record) - groups[group + Group.Line]!;
+    cells[row + Series.KeyLow] = low;
+    cells[row + Series.KeyHigh] = high;
+    return false;
+  }
+
+  /** Takes any record, and opens its shape for the tally. */
+  #add(batch: Batch, record: number, tally: Tally | undefined): void {
+    const { cells } = this.#known;
+    const known = shapeOf(batch, record) * Known.Width;
+    const shape = batch.shape(record);
+    cells[known + Known.Tags] ||= findRepeatedKey(shape, 0, shape.tagCount) < 0
+      ? Tags.Distinct
+      : Tags.Repeated;
+    const isSuspect = cells[known + Known.Tags] === Tags.Repeated ||
+      !hasUsualTime(batch, record, this.#digits);
+    if (isSuspect && this.#checks.refuses(batch, record)) return this.#checks.report(batch, record);
+    if (cells[known + Known.Digest] !== this.#digest) this.#open(batch, record, known);
+    const group = cells[known + Known.Group]!;
+    const groups = this.#groups.cells;
+    groups[group + Span.Points]!++;
+    groups[group + Span.Bytes]! += batch.end(record) - batch.start(record) + 1;
+    if (batch.hasTime(record)) {
+      const second = batch.seconds(record);
+      includeTime(groups, group, second, batch.nanoseconds(record));
+      this.run(second, 1);
+    } else groups[group + Span.Untimed]!++;
+    const key = this.#hasher.start(cells[known + Known.Low]!, cells[known + Known.High]!);
+    tally?.open(shapeOf(batch, record), key.low, key.high, group);
+    key.bytes(this.#view, batch.start(record), batch.keyEnd(record));
+    this.series(batch, record, key.low, key.high);
   }
 
   #prepare(batch: Batch): void {
@@ -136,22 +171,16 @@ export class Digester implements Task<Digest> {
       known.length = 0;
     }
     known.add(shapes.length * Known.Width - known.length);
-    this.#times.prepare(batch, this.#hints.bucketSeconds);
+    this.#digits = usualDigits(batch.precision);
+    this.#bucketSeconds = this.#hints.bucketSeconds;
     this.#context = context;
     this.#shapes = shapes;
   }
 
-  /** Starts the group of a record's shape, unless that makes the record a bad one. */
-  #open(batch: Batch, record: number, known: number): boolean {
+  /** Starts the group of a record's shape. */
+  #open(batch: Batch, record: number, known: number): void {
     const shape = batch.shape(record);
     const { cells } = this.#known;
-    cells[known + Known.Tags] ||= findRepeatedKey(shape, 0, shape.tagCount) < 0
-      ? Tags.Distinct
-      : Tags.Repeated;
-    if (cells[known + Known.Tags] === Tags.Repeated && this.#checks.refuses(batch, record)) {
-      this.#checks.report(batch, record);
-      return false;
-    }
     const group = this.#groups.add(Group.Width);
     const groups = this.#groups.cells;
     clearSpan(groups, group);
@@ -168,17 +197,5 @@ export class Digester implements Task<Digest> {
     cells[known + Known.Group] = group;
     cells[known + Known.Low] = hasher.low;
     cells[known + Known.High] = hasher.high;
-    return true;
-  }
-
-  #addSeries(batch: Batch, record: number, group: number, key: Hasher): void {
-    const groups = this.#groups.cells;
-    const [tags, measurement] = [groups[group + Group.Tags]! | 0, groups[group + Group.Names]! | 0];
-    const row = this.#series.add(batch, this.#view, record, tags, this.#names.rows.cells, measurement);
-    const { cells } = this.#series.rows;
-    cells[row + Series.Group] = group;
-    cells[row + Series.Line] = batch.line(record) - groups[group + Group.Line]!;
-    cells[row + Series.KeyLow] = key.low;
-    cells[row + Series.KeyHigh] = key.high;
   }
 }

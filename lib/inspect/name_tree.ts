@@ -1,5 +1,6 @@
 import { ByteWriter } from "../codec/byte_writer.ts";
 import { toText } from "../codec/bytes.ts";
+import { collectGarbage } from "../io/garbage.ts";
 import { integerRows } from "./rows.ts";
 
 const enum Node {
@@ -18,12 +19,16 @@ const enum Node {
 
 export const ROOT = 0;
 
+/** Whoever walks the tree makes strings and objects for each name, and drops them at once. */
+const VISITS_A_COLLECTION = 1 << 15;
+
 /** Names within names, found by a 64-bit hash of the whole path. A node is where its row starts. */
 export class NameTree {
   size = 0;
   readonly #text = new ByteWriter(1024);
   readonly #nodes = integerRows();
   #slots = new Int32Array(256);
+  #visits = 0;
 
   constructor() {
     this.#nodes.add(Node.Width);
@@ -77,6 +82,7 @@ export class NameTree {
   *children(parent: number): Generator<number> {
     const { cells } = this.#nodes;
     for (let node = cells[parent + Node.FirstChild]!; node !== 0; node = cells[node + Node.NextSibling]!) {
+      if (++this.#visits % VISITS_A_COLLECTION === 0) collectGarbage();
       yield node;
     }
   }
