@@ -16,6 +16,9 @@ export function formatParts(parts: readonly unknown[]): string {
 /** An error's message, with the place in the plugin's file if the error shows one. */
 export function describeThrown(error: unknown, path: string): string {
   if (typeof error !== "object" || error === null || !("message" in error)) return formatParts([error]);
+  if (error instanceof AggregateError && error.errors.length > 0) {
+    return describeThrown(error.errors[0], path);
+  }
   const file = path.replace(/^.*\//s, "");
   const frames = String("stack" in error ? error.stack : "").split("\n").filter((line) =>
     /^\s+at /.test(line)

@@ -26,11 +26,12 @@ export class Gate {
   readonly passed: ByteWriter = new ByteWriter(1 << 16);
   /** The values in all of them, counted in the result. */
   values = 0;
-  readonly checker: Checker;
+  readonly #checker: Checker;
   readonly #rewriter: Rewriter;
-  #lines = 0;
-  /** Lines up to this one were checked in an attempt that failed, and have drawn their warnings. */
-  #warnedThrough = 0;
+  /** Records are checked again after an attempt has failed, but draw each warning only once. */
+  readonly #warnedLines = new Map<Rule, number>();
+  #batch!: Batch;
+  #record = 0;
 
   constructor(steps: StepChoice, options: CheckOptions, findings: Findings) {
     const object = (rule: Rule, describe: () => Detail): never => {
@@ -39,33 +40,43 @@ export class Gate {
     const own: Findings = {
       reject: object,
       error: object,
-      warn: (rule, describe) =>
-        this.#lines >= this.#warnedThrough ? findings.warn(rule, describe) : undefined,
+      warn: (rule, describe) => {
+        const line = this.#batch.line(this.#record);
+        if (line <= (this.#warnedLines.get(rule) ?? 0)) return;
+        this.#warnedLines.set(rule, line);
+        findings.warn(rule, describe);
+      },
       tally: (...args) => findings.tally(...args),
     };
-    this.checker = new Checker(options, own);
+    this.#checker = new Checker(options, own);
     const stage = { batch: (batch: Batch) => this.#check(batch), remark: () => {} };
     this.#rewriter = new Rewriter(steps, new Relay(stage, own, options.target.dialect), own);
   }
 
+  begin(file: string): void {
+    this.#checker.file = file;
+    this.#warnedLines.clear();
+  }
+
   /** Lets all of the records through, or none. */
   admit(batch: Batch, from: number, to: number): Objection | undefined {
-    const [length, values, lines] = [this.passed.length, this.values, this.#lines];
+    const [length, values] = [this.passed.length, this.values];
     try {
       this.#rewriter.rewrite(batch, from, to);
       return undefined;
     } catch (error) {
       if (!(error instanceof Objection)) throw error;
-      this.#warnedThrough = Math.max(this.#warnedThrough, this.#lines);
-      [this.passed.length, this.values, this.#lines] = [length, values, lines];
+      [this.passed.length, this.values] = [length, values];
       return error;
     }
   }
 
   #check(batch: Batch): void {
-    for (let record = 0; record < batch.count; record++, this.#lines++) {
+    this.#batch = batch;
+    for (let record = 0; record < batch.count; record++) {
+      this.#record = record;
       const { columnCount, tagCount } = batch.shape(record);
-      this.checker.passes(batch, record);
+      this.#checker.passes(batch, record);
       this.values += columnCount - tagCount;
     }
     this.passed.copy(batch.bytes, batch.start(0), batch.end(batch.count - 1));

@@ -52,7 +52,7 @@ export class Migration implements Consumer {
   }
 
   begin(input: Input): void {
-    this.#gate.checker.file = input.name;
+    this.#gate.begin(input.name);
   }
 
   batch(batch: Batch): void {

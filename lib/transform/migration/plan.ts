@@ -154,7 +154,10 @@ const checkStep: Check = (value, path) => {
   objectOf({ step: text, why: optional(text), ...STEPS[step] })(value, path);
 };
 
-const contextPart = must((value) => value === null || typeof value === "string", "a string, or null");
+const contextPart = must(
+  (value) => value === null || (typeof value === "string" && /^[^\n]+$/.test(value)),
+  "a name on one line, or null",
+);
 const notes = optional(arrayOf(text));
 const limit = optional(
   must((value) => Number.isSafeInteger(value) && Number(value) > 0, "a whole number above 0"),
