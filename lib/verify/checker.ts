@@ -1,22 +1,19 @@
-import { Byte, findInvalidUtf8 } from "../codec/bytes.ts";
 import { Quirk, Row } from "../codec/grammar.ts";
 import { KEY_SEPARATOR_LENGTH } from "../codec/line_builder.ts";
-import { Scanner } from "../codec/scanner.ts";
-import { formatTime, isStorableTime, type Precision } from "../codec/time.ts";
 import type { Batch, Context } from "../input/batch.ts";
 import { contextKey } from "../input/export_file.ts";
-import type { Aside } from "../input/reader.ts";
 import type { Shape } from "../input/shape.ts";
-import type { Detail, Findings, Place } from "../report/finding.ts";
+import type { Detail, Findings } from "../report/finding.ts";
 import { checkBucketSchema } from "./bucket_schema.ts";
 import { DuplicateFinder } from "./duplicates.ts";
 import { checkLengths } from "./length_checks.ts";
 import { checkNames } from "./name_checks.ts";
-import { type CheckOptions, Policy, type Problem, type Words } from "./policy.ts";
-import { hasUsualTime, likelierUnit, recordPrecisionWords, usualDigits } from "./precision.ts";
-import { Problems } from "./problems.ts";
+import { type CheckOptions, detail, Policy, type Problem } from "./policy.ts";
+import { isUsualTime, usualDigits } from "./precision.ts";
+import { NO_PROBLEMS, Problems } from "./problems.ts";
 import { MAX_NAMES, Schema, type Tables } from "./schema.ts";
-import { EARLY_SPACE, findJoin, findMiscut, MISCUT_WORDS, SPELLINGS } from "./spelling_checks.ts";
+import { EARLY_SPACE, findMiscut, findQuirk, MISCUT_WORDS, SPELLINGS } from "./spelling_checks.ts";
+import { checkTime } from "./time_checks.ts";
 
 /** What is wrong with every record of a shape, for as long as the schema stays at this version. */
 interface Verdict {
@@ -26,10 +23,6 @@ interface Verdict {
 }
 
 const KEPT_VERDICTS = 1024;
-const NO_PROBLEMS: readonly Problem[] = [];
-
-/** Seconds from which a time is close enough to the ends of 64 bits to need an exact look. */
-const EDGE_SECONDS = 9_223_372_035;
 
 /** Says what a server would do with each record. A record with nothing wrong allocates nothing. */
 export class Checker {
@@ -72,53 +65,39 @@ export class Checker {
 
   /** Reports on a record, and says whether it is free of errors. */
   passes(batch: Batch, record: number): boolean {
+    return this.#skipOrdinary(batch, record, record + 1) > record || this.#examine(batch, record);
+  }
+
+  /** Reports on all the records of a batch, and says how many are free of errors. */
+  countPassing(batch: Batch): number {
+    let passing = batch.count;
+    for (let record = 0; (record = this.#skipOrdinary(batch, record, batch.count)) < batch.count; record++) {
+      if (!this.#examine(batch, record)) passing--;
+    }
+    return passing;
+  }
+
+  /** The first record from `from` that needs a closer look, or `to`. Nearly every record ends here. */
+  #skipOrdinary(batch: Batch, from: number, to: number): number {
     if (batch !== this.#batch || batch.context !== this.#context) this.#enter(batch);
-    const isOrdinary = this.#cleanShapes[shapeIndex(batch, record)] === batch.shape(record) &&
-      (batch.quirks(record) & this.#quirkMask) === 0 &&
-      batch.end(record) - batch.start(record) <= this.#safeLength &&
-      !this.#checksEveryTime && hasUsualTime(batch, record, this.#digits);
-    return isOrdinary || this.#examine(batch, record);
-  }
-
-  /** Reports on a comment or blank line, which matters only if the input is sent as it stands. */
-  checkAside({ kind, bytes, quirks, place }: Aside): void {
-    const report = (problem: Problem | undefined, offset?: number): void =>
-      this.#reportOutside(problem, () => place(offset));
-    for (const [quirk, problem] of this.#spellings) {
-      if ((quirks & quirk) === 0) continue;
-      if (quirk === Quirk.ByteOrderMark) report(problem, -3);
-      if (quirk === Quirk.Crlf && kind === "blank") report(problem);
+    if (this.#checksEveryTime) return from;
+    const { rows, shapes, bytes } = batch;
+    const cleanShapes = this.#cleanShapes;
+    const quirkMask = this.#quirkMask;
+    const safeLength = this.#safeLength;
+    const digits = this.#digits;
+    let cleanIndex = -1;
+    for (let record = from, row = from * Row.Width; record < to; record++, row += Row.Width) {
+      const index = rows[row + Row.Shape]!;
+      const end = rows[row + Row.End]!;
+      if (index !== cleanIndex && cleanShapes[index] !== shapes[index]) return record;
+      cleanIndex = index;
+      if ((rows[row + Row.Quirks]! & quirkMask) !== 0 || end - rows[row + Row.Start]! > safeLength) {
+        return record;
+      }
+      if (!isUsualTime(bytes, rows[row + Row.Time]!, end, digits)) return record;
     }
-    if (kind !== "comment") return;
-    if (quirks & Quirk.InvalidUtf8) {
-      const words = (): Words => ["the comment is not valid UTF-8", "correct or remove it"];
-      report(this.#policy.problem("invalidUtf8Comment", words), findInvalidUtf8(bytes, 0, bytes.length));
-    }
-    const join = findJoin(bytes, (quirks & Quirk.Indented) !== 0);
-    const isBackslash = bytes[join] === Byte.Backslash;
-    if (join < 0 || (isBackslash && quirks & Quirk.Crlf)) return;
-    const cause = isBackslash ? "final backslash" : "open quote";
-    const words = (): Words => [
-      `the comment's ${cause} joins what follows to it, so a server can lose or refuse those points`,
-      `remove the ${cause}`,
-    ];
-    report(this.#policy.problem(isBackslash ? "commentBackslash" : "commentQuote", words), join);
-  }
-
-  /** Reports an input that lpkit decodes without being told to, and a server would not. */
-  reportEncoding(encoding: string): void {
-    const words = (): Words => [
-      `the input is ${encoding.toUpperCase()}, and servers read only UTF-8`,
-      "lpkit convert and lpkit write turn it into UTF-8",
-    ];
-    this.#reportOutside(this.#policy.problem("wideEncoding", words), () => ({ line: 1, column: 1 }));
-  }
-
-  #reportOutside(problem: Problem | undefined, place: () => Place): void {
-    if (!problem) return;
-    const describe = (): Detail => detail(place(), problem.words());
-    if (problem.severity === "error") this.#findings.error(problem.rule, describe);
-    else this.#findings.warn(problem.rule, describe);
+    return to;
   }
 
   #enter(batch: Batch): void {
@@ -140,7 +119,8 @@ export class Checker {
     if (batch.end(record) - batch.start(record) > this.#safeLength) {
       for (const problem of checkLengths(batch, record, this.#policy)) this.#report(batch, record, problem);
     }
-    if (batch.hasTime(record)) this.#checkTime(batch, record);
+    const ofTime = batch.hasTime(record) ? checkTime(batch, record, this.#digits, this.#policy) : NO_PROBLEMS;
+    if (ofTime.length > 0) this.#reportTime(batch, record, ofTime);
     const overwrite = this.#isRefused ? undefined : this.#duplicates?.add(batch, record, this.file);
     if (overwrite) {
       this.#report(batch, record, this.#policy.problem("overwrite", overwrite.words, overwrite.column));
@@ -150,7 +130,7 @@ export class Checker {
 
   #problemsOfShape(batch: Batch, record: number): readonly Problem[] {
     const shape = batch.shape(record);
-    const index = shapeIndex(batch, record);
+    const index = batch.rows[record * Row.Width + Row.Shape]!;
     if (this.#cleanShapes[index] === shape) return NO_PROBLEMS;
     const { schema } = this;
     const { version } = schema;
@@ -179,31 +159,8 @@ export class Checker {
     if (miscutAt >= 0) this.#report(batch, record, this.#miscut, () => miscutAt);
   }
 
-  #checkTime(batch: Batch, record: number): void {
-    const seconds = batch.seconds(record);
-    const unit = hasUsualTime(batch, record, this.#digits) ? undefined : likelierUnit(batch, record);
-    const isExpired = seconds < (this.#policy.options.oldestSecond ?? -Infinity);
-    if (unit || isExpired || Math.abs(seconds) >= EDGE_SECONDS) {
-      this.#reportTime(batch, record, unit, isExpired);
-    }
-  }
-
-  #reportTime(batch: Batch, record: number, unit: Precision | undefined, isExpired: boolean): void {
-    const policy = this.#policy;
-    const report = (problem: Problem | undefined): void =>
-      this.#report(batch, record, problem, () => batch.timeStart(record));
-    if (unit) report(policy.problem("precision", () => recordPrecisionWords(batch, record, unit)));
-    else if (!isStorableTime(batch.time(record)!)) {
-      report(policy.problem("edgeTime", () => [
-        "the time is outside ±9223372036854775806 ns, the range of InfluxDB 1.x and 2.x",
-        "correct the timestamp",
-      ]));
-    }
-    if (!isExpired) return;
-    report(policy.problem("expired", () => [
-      `the point's time, ${formatTime(batch.time(record)!)}, is older than the retention period keeps`,
-      "write to a bucket with a longer retention, or drop such points with lpkit transform --start",
-    ]));
+  #reportTime(batch: Batch, record: number, problems: readonly Problem[]): void {
+    for (const problem of problems) this.#report(batch, record, problem, () => batch.timeStart(record));
   }
 
   #report(batch: Batch, record: number, problem: Problem | undefined, offset?: () => number): void {
@@ -218,22 +175,4 @@ export class Checker {
     this.#isRefused = true;
     this.#findings.reject(problem.rule, describe, () => batch.source(record));
   }
-}
-
-function shapeIndex({ rows }: Batch, record: number): number {
-  return rows[record * Row.Width + Row.Shape]!;
-}
-
-function detail(place: Place, [message, help]: Words): Detail {
-  return { ...place, message, help };
-}
-
-/** A row says only that a quirk occurs, so the record is read again to find out where. */
-function findQuirk(batch: Batch, record: number, quirk: Quirk): number {
-  const [start, end] = [batch.start(record), batch.end(record)];
-  if (quirk === Quirk.ByteOrderMark) return start - 3;
-  if (quirk === Quirk.Crlf || quirk === Quirk.TrailingSpace) return end;
-  const scanner = new Scanner({ dialect: batch.dialect, maxLength: Infinity });
-  scanner.scan(batch.bytes, start, end, true);
-  return scanner.quirkOffset(quirk);
 }

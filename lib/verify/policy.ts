@@ -1,5 +1,5 @@
 import { groupDigits, list } from "../codec/quote.ts";
-import type { Severity } from "../report/finding.ts";
+import type { Detail, Place, Severity } from "../report/finding.ts";
 import type { Rule } from "../rules/catalog.ts";
 import type { BucketSchemas } from "./bucket_schema.ts";
 import { affectedBy, type Case, CASES, gradeOf, severityOf } from "./cases.ts";
@@ -21,6 +21,10 @@ export interface CheckOptions {
 }
 
 export type Words = readonly [message: string, help: string];
+
+export function detail(place: Place, [message, help]: Words): Detail {
+  return { ...place, message, help };
+}
 
 /** Something wrong with a record. Its words are made only if they are printed. */
 export interface Problem {

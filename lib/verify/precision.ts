@@ -24,11 +24,13 @@ export function usualDigits(precision: ReadPrecision): number {
   return USUAL_DIGITS[precision];
 }
 
-/** A quick test that clears nearly every record: it has no time, or one from 2001 to 2128. */
+/** A quick test that clears nearly every timestamp: it is absent, or from 2001 to 2128. */
+export function isUsualTime(bytes: Uint8Array, start: number, end: number, digits: number): boolean {
+  return end === start || (end - start === digits && (bytes[start]! - (Byte.Zero + 1)) >>> 0 < 4);
+}
+
 export function hasUsualTime(batch: Batch, record: number, digits: number): boolean {
-  const start = batch.timeStart(record);
-  const length = batch.end(record) - start;
-  return length === 0 || (length === digits && (batch.bytes[start]! - (Byte.Zero + 1)) >>> 0 < 4);
+  return isUsualTime(batch.bytes, batch.timeStart(record), batch.end(record), digits);
 }
 
 /** The unit that a record's timestamp was more likely written in. CSV and JSON readers judge their own. */

@@ -1,5 +1,7 @@
 import type { Problem } from "./policy.ts";
 
+export const NO_PROBLEMS: readonly Problem[] = [];
+
 /** What is wrong with one record: the gravest problem of each rule, so that a wide line cannot flood the report. */
 export class Problems {
   readonly list: Problem[] = [];

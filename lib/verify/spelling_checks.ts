@@ -2,6 +2,7 @@
 
 import { Byte } from "../codec/bytes.ts";
 import { Quirk } from "../codec/grammar.ts";
+import { Scanner } from "../codec/scanner.ts";
 import type { Batch } from "../input/batch.ts";
 import type { Case } from "./cases.ts";
 import type { Words } from "./policy.ts";
@@ -12,16 +13,21 @@ export interface Spelling {
   readonly words: Words;
 }
 
-const CLEANS = "lpkit convert and lpkit write remove it";
+export const BOM_WORDS: Words = [
+  "the line starts with a byte-order mark (BOM), which a server takes as part of the measurement",
+  "lpkit convert and lpkit write remove it",
+];
+
+export const CRLF_WORDS: Words = [
+  "the line ends in CRLF: a server refuses it or, after a string, stores the closing quote as text",
+  "save the file with LF line ends; lpkit convert and lpkit write remove the CR",
+];
 
 export const SPELLINGS: readonly Spelling[] = [
   {
     quirk: Quirk.ByteOrderMark,
     name: "bom",
-    words: [
-      "the line starts with a byte-order mark (BOM), which a server takes as part of the measurement",
-      CLEANS,
-    ],
+    words: BOM_WORDS,
   },
   {
     quirk: Quirk.InvalidUtf8,
@@ -95,12 +101,19 @@ export const SPELLINGS: readonly Spelling[] = [
   {
     quirk: Quirk.Crlf,
     name: "crlf",
-    words: [
-      "the line ends in CRLF: a server refuses it or, after a string, stores the closing quote as text",
-      "save the file with LF line ends; lpkit convert and lpkit write remove the CR",
-    ],
+    words: CRLF_WORDS,
   },
 ];
+
+/** A row says only that a quirk occurs, so the record is read again to find out where. */
+export function findQuirk(batch: Batch, record: number, quirk: Quirk): number {
+  const [start, end] = [batch.start(record), batch.end(record)];
+  if (quirk === Quirk.ByteOrderMark) return start - 3;
+  if (quirk === Quirk.Crlf || quirk === Quirk.TrailingSpace) return end;
+  const scanner = new Scanner({ dialect: batch.dialect, maxLength: Infinity });
+  scanner.scan(batch.bytes, start, end, true);
+  return scanner.quirkOffset(quirk);
+}
 
 /**
  * Where a comment or a point leads a server to cut the input at another place than its end, or -1. Servers

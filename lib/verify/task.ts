@@ -4,8 +4,9 @@ import type { Aside } from "../input/reader.ts";
 import type { Sharing, Task, TaskFactory, TaskSpec } from "../input/task.ts";
 import type { Input } from "../io/inputs.ts";
 import type { Findings, Format } from "../report/finding.ts";
+import { AsideChecks } from "./aside_checks.ts";
 import { Checker } from "./checker.ts";
-import type { CheckOptions } from "./policy.ts";
+import { type CheckOptions, Policy } from "./policy.ts";
 import type { Tables } from "./schema.ts";
 
 export interface VerifySpec extends TaskSpec {
@@ -23,6 +24,7 @@ export class Verifier implements Consumer, Task<number>, Sharing<number> {
   readonly sharing: Sharing<number> | undefined;
   readonly #options: CheckOptions;
   readonly #checker: Checker;
+  readonly #asides: AsideChecks;
   /** The default grammar leaves nothing to check in a record that the reader has accepted. */
   readonly #onlyCounts: boolean;
   #spec: VerifySpec | undefined;
@@ -31,26 +33,22 @@ export class Verifier implements Consumer, Task<number>, Sharing<number> {
   constructor(options: CheckOptions, findings: Findings, tables?: Tables) {
     this.#options = options;
     this.#checker = new Checker(options, findings, tables);
+    this.#asides = new AsideChecks(new Policy(options), findings);
     this.#onlyCounts = options.syntaxOnly === true && options.target.name === undefined;
     this.sharing = options.duplicates ? undefined : this;
   }
 
   begin(input: Input, _: Format, wideEncoding?: string): void {
     this.#checker.file = input.name;
-    if (wideEncoding !== undefined) this.#checker.reportEncoding(wideEncoding);
+    if (wideEncoding !== undefined) this.#asides.reportEncoding(wideEncoding);
   }
 
   batch(batch: Batch): void {
-    const checker = this.#checker;
-    let points = batch.count;
-    if (!this.#onlyCounts) {
-      for (let record = 0; record < batch.count; record++) if (!checker.passes(batch, record)) points--;
-    }
-    this.points += points;
+    this.points += this.#onlyCounts ? batch.count : this.#checker.countPassing(batch);
   }
 
   aside(aside: Aside): void {
-    this.#checker.checkAside(aside);
+    this.#asides.check(aside);
   }
 
   start(): void {
