@@ -52,10 +52,11 @@ export class Ledger {
     if (parcel.unsent > 0) this.firstUnsent ??= parcel.firstUnsent();
     for (const { finding, source, isByServer } of rejections) {
       if (isByServer) this.#report(finding, source);
-      keeper?.keep(finding, source);
     }
-    keeper?.flush();
+    // If the errors file fails, the report is all that tells of these records.
     this.#options.reporter.flush();
+    for (const { finding, source } of rejections) keeper?.keep(finding, source);
+    keeper?.flush();
     // A record that stops the run is met again by the next one, which may have cause to take it.
     if (wasHeldBack || parcel.unsent > 0 || (rejections.length > 0 && !skips)) return;
     stamps.release(parcel.position);

@@ -28,14 +28,13 @@ export interface Growth {
 export class ErrorsFile {
   readonly #first: Part;
   readonly #parts = new Map<Format, Part>();
+  readonly #inputs: readonly Input[];
   readonly #replacesInput: boolean;
   readonly #grows: boolean;
 
   constructor(path: string, inputs: readonly Input[], growth?: Growth) {
-    this.#replacesInput = inputs.some((input) => input.path !== undefined && isSameFile(input.path, path));
-    if (this.#replacesInput && !readErrorsMarker(readFileStart(path))) {
-      throw usageError(`--errors-file ${printable(path)} is also an input`, "name another file");
-    }
+    this.#inputs = inputs;
+    this.#replacesInput = this.#isInput(path);
     this.#grows = growth !== undefined && (!this.#replacesInput || growth.marks !== undefined);
     const marks = growth?.marks ?? [];
     // A file that has been moved away, or given another name, is begun anew.
@@ -90,12 +89,19 @@ export class ErrorsFile {
     return commits;
   }
 
+  #isInput(path: string): boolean {
+    return this.#inputs.some((input) => input.path !== undefined && isSameFile(input.path, path));
+  }
+
   /** Where a file grows. */
   #placeOf(path: string): string {
     return this.#replacesInput ? `${path}.part` : path;
   }
 
   #open(path: string, mark?: ErrorsMark): Part {
+    if (this.#isInput(path) && !(this.#replacesInput && readErrorsMarker(readFileStart(path)))) {
+      throw usageError(`--errors-file ${printable(path)} is also an input`, "name another file");
+    }
     const place = this.#placeOf(path);
     if (mark && !startsWith(place, mark)) {
       throw usageError(

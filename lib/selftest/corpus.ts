@@ -20,4 +20,5 @@ export const CORPUS: Readonly<Record<string, () => Promise<{ default: unknown }>
   "verify_causes": () => import("../../corpus/verify_causes.json", { with: { type: "json" } }),
   "verify_checks": () => import("../../corpus/verify_checks.json", { with: { type: "json" } }),
   "verify_targets": () => import("../../corpus/verify_targets.json", { with: { type: "json" } }),
+  "write": () => import("../../corpus/write.json", { with: { type: "json" } }),
 };
