@@ -204,6 +204,7 @@ export class Lane {
         Room.Steps / 4,
       );
       this.#set(Room.Program + Program.StepCount, steps.length);
+      this.#set(Room.Program + Program.StencilLength, 0);
     }
     this.#steps = steps;
     if (!stretch || this.#stretches.has(stretch)) return;

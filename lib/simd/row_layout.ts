@@ -49,10 +49,9 @@ export const enum Limit {
 
 /** Byte offsets of the areas of memory. */
 export const enum Room {
-  /** The numbers of the date that is being read, by `Part`. */
-  DateParts = 64,
-  Digits = 128,
-  Shifted = 256,
+  Stencil = 64,
+  Digits = 256,
+  Shifted = 384,
   Joined = 512,
   /** The counters that the row being converted adds to if it succeeds. */
   Pending = 5120,
@@ -83,7 +82,20 @@ export const enum Program {
   /** The address of a byte for each length and first digit of a number that is a time, or 0. */
   EpochZeros = 36,
   EpochFractions = 40,
+  /** The length of the date from which the stencil was cut, or 0. */
+  StencilLength = 44,
   Size = 48,
+}
+
+/** Byte offsets in what the last date has left for reading the next. */
+export const enum Stencil {
+  /** For each digit of a date and of a fraction, the byte that it is taken from. */
+  Places = 0,
+  FractionPlaces = 16,
+  /** The digits that stand nowhere, such as those of a month's name. */
+  Fixed = 32,
+  Pairs = 48,
+  Text = 64,
 }
 
 /** What an operation does with its text. */

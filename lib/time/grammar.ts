@@ -1,6 +1,6 @@
 // What a time format compiles to. TypeScript and AssemblyScript both compile this file.
 
-/** A number in a date. */
+/** A number in a date. The SIMD lane relies on their order. */
 export const enum Part {
   Year,
   /** Two digits, of which 69 to 99 are 19xx. */

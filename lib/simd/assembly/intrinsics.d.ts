@@ -37,3 +37,10 @@ declare namespace i8x16 {
   function swizzle(table: v128, indices: v128): v128;
   function bitmask(a: v128): i32;
 }
+
+declare namespace i16x8 {
+  function splat(value: i32): v128;
+  function add(a: v128, b: v128): v128;
+  function mul(a: v128, b: v128): v128;
+  function shr_u(a: v128, bits: i32): v128;
+}

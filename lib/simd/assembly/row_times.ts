@@ -1,157 +1,23 @@
 /// <reference path="./intrinsics.d.ts" />
-// Writers of times, which work as those of row_text.ts do. Dates are read by the steps, and placed by the
-// stretches of the zone, that the row converter has used before.
+// Writers of times, which work as those of row_text.ts do.
 
-import { OffsetStyle, Part, Read } from "../../time/grammar.ts";
 import { Program, Room } from "../row_layout.ts";
+import { local, nanoseconds, NO_OFFSET, readDate, writtenOffset } from "./row_dates.ts";
 import { copy } from "./row_text.ts";
-import { byteAt, nonDigits, wideNonDigits } from "./vectors.ts";
+import { byteAt, wideNonDigits } from "./vectors.ts";
 
-const NO_OFFSET: i32 = 1 << 30;
-
-let nanoseconds: i32 = 0;
-let offset: i32 = 0;
-/** -1 with no AM or PM, or else the hours that it adds. */
-let halfDay: i32 = 0;
-let lastDate: i32 = 0;
-let lastDays: i32 = 0;
 let lastStretch: i32 = 0;
 
-function isDigitAt(at: i32): bool {
-  return u32(byteAt(at) - 0x30) < 10;
-}
-
-function pairAt(at: i32): i32 {
-  return isDigitAt(at) && isDigitAt(at + 1) ? byteAt(at) * 10 + byteAt(at + 1) - 0x210 : 99;
-}
-
-function part(which: i32): i32 {
-  return load<i32>(Room.DateParts + which * 4);
-}
-
-function readFraction(start: i32, end: i32, least: i32, most: i32): i32 {
-  const mark = byteAt(start);
-  if (start >= end || (mark !== 0x2e && mark !== 0x2c)) return least === 0 ? start : 0;
-  const count = ctz<i32>(nonDigits(start + 1));
-  if (count === 0 || count > 9 || count < least || count > most) return 0;
-  let value = 0;
-  for (let i = 1; i <= 9; i++) value = value * 10 + (i <= count ? byteAt(start + i) - 0x30 : 0);
-  nanoseconds = value;
-  return start + 1 + count;
-}
-
-function readOffset(start: i32, end: i32, style: i32, pairs: i32): i32 {
-  const sign = byteAt(start);
-  offset = 0;
-  if (sign === 0x5a && (style & OffsetStyle.OrZ) !== 0) return start + 1;
-  if (sign !== 0x2b && sign !== 0x2d) return 0;
-  const hours = pairAt(start + 1);
-  let minutes = 0;
-  let at = start + 3;
-  const isFree = (style & OffsetStyle.Free) !== 0;
-  if (pairs === 2 || (isFree && at < end)) {
-    const hasColon = byteAt(at) === 0x3a;
-    if (!isFree && hasColon !== ((style & OffsetStyle.Colons) !== 0)) return 0;
-    at += 2 + i32(hasColon);
-    minutes = pairAt(at - 2);
-  }
-  offset = (hours * 3600 + minutes * 60) * (0x2c - sign);
-  return hours > 23 || minutes > 59 || pairs > 2 ? 0 : at;
-}
-
-/** Only the short names. Their three letters in lower case are the bytes of each number, lowest first. */
-function monthNamed(at: i32): i32 {
-  const name = (load<i32>(at) | 0x202020) & 0xffffff;
-  if (name === 0x6e616a || name === 0x626566) return name === 0x6e616a ? 1 : 2;
-  if (name === 0x72616d || name === 0x727061) return name === 0x72616d ? 3 : 4;
-  if (name === 0x79616d || name === 0x6e756a) return name === 0x79616d ? 5 : 6;
-  if (name === 0x6c756a || name === 0x677561) return name === 0x6c756a ? 7 : 8;
-  if (name === 0x706573 || name === 0x74636f) return name === 0x706573 ? 9 : 10;
-  return name === 0x766f6e ? 11 : name === 0x636564 ? 12 : 0;
-}
-
-/** Runs a step other than a number or a literal, and returns the place after what it read. */
-function readOther(start: i32, end: i32, step: i32): i32 {
-  const read = load<i32>(step);
-  const least = load<i32>(step, 8);
-  const most = load<i32>(step, 12);
-  if (read === Read.Spaces) {
-    let at = start;
-    while (at < end && at - start < most && byteAt(at) === 0x20) at++;
-    return at - start < least ? 0 : at;
-  }
-  if (read === Read.Fraction) return readFraction(start, end, least, most);
-  if (read === Read.Offset) return readOffset(start, end, load<i32>(step, 4), least);
-  if (read === Read.Meridiem) {
-    const letters = i32(load<u16>(start)) | 0x2020;
-    halfDay = letters === 0x6d70 ? 12 : 0;
-    return letters === 0x6d70 || letters === 0x6d61 ? start + 2 : 0;
-  }
-  store<i32>(Room.DateParts + Part.Month * 4, monthNamed(start));
-  return read === Read.MonthName && u32((byteAt(start + 3) | 0x20) - 0x61) >= 26 ? start + 3 : 0;
-}
-
-function runSteps(start: i32, end: i32): bool {
-  store<v128>(Room.DateParts, i8x16.splat(-1));
-  store<i32>(Room.DateParts + Part.Month * 4, 1);
-  store<i32>(Room.DateParts + Part.Day * 4, 1);
-  store<v128>(Room.DateParts + Part.Hour * 4, i8x16.splat(0));
-  nanoseconds = 0;
-  offset = NO_OFFSET;
-  halfDay = -1;
-  let at = start;
-  const stepsEnd = Room.Steps + load<i32>(Room.Program + Program.StepCount) * 16;
-  for (let step: i32 = Room.Steps; step < stepsEnd; step += 16) {
-    const read = load<i32>(step);
-    if (read === Read.Number) {
-      const first = at;
-      const last = at + load<i32>(step, 12);
-      let value = 0;
-      for (; at < last && isDigitAt(at); at++) value = value * 10 + byteAt(at) - 0x30;
-      if (at - first < load<i32>(step, 8)) return false;
-      store<i32>(Room.DateParts + load<i32>(step, 4) * 4, value);
-    } else if (read === Read.Literal) {
-      if (byteAt(at++) !== load<i32>(step, 4)) return false;
-    } else {
-      at = readOther(at, end, step);
-      if (at === 0) return false;
-    }
-  }
-  return at === end;
-}
-
-/** Sets `lastDays` to the days from 1970 to the date that was read, if it exists. */
-function countDays(): bool {
-  const shortYear = part(Part.ShortYear);
-  const year = part(Part.Year) >= 0 ? part(Part.Year) : shortYear + (shortYear >= 69 ? 1900 : 2000);
-  const month = part(Part.Month);
-  const day = part(Part.Day);
-  const date = (1 << 30) | (year << 16) | (month << 8) | day;
-  if (date === lastDate) return true;
-  const isLeap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
-  const length = month === 2 ? 28 + i32(isLeap) : 30 + ((month + (month >> 3)) & 1);
-  if (year < 1680 || year > 2260 || month < 1 || month > 12 || day < 1 || day > length) return false;
-  // Counting years from March puts the leap day last.
-  const years = year - i32(month <= 2);
-  const months = month <= 2 ? month + 9 : month - 3;
-  lastDays = years * 365 + years / 4 - years / 100 + years / 400 + (153 * months + 2) / 5 + day - 719469;
-  lastDate = date;
-  return true;
-}
-
-/** Sets `offset` to that of the stretch which holds a local time, if one is known. */
-function findOffset(local: i64): bool {
+/** The offset of the local time, if it lies in a stretch of the zone that the row converter has met. */
+function zoneOffset(): i32 {
   const count = load<i32>(Room.Program + Program.StretchCount);
   for (let tried = 0; tried < count; tried++) {
     if (lastStretch >= count) lastStretch = 0;
     const stretch = Room.Stretches + lastStretch * 24;
-    if (local >= load<i64>(stretch) && local < load<i64>(stretch, 8)) {
-      offset = load<i32>(stretch, 16);
-      return true;
-    }
+    if (local >= load<i64>(stretch) && local < load<i64>(stretch, 8)) return load<i32>(stretch, 16);
     lastStretch++;
   }
-  return false;
+  return NO_OFFSET;
 }
 
 /** The multiplications divide by 100, and then both halves by 10. */
@@ -184,19 +50,19 @@ function writeInstant(seconds: i64, from: i32): i32 {
   if (top >= 10) store<u8>(out++, 0x30 + top / 10);
   store<u8>(out, 0x30 + top % 10);
   out = writeEightDigits(u32(whole - i64(top) * 100000000), out + 1);
+  if (fraction === 0) {
+    store<v128>(out, i8x16.splat(0x30));
+    return out + 9;
+  }
   const tenths = i32(fraction) / 100000000;
   store<u8>(out, 0x30 + tenths);
   return writeEightDigits(fraction - u32(tenths) * 100000000, out + 1);
 }
 
 function writeDate(start: i32, end: i32, out: i32): i32 {
-  if (!runSteps(start, end) || !countDays()) return 0;
-  let hour = part(Part.Hour) + part(Part.HourOfTwelve);
-  if (part(Part.HourOfTwelve) > 12 || (halfDay >= 0 && hour > 12)) return 0;
-  if (halfDay >= 0) hour = hour % 12 + halfDay;
-  if (hour > 23 || part(Part.Minute) > 59 || part(Part.Second) > 59) return 0;
-  const local = i64(lastDays) * 86400 + i64(hour * 3600 + part(Part.Minute) * 60 + part(Part.Second));
-  return offset !== NO_OFFSET || findOffset(local) ? writeInstant(local - i64(offset), out) : 0;
+  if (!readDate(start, end)) return 0;
+  const offset = writtenOffset !== NO_OFFSET ? writtenOffset : zoneOffset();
+  return offset === NO_OFFSET ? 0 : writeInstant(local - i64(offset), out);
 }
 
 function writeEpoch(start: i32, end: i32, out: i32, zerosTable: i32): i32 {
