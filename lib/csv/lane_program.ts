@@ -36,7 +36,7 @@ const DOES: Readonly<Record<ValueType, Does>> = {
 };
 
 /** A cell past any row's last, which therefore stays empty. */
-const EMPTY_CELL = Room.Cells + (Limit.Cells + 1) * 12;
+const EMPTY_CELL = Room.Cells + (Limit.Cells + 64) * 12;
 
 const LIST_SIZE = (Limit.Spellings + 1) * Spelt.Size;
 
