@@ -45,7 +45,7 @@ export class Courier implements Carrier {
   }
 
   prepare(parcel: Parcel): void {
-    if (this.#prepared.has(parcel) || parcel.body.length > this.#room) return;
+    if (parcel.count === 0 || this.#prepared.has(parcel) || parcel.body.length > this.#room) return;
     this.#prepared.set(parcel, gzip(parcel.body));
   }
 

@@ -87,8 +87,10 @@ export class Dispatcher {
     try {
       while (this.#ended.delete(queue[0]!)) {
         this.#started--;
-        this.#ledger.enter(queue.shift()!);
+        this.#settle(queue.shift()!);
       }
+      // Refused records alone have nothing to wait for, and a bad input has a great many.
+      while (!this.#cause && this.#started === 0 && queue[0]?.count === 0) this.#settle(queue.shift()!);
       while (!this.#cause && this.#started < Math.min(queue.length, this.#concurrency)) {
         this.#ledger.announce(queue[this.#started]!);
         this.#deliver(queue[this.#started++]!);
@@ -99,6 +101,11 @@ export class Dispatcher {
     }
     if (this.#cause && this.#underWay === 0) this.#onHalt();
     for (const wake of this.#waiters.splice(0)) wake();
+  }
+
+  #settle(parcel: Parcel): void {
+    this.#ledger.enter(parcel);
+    parcel.release();
   }
 
   #deliver(parcel: Parcel): void {

@@ -11,6 +11,8 @@ export interface PackerOptions {
   readonly maxRecords: number;
   /** A single record may pass it. */
   readonly maxBytes: number;
+  /** Whether an errors file may need the rows that CSV and JSON were converted from. */
+  readonly keepsRows: boolean;
   /** Absent in a dry run, whose points keep having no time. */
   readonly stamps: Stamps | undefined;
   /** Set if there is a checkpoint: the position at which an earlier run stopped, or 0. */
@@ -22,7 +24,7 @@ export interface PackerOptions {
 const TIME_ROOM = 22;
 
 /** What a refused record's finding is taken to weigh. */
-const FINDING_BYTES = 512;
+const FINDING_BYTES = 2048;
 
 const LINE_FEED = Uint8Array.of(Byte.LineFeed);
 
@@ -31,8 +33,9 @@ export class Packer {
   /** How many records it has been given, good and bad. */
   position = 0;
   readonly #options: PackerOptions;
-  readonly #body = new ByteWriter(1 << 16);
-  readonly #sources = new ByteWriter(0);
+  readonly #spares: (readonly [body: ByteWriter, sources: ByteWriter])[] = [];
+  #body = new ByteWriter(0);
+  #sources = new ByteWriter(0);
   #parcel = new Parcel();
   #destination: Context = NO_CONTEXT;
   #provenance: Provenance = { file: "", format: "lp", heading: "" };
@@ -56,20 +59,20 @@ export class Packer {
   }
 
   add(batch: Batch, record: number, destination: Context): void {
-    const { maxBytes, stamps, resumesAt = 0 } = this.#options;
-    const body = this.#body;
+    const { maxBytes, keepsRows, stamps, resumesAt = 0 } = this.#options;
     const start = batch.start(record);
     const end = batch.end(record);
     if (destination !== this.#destination) this.#turnTo(destination);
-    if (body.length + end - start + TIME_ROOM > maxBytes) this.close();
+    if (this.#body.length + end - start + TIME_ROOM > maxBytes) this.close();
+    const body = this.#body;
     const hasTime = batch.hasTime(record);
     const isCopied = hasTime && batch.precision === "ns";
     body.copy(batch.bytes, start, isCopied ? end : batch.timeStart(record));
     if (hasTime && !isCopied) batch.writeTime(body, record, "ns");
     if (!hasTime && stamps && this.position >= resumesAt) this.#stamp(stamps);
     body.byte(Byte.LineFeed);
-    if (!batch.origin.isVerbatim) this.#sources.copy(batch.source(record).bytes);
-    else if (!isCopied) this.#sources.copy(batch.bytes, start, end);
+    if (batch.origin.isVerbatim && !isCopied) this.#sources.copy(batch.bytes, start, end);
+    if (!batch.origin.isVerbatim && keepsRows) this.#sources.copy(batch.source(record).bytes);
     const parcel = this.#parcel;
     parcel.ends.push(body.length);
     parcel.sourceEnds.push(this.#sources.length);
@@ -93,8 +96,11 @@ export class Packer {
     const parcel = this.#parcel;
     this.#digestBody();
     parcel.destination = this.#destination;
-    parcel.body = this.#body.take().slice();
-    parcel.sources = this.#sources.take().slice();
+    const writers = [this.#body, this.#sources] as const;
+    parcel.body = this.#body.take();
+    parcel.sources = this.#sources.take();
+    parcel.release = () => this.#spares.push(writers);
+    [this.#body, this.#sources] = this.#spares.pop() ?? [new ByteWriter(0), new ByteWriter(0)];
     parcel.position = this.position;
     parcel.crc32 = this.#digest.crc32;
     parcel.stampedUntil = this.#options.stamps?.until ?? 0;

@@ -36,7 +36,7 @@ export class Parcel {
   readonly ends: number[] = [];
   readonly lines: number[] = [];
   readonly provenances: Provenance[] = [];
-  /** The records as they stood in the input. One that is sent as it stood takes no room here. */
+  /** The records as they stood in the input. One that is sent as it stood, or is not needed, takes no room. */
   sources: Uint8Array = NO_BYTES;
   readonly sourceEnds: number[] = [];
   /** What the checks refused, each with the number of records that are sent before it. */
@@ -48,6 +48,8 @@ export class Parcel {
   stampedUntil = 0;
   readonly refusals = new Map<number, Reason>();
   stored = 0;
+  /** Hands its memory to a later parcel. Left to the collector, it would pile up to several times what is in use. */
+  release: () => void = () => {};
   #isStored: Uint8Array | undefined;
 
   get count(): number {
@@ -106,7 +108,8 @@ export class Parcel {
     const line = this.lines[record]!;
     const own = this.sources.subarray(this.sourceEnds[record - 1] ?? 0, this.sourceEnds[record]);
     const bytes = own.length > 0 ? own : this.record(record);
-    const place = placeIn({ bytes, start: 0, end: bytes.length, line }, 0);
+    const isSource = own.length > 0 || format === "lp";
+    const place = isSource ? placeIn({ bytes, start: 0, end: bytes.length, line }, 0) : { line, column: 1 };
     return {
       finding: { ...place, ...reason, file, severity: "error" },
       source: { format, heading, bytes },

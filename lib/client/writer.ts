@@ -91,6 +91,7 @@ export class Writer implements Consumer {
     const { bookmark, dispatcher } = this.#options;
     clearTimeout(this.#timer);
     this.#timer = undefined;
-    if (!bookmark?.covers(parcel)) dispatcher.add(parcel);
+    if (bookmark?.covers(parcel)) parcel.release();
+    else dispatcher.add(parcel);
   }
 }

@@ -183,6 +183,7 @@ export class Run {
       dispatcher,
       bookmark,
       skips,
+      keepsRows: this.#errors !== undefined,
       stamps: isDry ? undefined : this.#stamps,
       patienceMs: isDry ? 0 : PATIENCE_MS,
     });
