@@ -1,6 +1,8 @@
 // What is left of a block's records once they are boiled down. It refers to no earlier block, and all its
 // records have one context. Every hash in it is seeded by that of the context.
 
+import type { ByteWriter } from "../codec/byte_writer.ts";
+import type { Rows } from "./rows.ts";
 import { Span } from "./span.ts";
 
 /**
@@ -68,4 +70,37 @@ export interface Digest {
   readonly text: Uint8Array;
   readonly series: Int32Array;
   readonly runs: Float64Array;
+}
+
+/** Where each part of a packed digest ends, in bytes. The text follows them. */
+export type Packing = readonly [groups: number, runs: number, names: number, series: number];
+
+/** A worker's output is in shared memory, so this leaves no garbage on either side, as a message would. */
+export function pack({ groups, runs, names, series, text }: Digest, output: ByteWriter): Packing {
+  const put = ({ buffer, byteLength }: Int32Array | Float64Array): number => {
+    output.copy(new Uint8Array(buffer, 0, byteLength));
+    return output.length;
+  };
+  const packing = [put(groups), put(runs), put(names), put(series)] as const;
+  output.copy(text);
+  return packing;
+}
+
+/** Copies the bytes to `room`, since they need not be aligned. */
+export function unpack(
+  [groups, runs, names, series]: Packing,
+  bytes: Uint8Array,
+  room: Rows<Float64Array>,
+): Digest {
+  room.length = 0;
+  room.add(Math.ceil(series / 8));
+  const { buffer } = room.cells;
+  new Uint8Array(buffer).set(bytes.subarray(0, series));
+  return {
+    groups: new Float64Array(buffer, 0, groups / 8),
+    runs: new Float64Array(buffer, groups, (runs - groups) / 8),
+    names: new Int32Array(buffer, runs, (names - runs) / 4),
+    series: new Int32Array(buffer, names, (series - names) / 4),
+    text: bytes.subarray(series),
+  };
 }

@@ -1,7 +1,6 @@
 import { Row } from "../codec/grammar.ts";
 import type { Batch, Context } from "../input/batch.ts";
 import type { Shape } from "../input/shape.ts";
-import type { Task } from "../input/task.ts";
 import type { Findings } from "../report/finding.ts";
 import { BasicChecks } from "../verify/basic_checks.ts";
 import { findRepeatedKey } from "../verify/name_checks.ts";
@@ -42,7 +41,7 @@ function shapeOf(batch: Batch, record: number): number {
 }
 
 /** Boils records down to a {@link Digest}: the part of inspect's work that any thread can do. */
-export class Digester implements Task<Digest>, TallyListener {
+export class Digester implements TallyListener {
   readonly #hints: Hints;
   readonly #home: Context;
   readonly #checks: BasicChecks;
@@ -82,18 +81,6 @@ export class Digester implements Task<Digest>, TallyListener {
       text: this.#names.text,
       series: this.#series.rows.view(),
       runs: this.#runs.view(),
-    };
-  }
-
-  /** Posting a view would copy all the memory behind it. */
-  finish(): Digest {
-    const { groups, names, text, series, runs } = this.view();
-    return {
-      groups: groups.slice(),
-      names: names.slice(),
-      text: text.slice(),
-      series: series.slice(),
-      runs: runs.slice(),
     };
   }
 

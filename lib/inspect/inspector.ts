@@ -9,11 +9,11 @@ import type { Rule } from "../rules/catalog.ts";
 import type { Sighting } from "../verify/schema.ts";
 import { Cardinality, type CountingLimits } from "./cardinality.ts";
 import { Catalog, FieldUse, MAX_NAME_MEBIBYTES, MAX_NAMES, Table, UNLISTED } from "./catalog.ts";
-import { type Digest, Group, Name, Run, Series, TagValue } from "./digest.ts";
+import { type Digest, Group, Name, type Packing, Run, Series, TagValue, unpack } from "./digest.ts";
 import { Digester } from "./digester.ts";
 import { Hasher } from "./hasher.ts";
 import { Hints } from "./hints.ts";
-import { integerRows } from "./rows.ts";
+import { floatRows, integerRows } from "./rows.ts";
 import { scopeName } from "./scope.ts";
 import { includeSpan, Span } from "./span.ts";
 import type { InspectSpec } from "./task.ts";
@@ -23,8 +23,8 @@ import { Timeline } from "./timeline.ts";
  * Adds up the digests of the blocks, its own and the workers'. It takes them in the order of the input, so
  * even the estimates, and what is cut off at a limit, do not depend on threads or block size.
  */
-export class Inspector implements Consumer, Sharing<Digest> {
-  readonly sharing: Sharing<Digest> = this;
+export class Inspector implements Consumer, Sharing<Packing> {
+  readonly sharing: Sharing<Packing> = this;
   readonly cardinality: Cardinality;
   readonly catalog: Catalog;
   readonly timeline = new Timeline();
@@ -34,6 +34,7 @@ export class Inspector implements Consumer, Sharing<Digest> {
   readonly #hints = new Hints();
   readonly #spec: InspectSpec;
   readonly #digester: Digester;
+  readonly #unpacked = floatRows();
   #context: Context = NO_CONTEXT;
   /** For each name of a digest, at its own offset, its node in the catalog. */
   readonly #nodes = integerRows();
@@ -67,8 +68,8 @@ export class Inspector implements Consumer, Sharing<Digest> {
     return this.#spec;
   }
 
-  merge(digest: Digest, _output: Uint8Array, firstLine: number): void {
-    this.#add(digest, firstLine - 1);
+  merge(packing: Packing, output: Uint8Array, firstLine: number): void {
+    this.#add(unpack(packing, output, this.#unpacked), firstLine - 1);
   }
 
   /** Call it after the last input. It warns of the limits that were reached. */

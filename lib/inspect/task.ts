@@ -1,5 +1,6 @@
 import type { Context } from "../input/batch.ts";
 import type { TaskFactory, TaskSpec } from "../input/task.ts";
+import { pack } from "./digest.ts";
 import { Digester } from "./digester.ts";
 import { Hints } from "./hints.ts";
 
@@ -10,5 +11,11 @@ export interface InspectSpec extends TaskSpec {
   readonly home: Context;
 }
 
-export const createInspectTask: TaskFactory<InspectSpec> = ({ hints, home }, findings) =>
-  new Digester(new Hints(hints), home, findings);
+export const createInspectTask: TaskFactory<InspectSpec> = ({ hints, home }, findings, output) => {
+  const digester = new Digester(new Hints(hints), home, findings);
+  return {
+    start: () => digester.start(),
+    batch: (batch) => digester.batch(batch),
+    finish: () => pack(digester.view(), output),
+  };
+};
