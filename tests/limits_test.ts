@@ -40,7 +40,7 @@ Deno.test("200,000 tag columns in CSV come out sorted", async () => {
 for (
   const [kind, header, flags] of [
     ["annotated", "m|measurement,t|dateTime,s|string\nm,", []],
-    ["plain", "time,s\n2024-03-04,a\n", ["--measurement", "m"]],
+    ["plain", "time,s\n", ["--measurement", "m"]],
   ]
 ) {
   Deno.test(`a 10 MB cell of quotes and line breaks is converted from ${kind} CSV`, async () => {

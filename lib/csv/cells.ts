@@ -54,7 +54,9 @@ function mismatch(
   if (table.kind === "annotated") {
     return new Problem("type-mismatch", cause, "correct the cell, or the column's type in the annotations");
   }
-  const orNull = fitting === "string" ? `, or ${nullFlag(text)} if it means no value` : "";
+  const orNull = fitting === "string" && text.length <= 20
+    ? `, or ${nullFlag(text)} if it means no value`
+    : "";
   return new Problem(
     "type-mismatch",
     column.isInferred ? `${cause}, unlike the first rows` : cause,

@@ -68,8 +68,14 @@ export class CsvFiles {
 
   /** An errors file carries its own header, so the flags about headers do not apply to it. */
   begin(fileName: string, isErrorsFile: boolean): CsvFile {
+    let nextLook = 0;
     return {
-      hasEnough: (bytes, isLate) => isErrorsFile || this.#hasEnough(bytes, isLate),
+      hasEnough: (bytes, isLate) => {
+        // Each look goes over all that has come, so they grow rarer once that is more than a header.
+        if (bytes.length < nextLook && !(isLate && bytes.length < 1 << 20)) return false;
+        nextLook = bytes.length < 1024 ? 0 : bytes.length * 1.25;
+        return isErrorsFile || this.#hasEnough(bytes, isLate);
+      },
       open: (bytes, isAll, context) => {
         const given = { ...this.#given, precision: this.#given.precision ?? context.settings.precision };
         const settings = { ...given, separator: "," };

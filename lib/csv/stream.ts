@@ -121,13 +121,9 @@ function csvFeeder(options: CsvStreamOptions, emit: (lines: Uint8Array) => void)
   const backlog = new Backlog(maxLineLength);
   const head = new ByteWriter();
   let reader: Reader | undefined;
-  let nextLook = 0;
   const feed: Feed = (piece, final) => {
     if (reader) return backlog.feed(piece, final, (bytes) => reader!.read(bytes, final));
     head.copy(piece);
-    if (!final && head.length < nextLook) return;
-    // Each look goes over all that has come, so they must grow rarer.
-    nextLook = head.length * 1.25;
     if (!final && !file.hasEnough(head.view(), false)) return;
     reader = file.open(head.view(), final, context);
     feed(head.view(), final);

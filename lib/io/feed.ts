@@ -6,6 +6,18 @@ const STAGING_SIZE = 1 << 18;
 /** How long a block waits for more, once a live source has begun to fill it. */
 const GATHER_MS = 10;
 
+/** Joins two pieces, in the room after the first if it has any. Doubling keeps a long look ahead linear. */
+function appended(held: Uint8Array, more: Uint8Array): Uint8Array {
+  const length = held.length + more.length;
+  const hasRoom = held.byteOffset + length <= held.buffer.byteLength;
+  const whole = hasRoom
+    ? new Uint8Array(held.buffer, held.byteOffset, length)
+    : new Uint8Array(length * 2).subarray(0, length);
+  if (!hasRoom) whole.set(held);
+  whole.set(more, held.length);
+  return whole;
+}
+
 /** A source that can be looked into, given bytes back, and read with a time limit. */
 export class Feed implements Source {
   readonly isLive: boolean;
@@ -114,7 +126,7 @@ export class Feed implements Source {
       if (this.#held.buffer === staging.buffer) this.#held = this.#held.slice();
       this.#pending = this.#readInto(staging).then((length) => {
         const arrived = staging.subarray(0, length);
-        this.#held = this.#held.length === 0 ? arrived : concat([this.#held, arrived]);
+        this.#held = this.#held.length === 0 ? arrived : appended(this.#held, arrived);
         this.#pending = undefined;
         this.#wake?.();
       });

@@ -9,7 +9,7 @@ import { placeIn } from "../report/place.ts";
 import type { Rule } from "../rules/catalog.ts";
 import { Source } from "../simd/row_layout.ts";
 import { PointRemark, PointWriter } from "./point.ts";
-import { SPACE, SyntaxFault, Tape } from "./tape.ts";
+import { LimitFault, SPACE, SyntaxFault, Tape } from "./tape.ts";
 
 /** What may come next. */
 const enum Expects {
@@ -124,6 +124,7 @@ export class JsonReader implements Reader<JsonState> {
     try {
       end = this.#tape.parse(this.#bytes, start);
     } catch (fault) {
+      if (fault instanceof LimitFault) throw this.#fatal(fault.rule, fault.at, fault.message, undefined);
       if (!(fault instanceof SyntaxFault)) throw fault;
       return this.#refuseSyntax(start, fault, final);
     }
@@ -177,13 +178,8 @@ export class JsonReader implements Reader<JsonState> {
       : fault.rule === "invalid-json"
       ? JSON_HELP
       : "name the input's encoding with --encoding";
-    if (this.#expects !== Expects.Anything || message.endsWith("limit")) {
-      throw this.#fatal(
-        fault.rule,
-        isCut ? start : fault.at,
-        message,
-        message.endsWith("limit") ? undefined : help,
-      );
+    if (this.#expects !== Expects.Anything) {
+      throw this.#fatal(fault.rule, isCut ? start : fault.at, message, help);
     }
     let end = lineEnd(bytes, start);
     for (;;) {

@@ -2,7 +2,7 @@
 
 import { ByteWriter } from "../codec/byte_writer.ts";
 import { Byte, byteSet, isDigit, spells, toText, utf8LengthAt } from "../codec/bytes.ts";
-import { quote } from "../codec/quote.ts";
+import { groupDigits, quote } from "../codec/quote.ts";
 import { skipDigits } from "../codec/value_scan.ts";
 
 export const enum Json {
@@ -28,7 +28,8 @@ const enum Token {
   Width,
 }
 
-export const MAX_DEPTH = 64;
+const MAX_DEPTH = 64;
+const MAX_TOKENS = 1 << 20;
 
 export const SPACE: Uint8Array = byteSet(" \t\r\n");
 
@@ -44,6 +45,9 @@ export class SyntaxFault {
     this.rule = rule;
   }
 }
+
+/** A value that is past a limit, after which no place to go on from can be trusted. */
+export class LimitFault extends SyntaxFault {}
 
 const ESCAPES: Readonly<Record<string, number>> = {
   '"': 34,
@@ -127,6 +131,12 @@ export class Tape {
   #value(at: number, depth: number): number {
     const token = this.#length;
     if ((this.#length += Token.Width) > this.#tokens.length) {
+      if (token >= MAX_TOKENS * Token.Width) {
+        throw new LimitFault(
+          at,
+          `the point has more than ${groupDigits(MAX_TOKENS)} keys and values, which is the limit`,
+        );
+      }
       const grown = new Int32Array(this.#tokens.length * 2);
       grown.set(this.#tokens);
       this.#tokens = grown;
@@ -159,7 +169,7 @@ export class Tape {
 
   #container(open: number, kind: Json, depth: number): number {
     if (depth > MAX_DEPTH) {
-      throw new SyntaxFault(open, `values are nested more than ${MAX_DEPTH} deep, which is the limit`);
+      throw new LimitFault(open, `values are nested more than ${MAX_DEPTH} deep, which is the limit`);
     }
     const bytes = this.#bytes;
     const close = kind === Json.Object ? Byte.CloseBrace : Byte.CloseBracket;

@@ -18,7 +18,7 @@ export async function runCommandCase(test: CommandCase, run: RunCommand): Promis
   const input = inputOf(test);
   const ways = [
     { how: "", flags: [], chunks: [input] },
-    { how: ", a byte at a time", flags: ["--block-size", "1"], chunks: singleBytes(input) },
+    { how: ", a byte at a time", flags: ["--block-size", "1", "--threads", "1"], chunks: singleBytes(input) },
   ];
   for (const { how, flags, chunks } of ways) {
     const terminal = new MemoryTerminal(chunks);
