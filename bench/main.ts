@@ -16,6 +16,7 @@ import { CHECKS, INSPECT, ONE_CORE, RENAME, TWO_CORES } from "./speed.ts";
 import { STARTUP } from "./startup.ts";
 import { heading, isMet, measuredLine, type Row, unmeasuredLine } from "./table.ts";
 import { Missing, requirePrograms, Workloads } from "./workloads.ts";
+import { WRITE } from "./write.ts";
 
 const SECTIONS: Readonly<Record<string, Section>> = {
   "one-core": ONE_CORE,
@@ -23,6 +24,7 @@ const SECTIONS: Readonly<Record<string, Section>> = {
   checks: CHECKS,
   inspect: INSPECT,
   rename: RENAME,
+  write: WRITE,
   startup: STARTUP,
   pipe: PIPE,
   quadratic: QUADRATIC,

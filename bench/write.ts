@@ -3,7 +3,9 @@
 import { spawnSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { type Bench, MEGABYTES, type Section } from "./jobs.ts";
 import { type Job, JobFailed, measure, type Measurement, typical } from "./measure.ts";
+import type { Result } from "./table.ts";
 
 const WRITE_POINTS = 1_000_000;
 
@@ -16,13 +18,6 @@ interface Influxd extends AsyncDisposable {
   readonly url: string;
   readonly port: number;
   query(statement: string, database?: string): Promise<{ values: unknown[][] }[]>;
-}
-
-export interface WriteRace {
-  readonly executable: string;
-  /** The export.lp workload, of which the first million lines are written. */
-  readonly exportFile: string;
-  readonly rounds: number;
 }
 
 /** Both get the same file, with the heading that `influx -import` cannot do without. */
@@ -45,16 +40,14 @@ async function load(influxd: Influxd, job: Job, points: number): Promise<Measure
 }
 
 /** Undefined if influxd or influx is not installed. */
-export async function raceWrite(
-  { executable, exportFile, rounds }: WriteRace,
-): Promise<{ lpkit: Measurement; influx: Measurement } | undefined> {
+async function raceWrite({ executable, workloads, rounds }: Bench): Promise<Result | undefined> {
   if (spawnSync("sh", ["-c", "command -v influxd && command -v influx"]).status !== 0) return undefined;
   const { scratch } = await import(new URL("run.ts", SUPPORT).href);
   const { startInfluxd } = await import(new URL("servers.ts", SUPPORT).href);
   using folder: Disposable & { path: string } = scratch();
   await using influxd: Influxd = await startInfluxd();
   const file = join(folder.path, "export.lp");
-  const points = cutExport(exportFile, file);
+  const points = cutExport(join(workloads.folder, workloads.file("export.lp")), file);
   // With a home of their own, neither reads the user's settings.
   const inFolder = (...command: string[]): Job => ({ command: ["env", `HOME=${folder.path}`, ...command] });
   const jobs = [
@@ -66,5 +59,15 @@ export async function raceWrite(
     for (const [index, job] of jobs.entries()) runs[index]!.push(await load(influxd, job, points));
   }
   const [lpkit, influx] = runs.map(([_warmUp, ...timed]) => typical(timed));
-  return { lpkit: lpkit!, influx: influx! };
+  return { lpkit: lpkit!, peer: influx };
 }
+
+export const WRITE: Section = {
+  title: "Writing, on two cores that also run the server",
+  rows: (bench) => [{
+    job: "`write` a million lines of export.lp",
+    peer: "`influx -import`",
+    goal: { speed: 1, megabytes: MEGABYTES },
+    run: () => raceWrite(bench),
+  }],
+};
