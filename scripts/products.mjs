@@ -3,6 +3,7 @@
 
 import { readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import process from "node:process";
 import { installTools, once, ROOT, setUp } from "./tools.mjs";
 
 export const EXECUTABLE = join(ROOT, "dist", "lpkit");
@@ -12,7 +13,22 @@ const SOURCES = ["cli.ts", "mod.ts", "worker.ts", "package.json", "lib", "corpus
 
 // Without the two --no-compile flags, the executable would obey files in the user's folder.
 const COMPILE_FLAGS =
-  "--compile --bytecode --format=esm --minify --no-compile-autoload-dotenv --no-compile-autoload-bunfig";
+  "--compile --format=esm --minify --no-compile-autoload-dotenv --no-compile-autoload-bunfig";
+
+/** The flags for each form that the executable's code can take. Plugins are code from disk. */
+const CODE_FLAGS = new Map([
+  ["native", "--aot --aot-allow-code-from-disk"],
+  ["bytecode", "--bytecode --splitting"],
+]);
+
+/** Bun calls its compiler to machine code experimental, so it is used only where the tests run on its output. */
+function codeFlags() {
+  const isTested = process.platform === "linux" && process.arch === "x64";
+  const flags = CODE_FLAGS.get(process.env.LPKIT_CODE || (isTested ? "native" : "bytecode"));
+  if (flags !== undefined) return flags;
+  console.error("lpkit: LPKIT_CODE must be native or bytecode");
+  process.exit(2);
+}
 
 const DECLARE_FLAGS = "--ignoreConfig --declaration --emitDeclarationOnly --noCheck --strict " +
   "--target esnext --module nodenext --allowImportingTsExtensions --rootDir .";
@@ -51,8 +67,9 @@ async function build(product, always, write) {
 }
 
 export function buildExecutable({ always = false } = {}) {
+  const flags = `${COMPILE_FLAGS} ${codeFlags()}`.split(" ");
   return build(EXECUTABLE, always, (path) => {
-    setUp("bun", ["build", ...COMPILE_FLAGS.split(" "), "cli.ts", "worker.ts", "--outfile", path]);
+    setUp("bun", ["build", ...flags, "cli.ts", "worker.ts", "--outfile", path]);
   });
 }
 

@@ -10,6 +10,9 @@ export type TokenUse = "Token" | "Bearer" | "Basic";
 
 const NAMES_SCHEME = /^(Token|Bearer|Basic) +/;
 
+/** Stands for a secret until all are found, so that none is looked for in the word that replaces another. */
+const BLANK = "\uffff";
+
 /** The value of the Authorization header. */
 export function authorization(credentials: Credentials, use: TokenUse): string {
   if ("user" in credentials) return basicAuthorization(credentials.user, credentials.password);
@@ -30,14 +33,11 @@ export function redactor(credentials: Credentials | undefined): (text: string) =
     authorization(credentials, "Basic").replace(NAMES_SCHEME, ""),
     ...secrets.flatMap((text) => [text, encodeURIComponent(text), JSON.stringify(text).slice(1, -1)]),
   ].filter((form) => form !== "");
-  const escaped = forms.map((form) => {
-    const literal = form.replace(
-      /[^\w]/g,
-      (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-    );
-    // Blanking a short password inside other words would spell it out.
-    return form.length < 8 ? `(?<![A-Za-z0-9])${literal}(?![A-Za-z0-9])` : literal;
-  });
-  const pattern = new RegExp(escaped.join("|"), "g");
-  return (text) => text.replace(pattern, "[hidden]");
+  const blank = (text: string, form: string): string =>
+    text.replaceAll(form, (_, at: number) => {
+      // Blanking a short password inside other words would spell it out.
+      const neighbours = text.charAt(at - 1) + text.charAt(at + form.length);
+      return form.length < 8 && /[A-Za-z0-9]/.test(neighbours) ? form : BLANK;
+    });
+  return (text) => forms.reduce(blank, text).replaceAll(BLANK, "[hidden]");
 }

@@ -84,7 +84,7 @@ function* asJson(value: unknown, depth: number): Generator<string> {
   const [beforePart, beforeEnd] = BREAKS[depth] ?? ["", ""];
   const isList = isLazy(value) || Array.isArray(value);
   const isPlain = typeof value !== "object" || value === null ||
-    (beforePart === "" && !isLazy(value) && !Object.values(value).some(isLazy));
+    (depth >= BREAKS.length && !isLazy(value) && !Object.values(value).some(isLazy));
   if (isPlain) return yield JSON.stringify(value);
   let comma = "";
   yield isList ? "[" : "{";
