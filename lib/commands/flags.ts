@@ -44,9 +44,9 @@ export interface Arguments<Table extends FlagTable> {
 }
 
 export function group<const Table extends FlagTable>(heading: string, table: Table): Table {
-  return Object.fromEntries(
-    Object.entries(table).map(([name, flag]) => [name, { group: heading, ...flag }]),
-  ) as Table;
+  const grouped: Record<string, Flag> = {};
+  for (const name in table) grouped[name] = { group: heading, ...table[name]! };
+  return grouped as Table;
 }
 
 /** The help that follows "unknown …": the nearest word, or else all of them. */
@@ -113,16 +113,15 @@ export function parseArguments<Table extends FlagTable>(
   const given = tokenize(words, table);
   const valuesOf = (name: string | undefined): string[] =>
     given.filter((it) => it.name === name).map((it) => it.value);
-  const flags = Object.entries(table).map(([name, flag]) => {
+  const flags: Record<string, unknown> = {};
+  for (const name in table) {
+    const flag = table[name]!;
     const values = valuesOf(name);
     const variable = values.length === 0 ? flag.env?.find((key) => env(key) !== undefined) : undefined;
     if (variable !== undefined) values.push(checked(variable, flag, env(variable)!));
-    return [
-      name,
-      flag.multiple ? values : flag.value === undefined ? values.at(-1) === "true" : values.at(-1),
-    ];
-  });
-  return { flags: Object.fromEntries(flags), operands: valuesOf(undefined), given };
+    flags[name] = flag.multiple ? values : flag.value === undefined ? values.at(-1) === "true" : values.at(-1);
+  }
+  return { flags: flags as FlagValues<Table>, operands: valuesOf(undefined), given };
 }
 
 /** Reads a flag's value as a whole number. */

@@ -25,6 +25,13 @@ interface Builtins {
 
 export const process: NodeJS.Process = globalThis.process;
 
+interface BunApi {
+  gzipSync(bytes: Uint8Array, options: { level: number }): Uint8Array;
+}
+
+/** Undefined under Node and Deno. */
+export const bun: BunApi | undefined = (globalThis as unknown as { Bun?: BunApi }).Bun;
+
 export function builtin<Name extends keyof Builtins>(name: Name): Builtins[Name] {
   return process.getBuiltinModule(`node:${name}`) as Builtins[Name];
 }

@@ -2,8 +2,6 @@ import { fs } from "./builtins.ts";
 import type { Source } from "./source.ts";
 import { attempt, errorCode, fileFailure, PipeClosed } from "./system_error.ts";
 
-const pause = new Int32Array(new SharedArrayBuffer(4));
-
 /** Writes all the bytes before it returns, which is also how a slow reader holds the run back. */
 export function writeAll(descriptor: number, bytes: Uint8Array): void {
   for (let written = 0; written < bytes.length;) {
@@ -13,7 +11,7 @@ export function writeAll(descriptor: number, bytes: Uint8Array): void {
       if (errorCode(error) === "EPIPE") throw new PipeClosed();
       // Another program may have left a shared pipe in non-blocking mode.
       if (errorCode(error) !== "EAGAIN") throw error;
-      Atomics.wait(pause, 0, 0, 1);
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
     }
   }
 }

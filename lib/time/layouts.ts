@@ -44,6 +44,10 @@ function goElement(element: string): readonly Step[] {
 
 export const FREE_OFFSET: Step = step(Read.Offset, OffsetStyle.Free | OffsetStyle.OrZ, 1);
 
+const MONTH_NAME = [step(Read.MonthName, NameForm.Either)];
+const WEEKDAY = [step(Read.Weekday, NameForm.Either)];
+const BARE_FRACTION = [step(Read.BareFraction, 0, 1, MANY)];
+
 const DIRECTIVES: Readonly<Record<string, readonly Step[]>> = {
   Y: GO_ELEMENTS["2006"]!,
   y: GO_ELEMENTS["06"]!,
@@ -61,10 +65,15 @@ const DIRECTIVES: Readonly<Record<string, readonly Step[]>> = {
   P: GO_ELEMENTS.PM!,
   Z: GO_ELEMENTS.MST!,
   z: [FREE_OFFSET],
-  "%": literal("%"),
-  ...Object.fromEntries([..."bhB"].map((letter) => [letter, [step(Read.MonthName, NameForm.Either)]])),
-  ...Object.fromEntries([..."aA"].map((letter) => [letter, [step(Read.Weekday, NameForm.Either)]])),
-  ...Object.fromEntries([..."fLN"].map((letter) => [letter, [step(Read.BareFraction, 0, 1, MANY)]])),
+  "%": [step(Read.Literal, "%".charCodeAt(0))],
+  b: MONTH_NAME,
+  h: MONTH_NAME,
+  B: MONTH_NAME,
+  a: WEEKDAY,
+  A: WEEKDAY,
+  f: BARE_FRACTION,
+  L: BARE_FRACTION,
+  N: BARE_FRACTION,
 };
 
 const SHORTHANDS: Readonly<Record<string, string>> = {
