@@ -119,7 +119,11 @@ export function parseArguments<Table extends FlagTable>(
     const values = valuesOf(name);
     const variable = values.length === 0 ? flag.env?.find((key) => env(key) !== undefined) : undefined;
     if (variable !== undefined) values.push(checked(variable, flag, env(variable)!));
-    flags[name] = flag.multiple ? values : flag.value === undefined ? values.at(-1) === "true" : values.at(-1);
+    flags[name] = flag.multiple
+      ? values
+      : flag.value === undefined
+      ? values.at(-1) === "true"
+      : values.at(-1);
   }
   return { flags: flags as FlagValues<Table>, operands: valuesOf(undefined), given };
 }

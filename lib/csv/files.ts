@@ -1,9 +1,7 @@
 // Opens the CSV files of one run, each from what its first rows and the file before it show.
 
-import { toText } from "../codec/bytes.ts";
 import { endsLinesWithReturn } from "../input/detect.ts";
 import type { Reader, ReaderContext } from "../input/reader.ts";
-import type { Findings, Format } from "../report/finding.ts";
 import { describePlain } from "./describe.ts";
 import { HeaderFlag } from "./header_flag.ts";
 import { findAnnotated, showsDecimalCommas } from "./infer/annotated.ts";
@@ -12,7 +10,7 @@ import { findLayout, type Layout } from "./infer/header.ts";
 import { decidePlain, warnOfSkipped } from "./infer/plain.ts";
 import { Sample, type Warn } from "./infer/sample.ts";
 import { suggestTags } from "./infer/tags.ts";
-import { type CsvOptions, type CsvSettings, firstCsvFlag } from "./options.ts";
+import type { CsvOptions, CsvSettings } from "./options.ts";
 import { plainTable } from "./plain_table.ts";
 import { CsvReader } from "./reader.ts";
 import { type CsvState, NO_TABLE } from "./state.ts";
@@ -47,23 +45,8 @@ export class CsvFiles {
     this.#header = new HeaderFlag(header);
   }
 
-  /** The format of an input whose name does not tell it, given what its first bytes look like. */
-  settle(format: Format, head: Uint8Array): Format {
-    const isExpected = this.#previous?.state.kind === "annotated" ||
-      firstCsvFlag(this.#options) !== undefined;
-    if (format !== "lp" || !isExpected) return format;
-    return /^[^#\n]*\S [^\n]*=/m.test(toText(head, 0, Math.min(head.length, 2000))) ? "lp" : "csv";
-  }
-
-  /** Warns of a flag that would seem to change an input which is not CSV. */
-  noteOther(format: Format, findings: Findings): void {
-    const flag = firstCsvFlag(this.#options);
-    if (flag === undefined) return;
-    const message = `--${flag} is for CSV, and does nothing to ${format === "lp" ? "line protocol" : "JSON"}`;
-    findings.warn(
-      "unused-flag",
-      () => ({ line: 1, column: 1, message, help: "lpkit transform changes points" }),
-    );
+  get followsAnnotated(): boolean {
+    return this.#previous?.state.kind === "annotated";
   }
 
   /** An errors file carries its own header, so the flags about headers do not apply to it. */

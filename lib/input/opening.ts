@@ -1,14 +1,13 @@
 // The steps from an input's raw bytes to UTF-8 text and a reader: gunzip, decode, tell the format.
 
 import { toText } from "../codec/bytes.ts";
-import type { CsvFiles } from "../csv/files.ts";
 import { EncodingGuess, sniffWideEncoding, transcode } from "../io/encodings.ts";
 import { Feed } from "../io/feed.ts";
 import { gunzip, isGzip } from "../io/gunzip.ts";
 import { type Source, SourceError } from "../io/source.ts";
-import { JSON_START, JsonReader } from "../json/reader.ts";
 import { usageError } from "../report/failure.ts";
 import type { Format } from "../report/finding.ts";
+import type { CsvGate } from "./csv_gate.ts";
 import { describeBinary, endsLinesWithReturn, formatByContent, formatByName, HEAD_LENGTH } from "./detect.ts";
 import { readErrorsMarker } from "./errors_file.ts";
 import { EXPORT_START } from "./export_file.ts";
@@ -57,7 +56,7 @@ export async function open(
   fileName: string,
   options: OpenOptions,
   context: ReaderContext,
-  csv: CsvFiles,
+  csv: CsvGate,
 ): Promise<Opened> {
   let feed = await unpack(source, options);
   const raw = await feed.peek(
@@ -87,7 +86,10 @@ export async function open(
   const mayGuess = encoding === undefined && !(format === "lp" && options.asSent);
   const guess = mayGuess ? new EncodingGuess(feed) : undefined;
   if (guess) feed = new Feed(guess);
-  if (format === "json") return { feed, guess, reader: new JsonReader(context, JSON_START) };
+  if (format === "json") {
+    const { JSON_START, JsonReader } = await import("../json/reader.ts");
+    return { feed, guess, reader: new JsonReader(context, JSON_START) };
+  }
   if (format === "lp") {
     const returnEndsLine = !options.asSent && endsLinesWithReturn(head);
     const reader = new LpReader(context, { export: EXPORT_START, returnEndsLine });
@@ -98,7 +100,7 @@ export async function open(
       wideEncoding: named === undefined && marked !== "utf-8" ? marked : undefined,
     };
   }
-  const file = csv.begin(fileName, marker !== undefined);
+  const file = await csv.begin(fileName, marker !== undefined);
   const sample = await feed.peek((bytes, isLate) => file.hasEnough(bytes, isLate), PATIENCE_MS);
   return { feed, guess, reader: file.open(sample, feed.isExhausted && !feed.isDamaged, context) };
 }

@@ -1,6 +1,5 @@
 import { Backlog } from "../codec/backlog.ts";
 import { NO_BYTES } from "../codec/bytes.ts";
-import { CsvFiles } from "../csv/files.ts";
 import type { CsvOptions } from "../csv/options.ts";
 import type { Input } from "../io/inputs.ts";
 import { letSignalsIn, takeTurn } from "../io/interrupt.ts";
@@ -9,6 +8,7 @@ import { coreCount } from "../io/threads.ts";
 import { type Format, InputError, Stopped } from "../report/finding.ts";
 import type { Reporter } from "../report/reporter.ts";
 import { Crew, type Slot } from "./crew.ts";
+import { CsvGate } from "./csv_gate.ts";
 import { type Cut, Cutter } from "./cutter.ts";
 import { open, type Opened, type OpenOptions } from "./opening.ts";
 import type { ReaderSettings, RecordSink } from "./reader.ts";
@@ -83,7 +83,7 @@ class Pipeline {
   readonly #options: ReadOptions;
   readonly #consumer: Consumer;
   readonly #reporter: Reporter;
-  readonly #csv: CsvFiles;
+  readonly #csv: CsvGate;
   readonly #size: number | undefined;
   readonly #buffer: Uint8Array;
   #crew: Crew | undefined;
@@ -96,7 +96,7 @@ class Pipeline {
     this.#options = options;
     this.#consumer = consumer;
     this.#reporter = reporter;
-    this.#csv = new CsvFiles(options.csv);
+    this.#csv = new CsvGate(options.csv);
     this.#threads = consumer.sharing ? options.threads : 1;
     this.#buffer = new Uint8Array(options.blockSize ?? BLOCK_SIZE);
     const sizes = inputs.map((input) => input.size ?? NaN).reduce((sum, size) => sum + size, 0);

@@ -1,4 +1,4 @@
-import { bun, builtin } from "./builtins.ts";
+import { builtin, bun } from "./builtins.ts";
 
 /** Less than this is compressed sooner than node:zlib is loaded. */
 const SHORT = 1 << 14;

@@ -3,7 +3,10 @@
 import { NameForm, OffsetStyle, Part, Read } from "./grammar.ts";
 import { ANY_FRACTION, digits, literal, MANY, type Step, step } from "./steps.ts";
 
-const GO_ELEMENTS: Readonly<Record<string, readonly Step[]>> = {
+type Elements = Readonly<Record<string, readonly Step[]>>;
+
+// The two tables are made on demand, since most runs have no layout and would only start later for them.
+const goElements = (): Elements => ({
   January: [step(Read.MonthName, NameForm.Long)],
   Jan: [step(Read.MonthName, NameForm.Short)],
   Monday: [step(Read.Weekday, NameForm.Long)],
@@ -27,7 +30,7 @@ const GO_ELEMENTS: Readonly<Record<string, readonly Step[]>> = {
   "4": [digits(Part.Minute, 1, 2)],
   "05": [digits(Part.Second, 2)],
   "5": [digits(Part.Second, 1, 2)],
-};
+});
 
 const GO_ELEMENT =
   /(January|Jan(?![a-z])|Monday|Mon(?![a-z])|MST|PM|pm|2006|002|0[1-6]|15|_2(?!006)|__2|[1-5]|[-Z]07(?:0000|:00:00|00|:00)?|[.,](?:0+|9+)(?!\d))/;
@@ -38,7 +41,7 @@ function goElement(element: string): readonly Step[] {
       (element[0] === "Z" ? OffsetStyle.OrZ : 0);
     return [step(Read.Offset, style, element.replace(/\D/g, "").length / 2)];
   }
-  if (!/^[.,]/.test(element)) return GO_ELEMENTS[element]!;
+  if (!/^[.,]/.test(element)) return goElements()[element]!;
   return [element[1] === "9" ? ANY_FRACTION : step(Read.Fraction, 0, element.length - 1)];
 }
 
@@ -48,22 +51,22 @@ const MONTH_NAME = [step(Read.MonthName, NameForm.Either)];
 const WEEKDAY = [step(Read.Weekday, NameForm.Either)];
 const BARE_FRACTION = [step(Read.BareFraction, 0, 1, MANY)];
 
-const DIRECTIVES: Readonly<Record<string, readonly Step[]>> = {
-  Y: GO_ELEMENTS["2006"]!,
-  y: GO_ELEMENTS["06"]!,
-  m: GO_ELEMENTS["1"]!,
-  d: GO_ELEMENTS["2"]!,
-  e: GO_ELEMENTS._2!,
-  j: GO_ELEMENTS.__2!,
-  H: GO_ELEMENTS["15"]!,
-  k: [step(Read.Spaces, 0, 0, 1), ...GO_ELEMENTS["15"]!],
-  I: GO_ELEMENTS["3"]!,
-  l: [step(Read.Spaces, 0, 0, 1), ...GO_ELEMENTS["3"]!],
-  M: GO_ELEMENTS["4"]!,
-  S: GO_ELEMENTS["5"]!,
-  p: GO_ELEMENTS.PM!,
-  P: GO_ELEMENTS.PM!,
-  Z: GO_ELEMENTS.MST!,
+const directives = (go: Elements): Elements => ({
+  Y: go["2006"]!,
+  y: go["06"]!,
+  m: go["1"]!,
+  d: go["2"]!,
+  e: go._2!,
+  j: go.__2!,
+  H: go["15"]!,
+  k: [step(Read.Spaces, 0, 0, 1), ...go["15"]!],
+  I: go["3"]!,
+  l: [step(Read.Spaces, 0, 0, 1), ...go["3"]!],
+  M: go["4"]!,
+  S: go["5"]!,
+  p: go.PM!,
+  P: go.PM!,
+  Z: go.MST!,
   z: [FREE_OFFSET],
   "%": [step(Read.Literal, "%".charCodeAt(0))],
   b: MONTH_NAME,
@@ -74,7 +77,7 @@ const DIRECTIVES: Readonly<Record<string, readonly Step[]>> = {
   f: BARE_FRACTION,
   L: BARE_FRACTION,
   N: BARE_FRACTION,
-};
+});
 
 const SHORTHANDS: Readonly<Record<string, string>> = {
   F: "%Y-%m-%d",
@@ -93,7 +96,8 @@ function directive(text: string): readonly Step[] {
   if (/^([.,]|%\.\d?f)/.test(text)) return [ANY_FRACTION];
   const letter = text.length > 1 ? text.at(-1)! : "";
   if (Object.hasOwn(SHORTHANDS, letter)) return compileWith(SHORTHANDS[letter]!, DIRECTIVE, directive);
-  if (Object.hasOwn(DIRECTIVES, letter)) return DIRECTIVES[letter]!;
+  const known = directives(goElements());
+  if (Object.hasOwn(known, letter)) return known[letter]!;
   throw new LayoutError(`has the unknown directive ${text}`);
 }
 
