@@ -18,8 +18,13 @@ import type { Outcome, Sharing } from "./task.ts";
 export const BLOCK_SIZE = 1 << 18;
 export const MAX_THREADS = 8;
 
-/** Workers start once an input is known to have this many blocks; fewer are done before a thread is up. */
-const BLOCKS_FOR_WORKERS = 32;
+/**
+ * Starting a worker costs as much time as verifying some 20 MB. So they start at once only for a long input,
+ * and for one of middling length if it turns out to be slow.
+ */
+const MIDDLING_BLOCKS = 32;
+const LONG_BLOCKS = 192;
+const SLOW_MS = 30;
 const TURN_EVERY_MS = 20;
 
 export interface ReadOptions extends OpenOptions {
@@ -86,6 +91,7 @@ class Pipeline {
   readonly #csv: CsvGate;
   readonly #size: number | undefined;
   readonly #buffer: Uint8Array;
+  readonly #started = performance.now();
   #crew: Crew | undefined;
   #threads: number | undefined;
   /** Results that were of no use in a row, and how many blocks to keep from the workers because of them. */
@@ -106,7 +112,7 @@ class Pipeline {
   async read(input: Input): Promise<void> {
     const reporter = this.#reporter;
     reporter.file = input.name;
-    this.#hireCrewFor(input.size ?? 0);
+    this.#hireCrewFor(this.#size ?? input.size ?? 0);
     const { source, close } = await input.open();
     const context = { settings: this.#options.settings, sink: this.#consumer, findings: reporter };
     let opened: Opened | undefined;
@@ -143,10 +149,12 @@ class Pipeline {
 
   #hireCrewFor(bytes: number): void {
     const blockSize = this.#buffer.length;
-    if (this.#crew || bytes < blockSize * BLOCKS_FOR_WORKERS) return;
-    this.#threads ??= Math.min(coreCount(), MAX_THREADS);
+    if (this.#crew || bytes < blockSize * MIDDLING_BLOCKS) return;
     // Small blocks are for tests, which want the workers to take part even in a short input.
-    if (this.#threads > 1) this.#crew = new Crew(this.#threads - 1, blockSize, blockSize < BLOCK_SIZE / 4);
+    const isTest = blockSize < BLOCK_SIZE / 4;
+    if (!isTest && bytes < blockSize * LONG_BLOCKS && performance.now() < this.#started + SLOW_MS) return;
+    this.#threads ??= Math.min(coreCount(), MAX_THREADS);
+    if (this.#threads > 1) this.#crew = new Crew(this.#threads - 1, blockSize, isTest);
   }
 
   async #pump(opened: Opened): Promise<void> {
@@ -170,7 +178,7 @@ class Pipeline {
         queue.push(crew ? this.#share(block, crew, opened) : block);
         const room = final || block.idle || !crew ? 0 : crew.depth - 1;
         while (queue.length > room) await this.#settle(queue.shift()!, opened, backlog);
-        this.#hireCrewFor(block.offset);
+        this.#hireCrewFor(Math.max(block.offset, this.#size ?? 0));
         this.#options.progress?.(this.totals.bytes, this.#size);
         if (crew || performance.now() > nextTurn) {
           await takeTurn();
