@@ -1,5 +1,6 @@
 // Collects the lines of a piece of CSV, from the lane and from the row converter, and passes them on.
 
+import { ByteWriter } from "../codec/byte_writer.ts";
 import { NO_BYTES, toBytes } from "../codec/bytes.ts";
 import { groupDigits } from "../codec/quote.ts";
 import { ConvertedOutlet } from "../input/converted.ts";
@@ -20,7 +21,7 @@ export class Outflow {
   /** A worker has neither, and keeps the traces of its rows for the main thread. */
   readonly #overwriteHelp: OverwriteHelp | undefined;
   #overwrites: Overwrites | undefined;
-  #traces: Int32Array[] = [];
+  readonly #traces = new ByteWriter(0);
   #input: Uint8Array = NO_BYTES;
   #firstLine = 1;
   #table: Table | undefined;
@@ -76,20 +77,19 @@ export class Outflow {
     }
     if (!table || lane.count === 0) return;
     if (table.kind === "plain") {
-      if (this.#overwriteHelp) this.absorbTrace(lane.trace(), firstLine);
-      else this.#traces.push(lane.trace().slice());
+      const trace = lane.trace();
+      if (this.#overwriteHelp) this.absorbTrace(trace, firstLine);
+      else this.#traces.copy(new Uint8Array(trace.buffer, trace.byteOffset, trace.byteLength));
     }
     const { output: lines, count, sources } = lane;
     lane.clear();
     this.#outlet.pass({ lines, count, sources, input, firstLine, heading: () => table.heading });
   }
 
+  /** It is valid until more is read. */
   takeTrace(): Int32Array {
-    const traces = this.#traces.splice(0);
-    if (traces.length === 1) return traces[0]!;
-    const whole = new Int32Array(traces.reduce((sum, trace) => sum + trace.length, 0));
-    traces.reduce((at, trace) => (whole.set(trace, at), at + trace.length), 0);
-    return whole;
+    const { buffer, length } = this.#traces.take();
+    return new Int32Array(buffer, 0, length / 4);
   }
 
   absorbTrace(trace: Int32Array, firstLine: number): void {

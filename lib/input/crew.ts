@@ -3,10 +3,11 @@ import type { Settled } from "../report/reporter.ts";
 import type { Reader, ReaderSettings } from "./reader.ts";
 import type { Job, Outcome, Reply, TaskSpec } from "./task.ts";
 
-/** Room for one block and its output, in memory that the workers share. */
+/** Room for one block, its output and its trace, in memory that the workers share. Messages would be garbage. */
 export interface Slot {
   readonly input: Uint8Array;
   readonly output: Uint8Array;
+  readonly trace: Int32Array;
 }
 
 /** What a block is to be read under. */
@@ -27,6 +28,8 @@ interface Hand {
 
 /** Enough that a worker never waits for the main thread to finish a block of its own. */
 const JOBS_EACH = 3;
+
+/** In blocks. With the block itself that makes four, which keeps the words of the trace aligned. */
 const OUTPUT_ROOM = 3;
 
 /** The worker threads, and the ring of slots through which blocks reach them. */
@@ -41,11 +44,14 @@ export class Crew {
   /** Until a worker has started, the main thread does its share, unless `patient`. */
   constructor(workers: number, blockSize: number, patient: boolean) {
     this.depth = 3 + workers * JOBS_EACH;
-    const size = blockSize * (1 + OUTPUT_ROOM);
+    const traceWords = blockSize >> 2;
+    const traceStart = blockSize * (1 + OUTPUT_ROOM);
+    const size = traceStart + traceWords * 4;
     this.#memory = new SharedArrayBuffer(this.depth * size);
     this.#slots = Array.from({ length: this.depth }, (_, i) => ({
       input: new Uint8Array(this.#memory, i * size, blockSize),
-      output: new Uint8Array(this.#memory, i * size + blockSize, size - blockSize),
+      output: new Uint8Array(this.#memory, i * size + blockSize, traceStart - blockSize),
+      trace: new Int32Array(this.#memory, i * size + traceStart, traceWords),
     }));
     this.#hands = Array.from({ length: workers }, () => this.#hire(patient));
   }
@@ -60,7 +66,11 @@ export class Crew {
   }
 
   /** Gives a block to the least busy worker, if one has room. The outcome is undefined if it declines. */
-  offer(block: Uint8Array, { output }: Slot, briefing: Briefing): Promise<Outcome | undefined> | undefined {
+  offer(
+    block: Uint8Array,
+    { output, trace }: Slot,
+    briefing: Briefing,
+  ): Promise<Outcome | undefined> | undefined {
     const hand =
       this.#hands.filter((hand) => hand.isReady).sort((a, b) => a.waiting.length - b.waiting.length)[0];
     if (!hand || hand.waiting.length >= JOBS_EACH) return undefined;
@@ -77,7 +87,8 @@ export class Crew {
       start: block.byteOffset,
       end: block.byteOffset + block.length,
       outputStart: output.byteOffset,
-      outputEnd: output.byteOffset + output.length,
+      outputEnd: trace.byteOffset,
+      traceEnd: trace.byteOffset + trace.byteLength,
     });
     return new Promise((resolve) => hand.waiting.push(resolve));
   }

@@ -215,7 +215,11 @@ class Pipeline {
         ? shared.slot.output.subarray(0, outcome.output)
         : outcome.output;
       if (outcome.counts) this.#reporter.addCounts(outcome.counts);
-      if (outcome.trace) reader.absorbTrace?.(outcome.trace, reader.line);
+      const { trace } = outcome;
+      reader.absorbTrace?.(
+        typeof trace === "number" ? shared.slot.trace.subarray(0, trace) : trace,
+        reader.line,
+      );
       this.#consumer.sharing!.merge(outcome.part as never, output, reader.line);
       reader.line += outcome.lines;
       backlog.keep(bytes.subarray(outcome.used));

@@ -1,5 +1,5 @@
 import { Pair, type Scanner } from "../codec/scanner.ts";
-import { collectGarbage } from "../io/garbage.ts";
+import { collectGarbageSparingly } from "../io/garbage.ts";
 import { Area, Capacity, Piece, Template } from "../simd/layout.ts";
 import type { Machine } from "../simd/machine.ts";
 import { Shape } from "./shape.ts";
@@ -52,7 +52,7 @@ export class ShapeTable {
     this.#templates = [];
     this.#templatesEnd = Area.Templates;
     this.#textBytes = 0;
-    collectGarbage();
+    collectGarbageSparingly();
   }
 
   /** The index of the shape of the point that the scanner has just read. */

@@ -47,21 +47,22 @@ export interface Job {
     | undefined;
   readonly state?: unknown;
   readonly settled?: Settled | undefined;
-  /** Offsets into the memory: the block, and then the room for its output. */
+  /** Offsets into the memory: the block, the room for its output, and right after that for its trace. */
   readonly start: number;
   readonly end: number;
   readonly outputStart: number;
   readonly outputEnd: number;
+  readonly traceEnd: number;
 }
 
 export interface Outcome {
   readonly used: number;
   readonly lines: number;
   readonly counts: SettledCounts | undefined;
-  readonly trace: Int32Array | undefined;
   readonly part: unknown;
-  /** The length of the output in its room, or the output itself if it did not fit. */
+  /** Each is its length in its room, or the thing itself if it did not fit. */
   readonly output: number | Uint8Array;
+  readonly trace: number | Int32Array;
 }
 
 export type Reply = Outcome | "declined" | "ready";

@@ -77,13 +77,20 @@ export class WorkerHost {
         lines: reader.line - 1,
         part: task.finish(),
         counts: this.#findings.take(),
-        trace: reader.takeTrace?.(),
+        trace: this.#stow(reader.takeTrace?.(), job),
         output: output.bytes === room ? output.length : output.view().slice(),
       };
     } catch {
       // Whatever went wrong, the main thread meets it again, and can report it in its place.
       return "declined";
     }
+  }
+
+  #stow(trace: Int32Array | undefined, { outputEnd, traceEnd }: Job): number | Int32Array {
+    if (!trace) return 0;
+    if (outputEnd + trace.byteLength > traceEnd) return trace.slice();
+    new Int32Array(this.#memory.buffer, outputEnd, trace.length).set(trace);
+    return trace.length;
   }
 
   #prepare({ memory, setup, state, settled }: Job): void {

@@ -28,7 +28,7 @@ export const enum FieldUse {
 /** Where the row starts in which the measurements that found no room are counted together. */
 export const UNLISTED = 0;
 
-export const MAX_NAMES = 400_000;
+export const MAX_NAMES = 250_000;
 export const MAX_NAME_MEBIBYTES = 16;
 
 /**

@@ -1,3 +1,4 @@
+import { BriskPipe } from "./brisk_pipe.ts";
 import { fs } from "./builtins.ts";
 import type { Source } from "./source.ts";
 import { attempt, errorCode, fileFailure, PipeClosed } from "./system_error.ts";
@@ -21,13 +22,14 @@ export function descriptorSource(descriptor: number, name: string, isRegular: bo
     const read = (target: Uint8Array): number => fs.readSync(descriptor, target, 0, target.length, null);
     return { isLive: false, read: (target) => attempt("read", name, () => read(target)) };
   }
-  const read = (target: Uint8Array): Promise<number> =>
+  const wait = (target: Uint8Array): Promise<number> =>
     new Promise((resolve, reject) =>
       fs.read(descriptor, target, 0, target.length, null, (error, length) => {
-        if (errorCode(error) === "EAGAIN") setTimeout(() => resolve(read(target)), 2);
+        if (errorCode(error) === "EAGAIN") setTimeout(() => resolve(wait(target)), 2);
         else if (error && errorCode(error) !== "EOF") reject(fileFailure("read", name, error));
         else resolve(error ? 0 : length);
       })
     );
-  return { isLive: true, read };
+  const brisk = new BriskPipe(descriptor);
+  return { isLive: true, read: async (target) => brisk.note(brisk.read(target) ?? await wait(target)) };
 }
