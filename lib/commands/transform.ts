@@ -23,7 +23,7 @@ export default command({
       "lpkit transform export.lp --start 2024-03-01 --end 2024-04-01 --cast level=float",
     ],
     ["One of four parts, each with whole series", "lpkit transform export.lp.gz --shard 1/4 -o part1.lp.gz"],
-    ["A step of your own", "lpkit transform points.lp --plugin downsample.ts --plugin-arg every=300"],
+    ["A step of your own", "lpkit transform points.lp --plugin downsample.ts --plugin-arg seconds=300"],
   ],
   flags: {
     ...STEP_FLAGS,

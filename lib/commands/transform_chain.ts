@@ -69,7 +69,7 @@ function labelOf({ name, values, scope }: Request): string {
 }
 
 async function pluginStep({ values: [path], args, scope }: Request, isStrict: boolean): Promise<PluginStep> {
-  const exported = await importPlugin(path);
+  const exported = await importPlugin(path, () => import("../../mod.ts"));
   const plugin = [exported, exported.default].find((it) =>
     typeof (it as Plugin)?.processWrites === "function"
   );

@@ -25,7 +25,12 @@ interface Builtins {
 
 export const process: NodeJS.Process = globalThis.process;
 
+interface BunBuilder {
+  module(name: string, load: () => Promise<{ exports: object; loader: "object" }>): void;
+}
+
 interface BunApi {
+  plugin(plugin: { name: string; setup(builder: BunBuilder): void }): void;
   gzipSync(bytes: Uint8Array, options: { level: number }): Uint8Array;
 }
 

@@ -2,7 +2,7 @@
 
 import { printable } from "../codec/quote.ts";
 import { usageError } from "../report/failure.ts";
-import { fs, process } from "./builtins.ts";
+import { bun, fs, process } from "./builtins.ts";
 import { fileInput } from "./inputs.ts";
 import { errorCode } from "./system_error.ts";
 
@@ -54,12 +54,24 @@ export async function callPlugin<Result>(work: () => Result): Promise<Awaited<Re
   }
 }
 
-let isGuarded = false;
+/** The executable has no package beside it in which a plugin could find the library. */
+function offerLibrary(library: () => Promise<object>): void {
+  const load = async () => ({ exports: { ...await library() }, loader: "object" } as const);
+  bun?.plugin({ name: "lpkit", setup: (builder) => builder.module("lpkit", load) });
+}
 
-export async function importPlugin(path: string): Promise<Record<string, unknown>> {
+let isPrepared = false;
+
+export async function importPlugin(
+  path: string,
+  library: () => Promise<object>,
+): Promise<Record<string, unknown>> {
   fileInput(path);
-  if (!isGuarded) guard();
-  isGuarded = true;
+  if (!isPrepared) {
+    guard();
+    offerLibrary(library);
+  }
+  isPrepared = true;
   const address = process.getBuiltinModule("node:url").pathToFileURL(fs.realpathSync(path)).href;
   try {
     return await callPlugin(() => import(address));

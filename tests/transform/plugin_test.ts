@@ -200,3 +200,9 @@ Deno.test("a plugin that cannot be loaded is wrong usage, in one line", async ()
     assert.match(stderr, cause);
   }
 });
+
+Deno.test("in the executable, a plugin can import the library with no package installed", async () => {
+  const body = 'api.write(new Point({ measurement: "m", fields: { same: points[0] instanceof Point } }));';
+  const { stdout, stderr } = await withPlugin(body, "a f=1\n", [], 'import { Point } from "lpkit";');
+  assert.equal(stdout, "m same=true\n", stderr);
+});
