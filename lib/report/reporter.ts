@@ -63,6 +63,10 @@ export function tallyKey(rule: Rule, subject: string): string {
   return `${rule} ${subject}`;
 }
 
+function compare(a: Rule, b: Rule): number {
+  return a < b ? -1 : Number(a > b);
+}
+
 /** Prints findings as they come, counts them, and decides the exit status. */
 export class Reporter implements Findings {
   /** The name of the input that is being read. */
@@ -140,12 +144,18 @@ export class Reporter implements Findings {
     }
   }
 
-  /** Reports the tallies of the input that has been read. */
+  /** Reports the tallies of the input that has been read, by their places: block size can change which came first. */
   endInput(): void {
-    const tallies = [...this.#tallies.values()];
+    const tallies = Array.from(
+      this.#tallies.values(),
+      ({ rule, word, total }) => ({ rule, detail: word(total) }),
+    )
+      .sort((a, b) =>
+        a.detail.line - b.detail.line || a.detail.column - b.detail.column || compare(a.rule, b.rule)
+      );
     this.#tallies.clear();
     this.#settled = undefined;
-    for (const { rule, word, total } of tallies) this.warn(rule, () => word(total));
+    for (const { rule, detail } of tallies) this.warn(rule, () => detail);
     this.flush();
   }
 
@@ -177,7 +187,7 @@ export class Reporter implements Findings {
   /** Prints a count for each rule: always, or only if some findings were not printed. */
   summarize(when: "always" | "if folded"): void {
     const rows = (["error", "warning"] as const).flatMap((severity) =>
-      [...this.#counts[severity]].sort(([a, m], [b, n]) => n - m || (a < b ? -1 : 1))
+      [...this.#counts[severity]].sort(([a, m], [b, n]) => n - m || compare(a, b))
         .map(([rule, count]) => ({ severity, rule, count: groupDigits(count) }))
     );
     if (rows.length === 0 || (when === "if folded" && this.#unprinted === 0)) return this.flush();

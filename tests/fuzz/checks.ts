@@ -10,7 +10,7 @@ import { Batcher } from "../../lib/input/batcher.ts";
 import { MemoryTerminal } from "../../lib/io/memory_terminal.ts";
 import { Failure } from "../../lib/report/failure.ts";
 import { isRule } from "../../lib/rules/catalog.ts";
-import { jsonLines } from "../support/run.ts";
+import { inProcess, jsonLines, lpkit } from "../support/run.ts";
 
 async function run([command, ...flags], input) {
   const terminal = new MemoryTerminal([input]);
@@ -37,7 +37,7 @@ async function runInBlocks(args, input) {
 }
 
 /** `convert --target` keeps a spelling that only its server's own checks would refuse. */
-const TARGET_SPELLINGS = "unsigned-field,bare-decimal-point,invalid-utf8";
+const TARGET_SPELLINGS = "unsigned-field,bare-decimal-point,invalid-utf8,miscut-line";
 
 export async function checkConvert({ args: [, ...flags], input }) {
   const { output } = await runInBlocks(["convert", "--skipRowOnError", ...flags], input);
@@ -55,6 +55,16 @@ export async function checkConvert({ args: [, ...flags], input }) {
 
 export async function checkVerify({ args, input }) {
   return (await runInBlocks(args, input)).status === 0;
+}
+
+/** The executable is machine code from another compiler than the one that runs the source here. */
+export async function checkExecutable({ args, input }) {
+  const [source, { signal: _, ...executable }] = await Promise.all([
+    inProcess(args, input),
+    lpkit(args, { input }),
+  ]);
+  assert.deepEqual(executable, source);
+  return source.status === 0;
 }
 
 /** Everything that a batcher says of an input, with the SIMD matcher or without. */

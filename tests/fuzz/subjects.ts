@@ -5,7 +5,7 @@ import { parseConfigs } from "../../lib/client/configs.ts";
 import { concat, toBytes, toText } from "../../lib/codec/bytes.ts";
 import { parseBucketSchema } from "../../lib/verify/bucket_schema.ts";
 import { slippedLine, toBytes as typed } from "../verify/slips.ts";
-import { checkConvert, checkMatcher, checkParser, checkVerify } from "./checks.ts";
+import { checkConvert, checkExecutable, checkMatcher, checkParser, checkVerify } from "./checks.ts";
 import { mutate } from "./mutate.ts";
 import { Random } from "./random.ts";
 import { CHECKPOINT, COLUMN_FILES, CONFIGS, CSV, JSON_POINTS, LAYOUTS, LINES } from "./samples.ts";
@@ -73,6 +73,24 @@ function matcherRun(random) {
   return { options, input: lines(random) };
 }
 
+function anyCommand(random) {
+  const { args, input } = random.pick([
+    () => lineCommand(random, "verify", "--duplicates"),
+    () => lineCommand(random, "convert", "--skipRowOnError", "--to", random.pick(["lp", "json"])),
+    () => lineCommand(random, "inspect", "--json"),
+    () => ({
+      args: ["transform", "--skipRowOnError", "--sanitize", "--round-time=7ms", "--join"],
+      input: lines(random),
+    }),
+    conversion(CSV, "convert"),
+    conversion(JSON_POINTS, "convert"),
+    timeLayout,
+  ])(random);
+  // No command line can hold a NUL.
+  const words = args.map((word) => word.replaceAll("\0", ""));
+  return { args: [...words, ...random.oneIn(2) ? [] : ["--threads=1", "--block-size=64"]], input };
+}
+
 function file(samples) {
   return (random) => ({ input: mutate(random.pick(samples), random) });
 }
@@ -85,6 +103,7 @@ export const SUBJECTS = {
   "verify of CSV": [conversion(CSV, "verify"), checkVerify],
   "convert of JSON": [conversion(JSON_POINTS, "convert"), checkConvert],
   "time layouts": [timeLayout, checkConvert],
+  "the executable beside the source": [anyCommand, checkExecutable],
   "configs": [file([CONFIGS]), checkParser(parseConfigs)],
   "checkpoints": [file([CHECKPOINT]), checkParser(parseCheckpoint)],
   "bucket schemas": [file(COLUMN_FILES), checkParser(parseBucketSchema)],
