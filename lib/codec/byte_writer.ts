@@ -51,17 +51,24 @@ export class ByteWriter {
 
   /** Writes a whole number from 0 to 2^53, padded with zeros to at least `width` digits. */
   digits(value: number, width = 1): void {
+    // In parts of 32 bits, dividing is several times as fast.
+    if (value >= 2 ** 31) {
+      const low = value % 1e9;
+      this.digits((value - low) / 1e9, width - 9);
+      return this.digits(low, 9);
+    }
+    let rest = value | 0;
     let count = 1;
-    for (let power = 10; power <= value; power *= 10) count++;
+    for (let power = 10; power <= rest; power *= 10) count++;
     if (count < width) count = width;
     const bytes = this.reserve(count);
-    let rest = value;
-    for (let i = this.length + count - 1; i >= this.length; i--) {
-      const tens = Math.floor(rest / 10);
+    const first = this.length;
+    for (let i = first + count - 1; i >= first; i--) {
+      const tens = rest / 10 | 0;
       bytes[i] = Byte.Zero + (rest - tens * 10);
       rest = tens;
     }
-    this.length += count;
+    this.length = first + count;
   }
 
   /** What has been written. It is valid until the next write. */

@@ -73,7 +73,11 @@ export class PointWriter {
     this.warnings.length = this.#values.doubts.length = 0;
     this.#expect(0, Json.Object, "a point");
     this.#findParts();
-    const [measurement, tags, fields, types, time] = this.#parts;
+    const parts = this.#parts;
+    const measurement = parts[Key.Measurement]!;
+    const tags = parts[Key.Tags]!;
+    const fields = parts[Key.Fields]!;
+    const time = parts[Key.Time]!;
     if (!measurement) {
       this.#refuse("missing-measurement", 0, "the point has no measurement", this.#unknownKeyHelp());
     }
@@ -81,7 +85,7 @@ export class PointWriter {
     this.#expect(measurement, Json.String, "the measurement");
     this.#check(this.#values.name(measurement, "measurement"), measurement);
     if (tags) this.#writeTags(tags);
-    this.#writeFields(fields, types!);
+    this.#writeFields(fields, parts[Key.FieldTypes]!);
     if (!time) return;
     if (this.#tape.kind(time) !== Json.Number) this.#expect(time, Json.String, "the time");
     this.#out.byte(Byte.Space);

@@ -51,7 +51,9 @@ export class ValueWriter {
   }
 
   name(token: number, role: NameRole): Problem | undefined {
-    const [start, end, { bytes }] = [this.#tape.start(token), this.#tape.end(token), this.#tape.text];
+    const { bytes } = this.#tape.text;
+    const start = this.#tape.start(token);
+    const end = this.#tape.end(token);
     const target = this.#out.reserve((end - start) * 2);
     let length = this.#out.length;
     let isDoubtful = start === end || bytes[end - 1] === Byte.Backslash || bytes[start] === Byte.Hash ||
@@ -69,7 +71,9 @@ export class ValueWriter {
   }
 
   string(token: number): undefined {
-    const [start, end, { bytes }] = [this.#tape.start(token), this.#tape.end(token), this.#tape.text];
+    const { bytes } = this.#tape.text;
+    const start = this.#tape.start(token);
+    const end = this.#tape.end(token);
     const target = this.#out.reserve((end - start) * 2 + 2);
     let length = this.#out.length;
     target[length++] = Byte.Quote;
@@ -82,7 +86,9 @@ export class ValueWriter {
   }
 
   float(token: number): Problem | undefined {
-    const [start, end, { bytes }] = [this.#tape.start(token), this.#tape.end(token), this.#tape.text];
+    const { bytes } = this.#tape.text;
+    const start = this.#tape.start(token);
+    const end = this.#tape.end(token);
     const first = bytes[start] === Byte.Minus ? start + 1 : start;
     const point = skipDigits(bytes, first, end);
     const isPlain = point === end || (bytes[point] === Byte.Dot && skipDigits(bytes, point + 1, end) === end);
@@ -106,7 +112,9 @@ export class ValueWriter {
   }
 
   integer(token: number, type: "integer" | "unsigned"): Problem | undefined {
-    const [start, end, { bytes }] = [this.#tape.start(token), this.#tape.end(token), this.#tape.text];
+    const { bytes } = this.#tape.text;
+    const start = this.#tape.start(token);
+    const end = this.#tape.end(token);
     if (end - start <= 18 && skipDigits(bytes, start, end) === end) this.#out.copy(bytes, start, end);
     else {
       const [, digits] = /^(-?\d{1,40})(?:\.0*)?$/.exec(this.#tape.string(token).slice(0, 100)) ?? [];
@@ -127,7 +135,9 @@ export class ValueWriter {
   }
 
   time(token: number): Problem | undefined {
-    const [start, end, { bytes }] = [this.#tape.start(token), this.#tape.end(token), this.#tape.text];
+    const { bytes } = this.#tape.text;
+    const start = this.#tape.start(token);
+    const end = this.#tape.end(token);
     if (this.#wholeTime(bytes, start, end) || this.#timeInMinute(bytes, start, end)) return undefined;
     const text = this.#tape.string(token);
     const time = this.#times.read(asRfc3339(text), this.doubts);

@@ -1,12 +1,13 @@
 import type { ByteWriter } from "../codec/byte_writer.ts";
-import { Byte, byteSet, toBytes, toText } from "../codec/bytes.ts";
+import { Byte, toBytes } from "../codec/bytes.ts";
 import { Kind, Quirk } from "../codec/grammar.ts";
 import { quote } from "../codec/quote.ts";
 import { floorDivide, formatTime, NANOSECONDS_IN, type Precision } from "../codec/time.ts";
-import { formatFloat, isTrue, typeOfKind } from "../codec/values.ts";
+import { isTrue, typeOfKind } from "../codec/values.ts";
 import type { Batch } from "../input/batch.ts";
 import { type Shape, ShapeCache } from "../input/shape.ts";
 import type { Findings } from "../report/finding.ts";
+import { STRING_ESCAPES, writeFloat, writeInteger, writeText } from "./spelling.ts";
 
 /** The JSON of a shape, around its values. */
 interface Frame {
@@ -16,9 +17,6 @@ interface Frame {
   /** A field that a later one with the same key replaces, or -1. */
   readonly replaced: number;
 }
-
-/** Bytes that keep a text from being copied into JSON as it stands. */
-const NEEDS_DECODING = byteSet(`"\\${String.fromCharCode(...Array(32).keys())}`);
 
 const TIME_KEY = toBytes(',"time":"');
 
@@ -76,30 +74,16 @@ export class JsonWriter {
   }
 
   #value(batch: Batch, record: number, column: number, kind: Kind): void {
-    const { bytes } = batch;
+    const { bytes, dialect } = batch;
     const output = this.#output;
     const start = batch.valueStart(record, column);
     const end = batch.valueEnd(record, column);
-    if (kind === Kind.Boolean) return output.text(isTrue(bytes[start]!) ? "true" : "false");
-    if (kind === Kind.Tag || kind === Kind.String) {
-      const quotes = kind === Kind.String ? 1 : 0;
-      let i = start + quotes;
-      while (i < end - quotes && NEEDS_DECODING[bytes[i]!] === 0) i++;
-      if (i < end - quotes) {
-        return output.text(
-          JSON.stringify(quotes ? batch.fieldValue(record, column).value : batch.tagValue(record, column)),
-        );
-      }
-      output.byte(Byte.Quote);
-      output.copy(bytes, start + quotes, end - quotes);
-      return output.byte(Byte.Quote);
-    }
-    const digitsEnd = kind === Kind.Float ? end : end - 1;
-    if (isShortestNumber(bytes, start, digitsEnd, kind === Kind.Float ? 15 : 20)) {
-      return output.copy(bytes, start, digitsEnd);
-    }
-    const text = toText(bytes, start, digitsEnd);
-    output.text(kind === Kind.Float ? formatFloat(Number(text)) : String(BigInt(text)));
+    if (kind === Kind.Float) writeFloat(output, bytes, start, end);
+    else if (kind === Kind.Tag) writeText(output, bytes, start, end, dialect.tagValue.escapes, false);
+    else if (kind === Kind.String) {
+      writeText(output, bytes, start + 1, end - 1, STRING_ESCAPES, dialect.letterEscapes);
+    } else if (kind === Kind.Boolean) output.text(isTrue(bytes[start]!) ? "true" : "false");
+    else writeInteger(output, bytes, start, end - 1);
   }
 
   #time(batch: Batch, record: number, unit: Precision): boolean {
@@ -155,19 +139,4 @@ export class JsonWriter {
       help: "keep one of them, or rename the other",
     }));
   }
-}
-
-/** Whether a number is already as JavaScript would print it: few digits, no exponent and no needless zero. */
-function isShortestNumber(bytes: Uint8Array, start: number, end: number, mostDigits: number): boolean {
-  const first = bytes[start] === Byte.Minus ? start + 1 : start;
-  if (end - first > mostDigits || bytes[first] === Byte.Dot) return false;
-  if (
-    bytes[first] === Byte.Zero && (end - start > 1) &&
-    (bytes[first + 1] !== Byte.Dot || bytes[first + 2] === Byte.Zero)
-  ) return false;
-  for (let i = first; i < end; i++) {
-    if (bytes[i]! > Byte.Nine) return false;
-    if (bytes[i] === Byte.Dot && (i === end - 1 || bytes[end - 1] === Byte.Zero)) return false;
-  }
-  return true;
 }
