@@ -60,9 +60,9 @@ function onDenied({ status, elsewhere }: Answer, { credentials }: Link): string 
   }
   if (!credentials) return "pass a token with --token or INFLUX_TOKEN, or pass --username and --password";
   const what = `${"token" in credentials ? "token" : "user and password"} from ${credentials.source}`;
-  return `check ${
-    status === 401 ? `the ${what}, and` : `the permissions of the ${what}:`
-  } it must be allowed to write there`;
+  return status === 401
+    ? `check the ${what}, and the permission to write there`
+    : `check the permissions of the ${what}: writing there must be allowed`;
 }
 
 function explain(

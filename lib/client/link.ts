@@ -90,7 +90,10 @@ export class Link {
         }
       } else {
         wait = Math.max(wait, retryAfter(answer.header("retry-after"), answer.header("date")));
-        if (judge(answer) !== "try later" || retry > call.maxRetries || wait > LONGEST_WAIT_MS) return answer;
+        // A server that has no /ping may say so with 501, and will not say otherwise later.
+        const isPassing = judge(answer) === "try later" &&
+          (answer.status !== 501 || call.gzipped !== undefined);
+        if (!isPassing || retry > call.maxRetries || wait > LONGEST_WAIT_MS) return answer;
       }
       const cause = answer instanceof NetworkError ? answer.message : `it answered ${this.describe(answer)}`;
       this.#options.say(

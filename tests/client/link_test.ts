@@ -180,3 +180,9 @@ Deno.test("proxyFor follows NO_PROXY, and never proxies the loopback", () => {
     ]
   ) assert.equal(isProxied(address, exempt), expected, `${address} with ${exempt}`);
 });
+
+Deno.test("a server that has not implemented /ping is asked once, and then gets the points", async () => {
+  await using server = await serve(({ method }) => ({ status: method === "GET" ? 501 : 204 }));
+  assertEnd(await write(server, [...db, LINE]), 0, { written: 1 });
+  assert.deepEqual(server.requests.map(({ method }) => method), ["GET", "POST"]);
+});
