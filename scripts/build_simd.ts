@@ -28,7 +28,7 @@ async function compile(name: string): Promise<string> {
       const file = path.replace(/\.ts\.ts$/, ".ts");
       if (!existsSync(file)) return null;
       return readFileSync(file, "utf8").replace(
-        /^(export )?function (?!isUtf8|matchRecords|convertRows|traceRows|tallyRecords)/gm,
+        /^(export )?function (?!isUtf8|directoryEntry|matchRecords|convertRows|traceRows|tallyRecords)/gm,
         "@inline $&",
       );
     },

@@ -10,6 +10,7 @@ import { ShapeTable } from "./shape_table.ts";
 
 interface Matcher {
   isUtf8(start: number, end: number): number;
+  directoryEntry(start: number): number;
   matchRecords(): void;
 }
 
@@ -102,7 +103,7 @@ export class Batcher {
     if (batch.bytes !== bytes || batch.values.buffer !== words.buffer) {
       batch.bytes = bytes;
       batch.rows = words.subarray(Area.Rows / 4, Area.Values / 4);
-      batch.values = words.subarray(Area.Values / 4, Area.Templates / 4);
+      batch.values = words.subarray(Area.Values / 4, Area.Directory / 4);
     }
     batch.count = this.#valueCount = this.lines = 0;
     return this.end = INPUT_START + input.length;
@@ -138,6 +139,7 @@ export class Batcher {
     if (this.#table.isFull) {
       this.#flush();
       this.#table.clear();
+      if (this.#template !== 0) this.#machine.words.fill(0, Area.Directory / 4, Area.Templates / 4);
       this.#template = 0;
     }
     if (batch.count === Capacity.Records || this.#valueCount + pairCount * 2 > Capacity.Values) this.#flush();
@@ -170,7 +172,9 @@ export class Batcher {
   #teach(shape: number): void {
     const template = this.#table.templateOf(shape, this.#machine);
     if (template === 0) return;
-    if (this.#template !== 0) this.#machine.words[(this.#template + Template.Successor) >> 2] = template;
+    const { words, exports } = this.#machine;
+    words[exports.directoryEntry(this.scanner.start) >> 2] = template;
+    if (this.#template !== 0) words[(this.#template + Template.Successor) >> 2] = template;
     this.#template = template;
   }
 

@@ -19,13 +19,16 @@ export const enum Capacity {
   Records = 2048,
   /** Starts and ends of values. */
   Values = 65536,
+  Directory = 65536,
 }
 
 /** Byte offsets of the areas of memory. */
 export const enum Area {
   Rows = 256,
   Values = 256 + 2048 * 32,
-  Templates = 256 + 2048 * 32 + 65536 * 4,
+  /** Templates by a hash of their names. Of two with one hash, the later stands. */
+  Directory = 256 + 2048 * 32 + 65536 * 4,
+  Templates = 256 + 2048 * 32 + 65536 * 8,
   Input = 4 << 20,
 }
 

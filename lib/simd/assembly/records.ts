@@ -5,6 +5,7 @@
 
 import { Kind, Quirk, Row } from "../../codec/grammar.ts";
 import { Area, Capacity, Control, Piece, Template } from "../layout.ts";
+import { hashOf } from "./hashing.ts";
 import { byteAt, isBelowInt64Limit, lanesOf, lanesUpTo, nonDigits, wideNonDigits } from "./vectors.ts";
 
 export { isUtf8 } from "./vectors.ts";
@@ -156,7 +157,28 @@ function matchRecord(start: i32, template: i32, row: i32, values: i32): i32 {
   return at + 1;
 }
 
-/** Adds rows for as long as records match and there is room. */
+/**
+ * The place in the directory for the record at `start`. It is only a guess at the record's shape, so it
+ * can be careless about odd spellings.
+ */
+export function directoryEntry(start: i32): i32 {
+  let hash: u64 = 0;
+  for (let name = start, at = start; at !== 0;) {
+    const bytes = load<v128>(at);
+    const stops = i8x16.bitmask(v128.or(lanesOf(bytes, 0x3d), lanesUpTo(bytes, 0x0a)));
+    if (stops === 0) {
+      at += 16;
+      continue;
+    }
+    at += ctz<i32>(stops);
+    if (byteAt(at) !== 0x3d) break;
+    hash = hashOf(name, at++, hash);
+    name = at = byteAt(at) === 0x22 ? stringValue(at) : tagValue(at);
+  }
+  return Area.Directory + (i32(hash >> 32) & (Capacity.Directory - 1)) * 4;
+}
+
+/** Adds rows for as long as records match and there is room. It tries the shape that came next last time. */
 export function matchRecords(): void {
   const end = load<i32>(Control.End * 4);
   const maxLength = load<i32>(Control.MaxLength * 4);
@@ -166,6 +188,7 @@ export function matchRecords(): void {
   let values = load<i32>(Control.Values * 4);
   let line = load<i32>(Control.Line * 4);
   let template = load<i32>(previous, Template.Successor);
+  let isLookedUp = false;
   while (at < end && records < Capacity.Records) {
     const valuesAfter = values + load<i32>(template, Template.Pieces) * 2;
     if (valuesAfter > Capacity.Values) break;
@@ -173,10 +196,13 @@ export function matchRecords(): void {
     stringQuirks = stringBreaks = 0;
     const next = matchRecord(at, template, row, Area.Values + values * 4);
     if (next === 0 || next - at > maxLength) {
-      if (template === previous) break;
-      template = previous;
+      const listed = isLookedUp ? 0 : load<i32>(directoryEntry(at));
+      if (listed === 0 || listed === template) break;
+      template = listed;
+      isLookedUp = true;
       continue;
     }
+    isLookedUp = false;
     store<i32>(row + Row.Line * 4, line);
     store<i32>(row + Row.Values * 4, values);
     store<i32>(previous, template, Template.Successor);

@@ -15,6 +15,7 @@ import {
   Source,
   Trace,
 } from "../row_layout.ts";
+import { hashOf, mix } from "./hashing.ts";
 import { cellsEnd, innerBreaks, splitRow } from "./row_cells.ts";
 import { withoutGroups, writeFloat, writeInteger, writeLiteralNumber } from "./row_numbers.ts";
 import { copy, meaningOf, writeName, writeString } from "./row_text.ts";
@@ -233,18 +234,6 @@ export function convertRows(): void {
   store<i32>(Run.Output, out);
   store<i32>(Run.Line, line);
   store<i32>(Run.Rows, rows);
-}
-
-function mix(hash: u64, word: u64): u64 {
-  const product = (hash ^ word) * ((u64(0x9e3779b9) << 32) | 0x7f4a7c15);
-  return product ^ (product >> 29);
-}
-
-function hashOf(start: i32, end: i32, seed: u64): u64 {
-  let hash = seed;
-  let at = start;
-  for (; end - at >= 8; at += 8) hash = mix(hash, load<u64>(at));
-  return mix(hash, (load<u64>(at) << u64(63 - (end - at) * 8)) << 1);
 }
 
 /** Fills `Room.Traces` with a hash of the series and time of each line in the output. */
