@@ -53,9 +53,8 @@ export function flagsFor(name: Workload): string[] {
   return name === PLAIN_FILE ? ["--measurement", "plant", "--tag", "site", "--tag", "line"] : [];
 }
 
-export function vmparse({ workloads }: Bench, name: Workload): Job {
-  const prints = new RegExp(`^${workloads.points(name)}\n$`);
-  return { command: [workloads.vmparse(), name], cwd: workloads.folder, prints };
+export function vmparse({ workloads }: Bench, points: number, file: string): Job {
+  return { command: [workloads.vmparse(), file], cwd: workloads.folder, prints: new RegExp(`^${points}\n$`) };
 }
 
 export function md5sum({ workloads }: Bench, name: Workload): Job {

@@ -12,7 +12,7 @@ import type { Bench, Section } from "./jobs.ts";
 import { NAMES, NO_END, QUADRATIC } from "./limits.ts";
 import { JobFailed } from "./measure.ts";
 import { PIPE } from "./pipe.ts";
-import { CHECKS, INSPECT, ONE_CORE, RENAME, TWO_CORES } from "./speed.ts";
+import { CHECKS, INSPECT, IRREGULAR, ONE_CORE, RENAME, TWO_CORES } from "./speed.ts";
 import { STARTUP } from "./startup.ts";
 import { heading, isMet, measuredLine, type Row, unmeasuredLine } from "./table.ts";
 import { Missing, requirePrograms, Workloads } from "./workloads.ts";
@@ -21,6 +21,7 @@ import { WRITE } from "./write.ts";
 const SECTIONS: Readonly<Record<string, Section>> = {
   "one-core": ONE_CORE,
   "two-cores": TWO_CORES,
+  irregular: IRREGULAR,
   checks: CHECKS,
   inspect: INSPECT,
   rename: RENAME,

@@ -15,6 +15,8 @@ import type { Job } from "./measure.ts";
 import type { Row } from "./table.ts";
 import { ANNOTATED_FILES, LP_FILES, PLAIN_FILE, type Workload } from "./workloads.ts";
 
+const IRREGULAR_POINTS = 2_000_000;
+
 const RENAMED_TAGS = { "telegraf.lp": "hostname", "export.lp": "sensor", "logs.lp": "host" } as const;
 
 function besideVmparse(bench: Bench, name: Workload, flags: string[], cpus: string, speed: number): Row {
@@ -25,7 +27,7 @@ function besideVmparse(bench: Bench, name: Workload, flags: string[], cpus: stri
     run: () =>
       sideBySide(
         verify(bench, bench.workloads.points(name), ...flags, name),
-        vmparse(bench, name),
+        vmparse(bench, bench.workloads.points(name), name),
         cpus,
         bench.rounds,
       ),
@@ -88,6 +90,30 @@ export const TWO_CORES: Section = {
     besideMd5sum(bench, "sensors.csv", bench.twoCores, 2),
     besideMd5sum(bench, PLAIN_FILE, bench.twoCores, 2),
   ],
+};
+
+/** Leaves each of six fields out of a fifth of the lines, so that no line's names can be foreseen. */
+const OPTIONAL_FIELDS = String.raw`awk 'BEGIN {
+  srand(1); split("hum co2 pm25 noise lux wind", keys)
+  for (i = 0; i < ${IRREGULAR_POINTS}; i++) {
+    printf "air,site=s%d,line=l%d temp=%.2f", i % 50, i % 7, rand() * 40
+    for (k = 1; k <= 6; k++) if (rand() < 0.8) printf ",%s=%.2f", keys[k], rand() * 99
+    printf " %d000000000\n", 1700000000 + i
+  }
+}'`;
+
+export const IRREGULAR: Section = {
+  title: "Lines with optional fields, on two cores",
+  rows: (bench) => [{
+    job: "`verify` optional-fields.lp",
+    peer: "vmparse",
+    goal: { speed: 1, megabytes: MEGABYTES },
+    run() {
+      const file = bench.workloads.derive("optional-fields.lp", OPTIONAL_FIELDS);
+      const ours = verify(bench, IRREGULAR_POINTS, file);
+      return sideBySide(ours, vmparse(bench, IRREGULAR_POINTS, file), bench.twoCores, bench.rounds);
+    },
+  }],
 };
 
 export const CHECKS: Section = {

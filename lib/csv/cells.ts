@@ -15,6 +15,7 @@ import {
   isPastExactFloats,
   readFormatted,
   readWritten,
+  SHIFTED_DIGITS,
   spellFloat,
 } from "./numbers.ts";
 import type { FieldColumn, Table } from "./table.ts";
@@ -93,7 +94,7 @@ function readFloat(column: FieldColumn, table: Table): CellReader {
   return (text, doubts) => {
     const number = readNumber(text, column, table);
     if (number instanceof Problem) return number;
-    const float = spellFloat(number);
+    const float = spellFloat(number, SHIFTED_DIGITS[table.kind]);
     if (!float) return new Problem("number-out-of-range", "is too large for a float");
     if (column.isInferred && isPastExactFloats(number)) {
       return mismatch(column, table, text, "is a whole number past 2^53, which a float may round", "integer");

@@ -6,7 +6,8 @@ import type { ReaderSettings } from "../input/reader.ts";
 import { Machine, PADDING } from "../simd/machine.ts";
 import { Limit, Meaning, Operation, Program, Room, Run, Source, Trace } from "../simd/row_layout.ts";
 import code from "../simd/rows.json" with { type: "json" };
-import { NameForm, Part, Read } from "../time/grammar.ts";
+import { MONTHS, WEEKDAYS } from "../time/calendar.ts";
+import { Part, Read } from "../time/grammar.ts";
 import type { Step } from "../time/steps.ts";
 import type { Stretch } from "../time/zone.ts";
 import { addSpelling, compileProgram, type LaneProgram } from "./lane_program.ts";
@@ -30,9 +31,7 @@ const programs = new WeakMap<RowConverter, LaneProgram | undefined>();
 function isKnownToLane({ read, value }: Step): boolean {
   if (read === Read.Number) return value !== Part.DayOfYear;
   if (read === Read.Literal) return value < 0x80 && value !== Byte.Quote;
-  // The lane reads a month's short name only.
-  if (read === Read.MonthName) return value !== NameForm.Long;
-  return read === Read.Spaces || read === Read.Fraction || read === Read.Offset || read === Read.Meridiem;
+  return read !== Read.BareFraction;
 }
 
 export class Lane {
@@ -186,6 +185,7 @@ export class Lane {
         compileProgram(converter.table, separator, !!converter.timeReader?.readsNumbers),
       );
     }
+    if (!this.#converter) this.#writeNames();
     this.#converter = converter;
     this.#program = programs.get(converter);
     this.#steps = undefined;
@@ -194,6 +194,11 @@ export class Lane {
     if (!this.#program) return;
     this.#machine.bytes.set(this.#program.bytes, Room.Program);
     this.#learnTime(converter);
+  }
+
+  #writeNames(): void {
+    const names = [...MONTHS, ...WEEKDAYS].map((name) => name.padEnd(16, "\0")).join("");
+    encoder.encodeInto(names, this.#machine.bytes.subarray(Room.Names));
   }
 
   #learnTime({ timeReader }: RowConverter): void {

@@ -6,6 +6,7 @@ import { escapeName } from "../codec/escape.ts";
 import { Does, IfEmpty, Limit, Meaning, Operation, Program, Room, Slice, Spelt } from "../simd/row_layout.ts";
 import { zerosAfter } from "../time/epoch.ts";
 import { numberFormat } from "./cells.ts";
+import { SHIFTED_DIGITS } from "./numbers.ts";
 import { cellColumn, type Column, type FieldColumn, type Table, type ValueType } from "./table.ts";
 
 export interface LaneProgram {
@@ -190,6 +191,7 @@ export function compileProgram(
   code.set(Program.OperationsEnd, Room.Program + operationsEnd);
   code.set(Program.ShortRows, isPlain ? -1 : 0);
   code.set(Program.EmptyRows, -1);
+  code.set(Program.ShiftedDigits, SHIFTED_DIGITS[table.kind]);
   code.set(Program.EpochFractions, Number(isPlain));
   const bytes = code.finish();
   return bytes.length < Room.Input - Room.Program - 64 ? { bytes, fields } : undefined;

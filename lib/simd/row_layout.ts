@@ -62,6 +62,8 @@ export const enum Room {
   /** Three 64-bit numbers for each stretch of a zone: from, to and offset. */
   Stretches = 5120 + 4200 * 16 + 4096 * 44,
   Steps = 5120 + 4200 * 16 + 4096 * 44 + 512 * 24,
+  /** The names of the months and then of the weekdays, in lower case, each padded to 16 bytes with NULs. */
+  Names = 5120 + 4200 * 16 + 4096 * 44 + 512 * 24 + 64 * 16,
   Program = 1 << 19,
   Input = 2 << 20,
 }
@@ -84,7 +86,9 @@ export const enum Program {
   EpochFractions = 40,
   /** The length of the date from which the stencil was cut, or 0. */
   StencilLength = 44,
-  Size = 48,
+  /** The most digits of a float with an exponent that are kept as they are. */
+  ShiftedDigits = 48,
+  Size = 64,
 }
 
 /** Byte offsets in what the last date has left for reading the next. */

@@ -17,7 +17,7 @@ function float(random, mark) {
   const sign = random.pick(["", "", "", "-", "+"]);
   const group = mark === "." ? "," : ".";
   const whole = random.pick([
-    "0",
+    random.pick(["0", "0", ""]),
     `${1 + random.below(9)}${digits(random, random.below(4))}`,
     `${1 + random.below(9)}${digits(random, random.below(18))}`,
     `${1 + random.below(999)}${group}${digits(random, random.pick([3, 3, 3, 2]))}`,
@@ -31,12 +31,12 @@ function float(random, mark) {
 }
 
 function integer(random) {
-  return random.pick(["", "", "-"]) +
+  return random.pick(["", "", "", "-", "-", "+", "+-"]) +
     random.pick(["0", "922" + digits(random, 16), "1" + digits(random, random.below(20))]);
 }
 
 const CLOCK = (t) => `${two(t.hour)}:${two(t.minute)}:${two(t.second)}`;
-const MONTHS = "Jan feb MAR April May Jun July Aug Sept Oct Nov Dec Und".split(" ");
+const MONTHS = "Jan feb MARCH April May Jun July Augu Sept October Nov Dec Und".split(" ");
 
 /** A layout for annotations, and a writer of times in it. */
 const TIMES = [
@@ -49,6 +49,15 @@ const TIMES = [
   [
     "_2 Jan 2006 15:04-0700",
     (t) => `${t.day} ${MONTHS[t.month - 1]} ${t.year} ${CLOCK(t).slice(0, 5)}${t.offset.replace(":", "")}`,
+  ],
+  [
+    "Mon, 02 Jan 2006 15:04:05 MST",
+    (t) => `${t.weekday}, ${two(t.day)} ${MONTHS[t.month - 1]} ${t.year} ${CLOCK(t)} ${t.zone}`,
+  ],
+  ["Monday January 2 2006", (t) => `${t.weekday} ${MONTHS[t.month - 1]} ${t.day} ${t.year}`],
+  [
+    "2006-01-02 15:04:05 -0700 MST",
+    (t) => `${t.year}-${two(t.month)}-${two(t.day)} ${CLOCK(t)} ${t.offset.replace(":", "")} ${t.zone}`,
   ],
   ["20060102150405", (t) => `${t.year}${two(t.month)}${two(t.day)}${CLOCK(t).replaceAll(":", "")}`],
   ["number", (t) => `${t.epoch}${t.fraction}`],
@@ -65,6 +74,8 @@ function moment(random) {
     second: rarely(60, random.below(60)),
     fraction: random.oneIn(3) ? `.${digits(random, random.below(11))}` : "",
     offset: random.pick(["Z", "Z", "+05:30", "-08:00", rarely("+02", "+00:00")]),
+    weekday: random.pick(["Mon", "tue", "Wednesday", "SUNDAY", "Thurs", "Sa"]),
+    zone: random.pick(["UTC", "UTC", "GMT", "CET", "UTC+1", "utc"]),
     half: random.pick(["AM", "PM", "pm"]),
     epoch: rarely(digits(random, 1 + random.below(19)), `17${digits(random, 8)}`),
   };

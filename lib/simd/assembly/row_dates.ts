@@ -4,7 +4,7 @@
 // Running the steps over a date leaves a stencil: where its digits stand, and what all else in it means. A
 // date that differs only in those digits is then read by shuffling them into place, with no step run.
 
-import { OffsetStyle, Part, Read } from "../../time/grammar.ts";
+import { NameForm, OffsetStyle, Part, Read } from "../../time/grammar.ts";
 import { Program, Room, Stencil } from "../row_layout.ts";
 import { byteAt, nonDigits, wideNonDigits } from "./vectors.ts";
 
@@ -80,22 +80,41 @@ function readOffset(start: i32, end: i32, style: i32, pairs: i32): i32 {
   return hours > 23 || minutes > 59 || pairs > 2 ? 0 : at;
 }
 
-/** Only the short names. Their three letters in lower case are the bytes of each number, lowest first. */
-function monthNamed(at: i32): i32 {
-  const name = (load<i32>(at) | 0x202020) & 0xffffff;
-  if (name === 0x6e616a || name === 0x626566) return name === 0x6e616a ? 1 : 2;
-  if (name === 0x72616d || name === 0x727061) return name === 0x72616d ? 3 : 4;
-  if (name === 0x79616d || name === 0x6e756a) return name === 0x79616d ? 5 : 6;
-  if (name === 0x6c756a || name === 0x677561) return name === 0x6c756a ? 7 : 8;
-  if (name === 0x706573 || name === 0x74636f) return name === 0x706573 ? 9 : 10;
-  return name === 0x766f6e ? 11 : name === 0x636564 ? 12 : 0;
+function lettersAt(at: i32): i32 {
+  let count = 0;
+  while (count < 15 && u32((byteAt(at + count) | 0x20) - 0x61) < 26) count++;
+  return count;
 }
 
-function readMonthName(at: i32): i32 {
-  if ((partBits & (1 << Part.Month)) !== 0 || u32((byteAt(at + 3) | 0x20) - 0x61) < 26) return 0;
-  partBits |= 1 << Part.Month;
-  store<u8>(Room.Stencil + Stencil.Fixed + endOfPart(Part.Month) - 1, monthNamed(at));
-  return at + 3;
+/** Which of the names from `first` to `last` a word is, whole or by its first three letters. Otherwise -1. */
+function findName(at: i32, length: i32, form: i32, first: i32, last: i32): i32 {
+  const word = v128.or(load<v128>(at), i8x16.splat(0x20));
+  for (let index = first; index <= last && length >= 3; index++) {
+    const name = Room.Names + index * 16;
+    if (ctz<i32>(~i8x16.bitmask(i8x16.eq(word, load<v128>(name)))) < length) continue;
+    const isWhole = byteAt(name + length) === 0;
+    return (isWhole && form !== NameForm.Short) || (length === 3 && form !== NameForm.Long) ? index : -1;
+  }
+  return -1;
+}
+
+function readName(at: i32, isMonth: bool, form: i32): i32 {
+  const length = lettersAt(at);
+  const index = findName(at, length, form, isMonth ? 0 : 12, isMonth ? 11 : 18);
+  if (index < 0 || (isMonth && (partBits & (1 << Part.Month)) !== 0)) return 0;
+  if (isMonth) {
+    partBits |= 1 << Part.Month;
+    store<u8>(Room.Stencil + Stencil.Fixed + endOfPart(Part.Month) - 1, index + 1);
+  }
+  return at + length;
+}
+
+/** Only a final UTC or GMT. An offset in digits comes before it, as in `+0000 UTC`. */
+function readAbbreviation(at: i32, end: i32): i32 {
+  const word = load<i32>(at) & 0xffffff;
+  if (at + 3 !== end || (word !== 0x435455 && word !== 0x544d47)) return 0;
+  if (writtenOffset === NO_OFFSET) writtenOffset = 0;
+  return end;
 }
 
 /** Returns the place after what a step reads at `at`, or 0. */
@@ -108,7 +127,8 @@ function runStep(start: i32, at: i32, end: i32, step: i32): i32 {
   if (read === Read.Literal) return byteAt(at) === value ? at + 1 : 0;
   if (read === Read.Fraction) return readFraction(start, at, end, least, most);
   if (read === Read.Offset) return readOffset(at, end, value, least);
-  if (read === Read.MonthName) return readMonthName(at);
+  if (read === Read.MonthName || read === Read.Weekday) return readName(at, read === Read.MonthName, value);
+  if (read === Read.ZoneAbbreviation) return readAbbreviation(at, end);
   if (read === Read.Meridiem) {
     const letters = i32(load<u16>(at)) | 0x2020;
     halfDay = letters === 0x6d70 ? 12 : 0;

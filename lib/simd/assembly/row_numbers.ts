@@ -1,7 +1,7 @@
 /// <reference path="./intrinsics.d.ts" />
 // Writers of numbers, which work as those of row_text.ts do. No digit follows a span.
 
-import { Room } from "../row_layout.ts";
+import { Program, Room } from "../row_layout.ts";
 import { copy } from "./row_text.ts";
 import { byteAt, isBelowInt64Limit, nonDigits, wideNonDigits } from "./vectors.ts";
 
@@ -26,7 +26,7 @@ function writeZeros(from: i32, count: i32): i32 {
   return from + count;
 }
 
-/** Moves the point of `1.25e-3`. Up to 15 digits are the shortest spelling of their float. */
+/** Moves the point of `1.25e-3`. */
 function writeShifted(start: i32, mantissaEnd: i32, end: i32, out: i32): i32 {
   const sign = byteAt(mantissaEnd + 1);
   const exponent = mantissaEnd + 1 + i32(sign === 0x2b || sign === 0x2d);
@@ -39,7 +39,7 @@ function writeShifted(start: i32, mantissaEnd: i32, end: i32, out: i32): i32 {
   if (mantissaEnd > start + 1) last = copy(start + 2, mantissaEnd, last);
   while (byteAt(last - 1) === 0x30) last--;
   const count = last - Room.Shifted;
-  if (count > 15) return 0;
+  if (count > load<i32>(Room.Program + Program.ShiftedDigits) || (count > 15 && point > 15)) return 0;
   if (point >= count) return writeZeros(copy(Room.Shifted, last, out), point - count);
   if (point <= 0) {
     store<u16>(out, 0x2e30);
@@ -52,12 +52,16 @@ function writeShifted(start: i32, mantissaEnd: i32, end: i32, out: i32): i32 {
 /** Copies a decimal of up to 17 significant digits, less its needless zeros. */
 export function writeFloat(start: i32, end: i32, from: i32, mark: i32): i32 {
   const signs = i32(byteAt(start) === 0x2d);
-  const first = start + signs;
-  const out = from + signs;
+  const first = start + signs + i32(byteAt(start) === 0x2b);
+  let out = from + signs;
   store<u8>(from, 0x2d);
   const others = wideNonDigits(first);
   const whole = ctz<i32>(others);
-  if (whole === 0 || whole > 15 || (whole > 1 && byteAt(first) === 0x30)) return 0;
+  if (whole > 15 || (whole > 1 && byteAt(first) === 0x30)) return 0;
+  if (whole === 0) {
+    if (first >= end || byteAt(first) !== mark || (others & 2) !== 0) return 0;
+    store<u8>(out++, 0x30);
+  }
   const point = first + whole;
   let last = point < end && byteAt(point) === mark ? first + ctz<i32>(others & (others - 1)) : point;
   if (last - first === 32) return 0;
@@ -80,8 +84,9 @@ export function writeFloat(start: i32, end: i32, from: i32, mark: i32): i32 {
   return out + last - first;
 }
 
-export function writeInteger(start: i32, end: i32, out: i32, suffix: i32): i32 {
-  const first = start + i32(byteAt(start) === 0x2d && suffix === 0x69);
+export function writeInteger(from: i32, end: i32, out: i32, suffix: i32): i32 {
+  const start = from + i32(byteAt(from) === 0x2b);
+  const first = start + i32(byteAt(from) === 0x2d && suffix === 0x69);
   const length = ctz<i32>(wideNonDigits(first));
   if (length === 0 || length > 19 || first + length !== end) return 0;
   if ((byteAt(first) === 0x30 && end - start > 1) || (length === 19 && !isBelowInt64Limit(first))) return 0;
