@@ -72,5 +72,5 @@ export function systemTerminal(): Terminal {
 }
 
 export function usesColour(terminal: Terminal, stream: Stream): boolean {
-  return terminal.env("NO_COLOR") === undefined && terminal.env("TERM") !== "dumb" && stream.isTerminal;
+  return stream.isTerminal && terminal.env("NO_COLOR") === undefined && terminal.env("TERM") !== "dumb";
 }
