@@ -1,3 +1,4 @@
+import { takeTurn } from "../io/interrupt.ts";
 import { Stopped } from "../report/finding.ts";
 import type { Ledger } from "./ledger.ts";
 import { Cancelled } from "./link.ts";
@@ -43,8 +44,12 @@ export class Dispatcher {
   }
 
   /** Waits until there is room for more input. Throws what has ended the run, if anything has. */
-  room(): Promise<void> {
-    return this.#until(() => this.#queue.length <= this.#concurrency);
+  async room(): Promise<void> {
+    const hasRoom = (): boolean => this.#queue.length <= this.#concurrency;
+    const wasFull = !hasRoom();
+    await this.#until(hasRoom);
+    // The next request is about to leave. If reading went on first, the server would stand idle meanwhile.
+    if (wasFull) await takeTurn();
   }
 
   /** Waits until every parcel is in the ledger. Throws what has ended the run, if anything has. */
