@@ -50,7 +50,7 @@ export class Courier implements Carrier {
   }
 
   async deliver(parcel: Parcel): Promise<void> {
-    const stack: Records[] = parcel.count > 0 ? [[...parcel.ends.keys()]] : [];
+    const stack: Records[] = parcel.count > 0 ? [parcel.ends.map((_, record) => record)] : [];
     for (let records = stack.pop(); records; records = stack.pop()) {
       const fitting = this.#fitting(parcel, records);
       if (fitting < records.length) stack.push(records.slice(fitting));
@@ -65,6 +65,7 @@ export class Courier implements Carrier {
 
   /** How many of the first records fit into a request. */
   #fitting(parcel: Parcel, records: Records): number {
+    if (parcel.body.length <= this.#room) return records.length;
     let size = 0;
     const count = records.findIndex((record) => (size += parcel.size(record)) > this.#room);
     return count < 0 ? records.length : Math.max(1, count);

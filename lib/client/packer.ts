@@ -1,5 +1,5 @@
 import { ByteWriter } from "../codec/byte_writer.ts";
-import { Byte, toBytes } from "../codec/bytes.ts";
+import { Byte, NO_BYTES, toBytes } from "../codec/bytes.ts";
 import { type Batch, type Context, NO_CONTEXT } from "../input/batch.ts";
 import { contextKey } from "../input/export_file.ts";
 import { extendDigest, NO_DIGEST } from "../io/digest.ts";
@@ -42,6 +42,10 @@ export class Packer {
   #digest = NO_DIGEST;
   #digested = 0;
   #setAsideBytes = 0;
+  /** Neighbouring lines that are sent as they stand. They belong to the body, and are copied in one go. */
+  #runBytes: Uint8Array = NO_BYTES;
+  #runStart = 0;
+  #runEnd = 0;
 
   constructor(options: PackerOptions) {
     this.#options = options;
@@ -55,26 +59,28 @@ export class Packer {
   enter(batch: Batch, file: string): void {
     const { format, heading } = batch.source(0);
     this.#provenance = { file, format, heading };
+    this.#runBytes = batch.bytes;
     this.#options.stamps?.tick();
   }
 
+  /** Comes after a batch's records, before its bytes are reused. */
+  leave(): void {
+    this.#copyRun();
+  }
+
   add(batch: Batch, record: number, destination: Context): void {
-    const { maxBytes, keepsRows, stamps, resumesAt = 0 } = this.#options;
+    const { maxBytes, keepsRows } = this.#options;
     const start = batch.start(record);
     const end = batch.end(record);
     if (destination !== this.#destination) this.#turnTo(destination);
-    if (this.#body.length + end - start + TIME_ROOM > maxBytes) this.close();
-    const body = this.#body;
-    const hasTime = batch.hasTime(record);
-    const isCopied = hasTime && batch.precision === "ns";
-    body.copy(batch.bytes, start, isCopied ? end : batch.timeStart(record));
-    if (hasTime && !isCopied) batch.writeTime(body, record, "ns");
-    if (!hasTime && stamps && this.position >= resumesAt) this.#stamp(stamps);
-    body.byte(Byte.LineFeed);
+    if (this.#bodyLength + end - start + TIME_ROOM > maxBytes) this.close();
+    const isCopied = batch.hasTime(record) && batch.precision === "ns";
+    if (isCopied && batch.bytes[end] === Byte.LineFeed) this.#extendRun(start, end + 1);
+    else this.#spell(batch, record);
     if (batch.origin.isVerbatim && !isCopied) this.#sources.copy(batch.bytes, start, end);
     if (!batch.origin.isVerbatim && keepsRows) this.#sources.copy(batch.source(record).bytes);
     const parcel = this.#parcel;
-    parcel.ends.push(body.length);
+    parcel.ends.push(this.#bodyLength);
     parcel.sourceEnds.push(this.#sources.length);
     parcel.lines.push(batch.line(record));
     parcel.provenances.push(this.#provenance);
@@ -109,6 +115,35 @@ export class Packer {
     this.#options.onParcel(parcel);
   }
 
+  get #bodyLength(): number {
+    return this.#body.length + this.#runEnd - this.#runStart;
+  }
+
+  #extendRun(start: number, end: number): void {
+    if (start !== this.#runEnd) {
+      this.#copyRun();
+      this.#runStart = start;
+    }
+    this.#runEnd = end;
+  }
+
+  #copyRun(): void {
+    this.#body.copy(this.#runBytes, this.#runStart, this.#runEnd);
+    this.#runStart = this.#runEnd;
+  }
+
+  #spell(batch: Batch, record: number): void {
+    const { stamps, resumesAt = 0 } = this.#options;
+    const body = this.#body;
+    const hasTime = batch.hasTime(record);
+    const isCopied = hasTime && batch.precision === "ns";
+    this.#copyRun();
+    body.copy(batch.bytes, batch.start(record), isCopied ? batch.end(record) : batch.timeStart(record));
+    if (hasTime && !isCopied) batch.writeTime(body, record, "ns");
+    if (!hasTime && stamps && this.position >= resumesAt) this.#stamp(stamps);
+    body.byte(Byte.LineFeed);
+  }
+
   #advance(): void {
     const { maxRecords, maxBytes, resumesAt } = this.#options;
     const isFull = this.#parcel.count === maxRecords ||
@@ -134,6 +169,7 @@ export class Packer {
   }
 
   #digestBody(...more: Uint8Array[]): void {
+    this.#copyRun();
     if (this.#options.resumesAt === undefined) return;
     const fresh = this.#body.bytes.subarray(this.#digested, this.#body.length);
     this.#digest = [fresh, ...more].reduce(extendDigest, this.#digest);

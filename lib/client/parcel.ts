@@ -79,7 +79,8 @@ export class Parcel {
 
   markStored(records: readonly number[]): void {
     const isStored = this.#isStored ??= new Uint8Array(this.count);
-    for (const record of records) isStored[record] = 1;
+    if (records.length === this.count) isStored.fill(1);
+    else for (const record of records) isStored[record] = 1;
     this.stored += records.length;
   }
 

@@ -53,10 +53,14 @@ export class Writer implements Consumer {
     const packer = this.#packer;
     const destination = router.route(batch);
     packer.enter(batch, checker.file);
-    for (let record = 0; record < batch.count; record++) {
-      if (!checker.passes(batch, record)) continue;
-      packer.add(batch, record, destination);
-      if (this.#readsFile) this.fromFiles++;
+    try {
+      for (let record = 0; record < batch.count; record++) {
+        if (!checker.passes(batch, record)) continue;
+        packer.add(batch, record, destination);
+        if (this.#readsFile) this.fromFiles++;
+      }
+    } finally {
+      packer.leave();
     }
   }
 
