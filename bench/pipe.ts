@@ -22,7 +22,8 @@ const COMMANDS = { verify, convert, inspect };
 function row(bench: Bench, command: keyof typeof COMMANDS, name: Workload): Row {
   const job = (times: number): Job => {
     const points = bench.workloads.points(name) * times;
-    const again = `; tail -n +${headerLines(name) + 1} ${name}`;
+    // `cat` feeds both sizes, since `tail` writes less at a time and would slow the longer run alone.
+    const again = `; { head -n ${headerLines(name)} > /dev/null; cat; } < ${name}`;
     return {
       ...COMMANDS[command](bench, points, ...flagsFor(name)),
       feed: `cat ${name}${again.repeat(times - 1)}`,
