@@ -116,7 +116,9 @@ Deno.test("a git URL installs, and works as a command and as a library", () => {
 Deno.test("a git URL installs globally, and again over itself", () => {
   using clone = freshClone();
   using prefix = scratch();
-  const install = `npm install --global --prefix '${prefix.path}' 'git+file://${clone.path}' >&2`;
+  // Another prefix would hide the machine's own settings, such as its registry and certificates.
+  const place = `--global --prefix '${prefix.path}' --globalconfig "$(npm config get globalconfig)"`;
+  const install = `npm install ${place} 'git+file://${clone.path}' >&2`;
   for (let i = 0; i < 2; i++) {
     assert.equal(shell(prefix.path, `${install}; echo 'm f=1' | bin/lpkit convert`), "m f=1\n");
   }
