@@ -92,7 +92,7 @@ export class Scanner {
   end = 0;
   /** Where the next scan should start, also after a fault. */
   next = 0;
-  /** How many lines lie between this record's first line and the next record's. */
+  /** How many lines lie between this record's first line and the next record's; 0 if its end was not found. */
   lines = 0;
   quirks = 0;
   /** Tags and then fields, a row of {@link Pair} for each. */
@@ -133,7 +133,8 @@ export class Scanner {
     const limit = clipped ? from + this.maxLength + 2 : to;
     this.bytes = bytes;
     this.#limit = limit;
-    this.quirks =
+    this.lines =
+      this.quirks =
       this.tagCount =
       this.pairCount =
       this.#seenBits =

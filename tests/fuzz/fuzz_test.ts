@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { checkConvert, checkParser } from "./checks.ts";
+import { checkConvert, checkMatcher, checkParser } from "./checks.ts";
 import { shrink } from "./mutate.ts";
 import { attempt, describeTrial, SUBJECTS, trialOf } from "./subjects.ts";
 
@@ -17,6 +17,11 @@ for (const subject of Object.keys(SUBJECTS)) {
     assert.ok(counts.accepted > 0 && counts.refused > 0, `one-sided trials: ${JSON.stringify(counts)}`);
   });
 }
+
+Deno.test("a record over the limit does not inherit the line count of a string before it", () => {
+  const input = new TextEncoder().encode(`m s=""\nm s="\n"\nm s="${"x".repeat(40)}"\n`);
+  assert.ok(checkMatcher({ options: { dialect: "go", maxLength: 20, isFinal: true }, input }));
+});
 
 Deno.test("the fuzzer notices a crash and output that is no line protocol, and shrinks a find", async () => {
   const input = new TextEncoder().encode("m f=1\n");
