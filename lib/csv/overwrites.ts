@@ -8,6 +8,7 @@ import { Trace } from "../simd/row_layout.ts";
 const FIRST_ROWS = 1 << 16;
 const FIRST_SLOTS = FIRST_ROWS * 2;
 const RECENT_SLOTS = 1 << 16;
+const FILTER_WORDS = 1 << 16;
 
 /** Gets the line of a row, and that of the one it overwrites. */
 export type OverwriteListener = (line: number, earlierLine: number) => void;
@@ -15,6 +16,8 @@ export type OverwriteListener = (line: number, earlierLine: number) => void;
 export class Overwrites {
   /** Slots are laid out as traces are. One with no field bits is empty. */
   readonly #slots = new Int32Array((FIRST_SLOTS + RECENT_SLOTS) * Trace.Width);
+  /** Two bits for each of the first rows. It fits a core's cache, and spares most later rows the search. */
+  readonly #filter = new Int32Array(FILTER_WORDS);
   #remembered = 0;
 
   /** Returns how many of the rows overwrite an earlier one, and tells `onFirst` of the first that does. */
@@ -40,11 +43,16 @@ export class Overwrites {
 
   #slotOf(low: number, high: number): number {
     const slots = this.#slots;
+    const recent = (FIRST_SLOTS + (high & (RECENT_SLOTS - 1))) * Trace.Width;
+    const word = high >>> 16;
+    const bits = 1 << (low >>> 27) | 1 << (low >>> 22 & 31);
+    if (this.#remembered === FIRST_ROWS && (this.#filter[word]! & bits) !== bits) return recent;
     for (let index = low & (FIRST_SLOTS - 1);; index = (index + 1) & (FIRST_SLOTS - 1)) {
       const slot = index * Trace.Width;
       if (slots[slot + Trace.HashLow] === low && slots[slot + Trace.HashHigh] === high) return slot;
       if (slots[slot + Trace.FieldBits] !== 0) continue;
-      if (this.#remembered === FIRST_ROWS) return (FIRST_SLOTS + (high & (RECENT_SLOTS - 1))) * Trace.Width;
+      if (this.#remembered === FIRST_ROWS) return recent;
+      this.#filter[word]! |= bits;
       this.#remembered++;
       return slot;
     }
