@@ -1,7 +1,8 @@
 import { ByteWriter } from "../codec/byte_writer.ts";
-import { Byte, NO_BYTES, toBytes } from "../codec/bytes.ts";
+import { Byte, toBytes } from "../codec/bytes.ts";
 import { type Batch, type Context, NO_CONTEXT } from "../input/batch.ts";
 import { contextKey } from "../input/export_file.ts";
+import { LineRun } from "../input/line_run.ts";
 import { extendDigest, NO_DIGEST } from "../io/digest.ts";
 import type { Finding, SourceRecord } from "../report/finding.ts";
 import { Parcel, type Provenance } from "./parcel.ts";
@@ -42,10 +43,8 @@ export class Packer {
   #digest = NO_DIGEST;
   #digested = 0;
   #setAsideBytes = 0;
-  /** Neighbouring lines that are sent as they stand. They belong to the body, and are copied in one go. */
-  #runBytes: Uint8Array = NO_BYTES;
-  #runStart = 0;
-  #runEnd = 0;
+  /** The end of the body, which has not been copied yet. */
+  readonly #run = new LineRun();
 
   constructor(options: PackerOptions) {
     this.#options = options;
@@ -59,13 +58,12 @@ export class Packer {
   enter(batch: Batch, file: string): void {
     const { format, heading } = batch.source(0);
     this.#provenance = { file, format, heading };
-    this.#runBytes = batch.bytes;
     this.#options.stamps?.tick();
   }
 
   /** Comes after a batch's records, before its bytes are reused. */
   leave(): void {
-    this.#copyRun();
+    this.#run.flush(this.#body);
   }
 
   add(batch: Batch, record: number, destination: Context): void {
@@ -75,7 +73,7 @@ export class Packer {
     if (destination !== this.#destination) this.#turnTo(destination);
     if (this.#bodyLength + end - start + TIME_ROOM > maxBytes) this.close();
     const isCopied = batch.hasTime(record) && batch.precision === "ns";
-    if (isCopied && batch.bytes[end] === Byte.LineFeed) this.#extendRun(start, end + 1);
+    if (isCopied) this.#run.add(batch, record, this.#body);
     else this.#spell(batch, record);
     if (batch.origin.isVerbatim && !isCopied) this.#sources.copy(batch.bytes, start, end);
     if (!batch.origin.isVerbatim && keepsRows) this.#sources.copy(batch.source(record).bytes);
@@ -100,6 +98,7 @@ export class Packer {
   close(): void {
     if (this.isEmpty) return;
     const parcel = this.#parcel;
+    this.#run.flush(this.#body);
     this.#digestBody();
     parcel.destination = this.#destination;
     const writers = [this.#body, this.#sources] as const;
@@ -116,31 +115,17 @@ export class Packer {
   }
 
   get #bodyLength(): number {
-    return this.#body.length + this.#runEnd - this.#runStart;
+    return this.#body.length + this.#run.length;
   }
 
-  #extendRun(start: number, end: number): void {
-    if (start !== this.#runEnd) {
-      this.#copyRun();
-      this.#runStart = start;
-    }
-    this.#runEnd = end;
-  }
-
-  #copyRun(): void {
-    this.#body.copy(this.#runBytes, this.#runStart, this.#runEnd);
-    this.#runStart = this.#runEnd;
-  }
-
+  /** Writes a record whose time is absent, or not in nanoseconds. */
   #spell(batch: Batch, record: number): void {
     const { stamps, resumesAt = 0 } = this.#options;
     const body = this.#body;
-    const hasTime = batch.hasTime(record);
-    const isCopied = hasTime && batch.precision === "ns";
-    this.#copyRun();
-    body.copy(batch.bytes, batch.start(record), isCopied ? batch.end(record) : batch.timeStart(record));
-    if (hasTime && !isCopied) batch.writeTime(body, record, "ns");
-    if (!hasTime && stamps && this.position >= resumesAt) this.#stamp(stamps);
+    this.#run.flush(body);
+    body.copy(batch.bytes, batch.start(record), batch.timeStart(record));
+    if (batch.hasTime(record)) batch.writeTime(body, record, "ns");
+    else if (stamps && this.position >= resumesAt) this.#stamp(stamps);
     body.byte(Byte.LineFeed);
   }
 
@@ -169,8 +154,8 @@ export class Packer {
   }
 
   #digestBody(...more: Uint8Array[]): void {
-    this.#copyRun();
     if (this.#options.resumesAt === undefined) return;
+    this.#run.flush(this.#body);
     const fresh = this.#body.bytes.subarray(this.#digested, this.#body.length);
     this.#digest = [fresh, ...more].reduce(extendDigest, this.#digest);
     this.#digested = this.#body.length;

@@ -79,8 +79,7 @@ export class Parcel {
 
   markStored(records: readonly number[]): void {
     const isStored = this.#isStored ??= new Uint8Array(this.count);
-    if (records.length === this.count) isStored.fill(1);
-    else for (const record of records) isStored[record] = 1;
+    for (const record of records) isStored[record] = 1;
     this.stored += records.length;
   }
 

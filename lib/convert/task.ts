@@ -4,6 +4,7 @@ import { quote } from "../codec/quote.ts";
 import { type Precision, UNIT_NAMES } from "../codec/time.ts";
 import type { Batch, Context } from "../input/batch.ts";
 import { contextKey, contextName } from "../input/export_file.ts";
+import { LineRun } from "../input/line_run.ts";
 import type { Consumer } from "../input/pipeline.ts";
 import type { Sharing, Task, TaskFactory, TaskSpec } from "../input/task.ts";
 import { JsonWriter } from "../json/writer.ts";
@@ -87,32 +88,16 @@ export class Converter implements Consumer, Task<undefined>, Sharing<undefined> 
     this.#output.write(output);
   }
 
-  /** Copies each run of records that stand side by side in one piece. */
   #copy(batch: Batch): void {
-    const { bytes } = batch;
     const output = this.#output.buffer;
-    let runStart = 0;
-    let runEnd = 0;
-    const endRun = (): void => {
-      if (runEnd === 0) return;
-      output.copy(bytes, runStart, runEnd);
-      output.byte(Byte.LineFeed);
-      runEnd = 0;
-    };
+    const run = new LineRun();
     for (let record = 0; record < batch.count; record++) {
       if (this.#checks.refuses(batch, record)) {
-        endRun();
+        run.flush(output);
         this.#checks.report(batch, record);
-        continue;
-      }
-      const start = batch.start(record);
-      if (start !== runEnd + 1 || bytes[runEnd] !== Byte.LineFeed) {
-        endRun();
-        runStart = start;
-      }
-      runEnd = batch.end(record);
+      } else run.add(batch, record, output);
     }
-    endRun();
+    run.flush(output);
   }
 
   #rescale(batch: Batch, record: number): boolean {
