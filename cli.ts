@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { main } from "./lib/commands/main.ts";
+import { main } from "./lib/cli/main.ts";
 import { process } from "./lib/io/builtins.ts";
 import { handleSignals } from "./lib/io/interrupt.ts";
 import { systemTerminal } from "./lib/io/terminal.ts";

@@ -15,5 +15,5 @@ export { DecodeStream, type DecodeStreamOptions, EncodeStream } from "./lib/code
 export { parse, stringify } from "./lib/codec/text.ts";
 export { MAX_TIME, MIN_TIME, type Precision } from "./lib/codec/time.ts";
 export type { FieldType, FieldValue } from "./lib/codec/values.ts";
-export { CsvStream, type CsvStreamOptions } from "./lib/csv/stream.ts";
-export type { Plugin, PluginApi, PluginArgs, TableBatch } from "./lib/transform/plugin/api.ts";
+export { CsvStream, type CsvStreamOptions } from "./lib/pipeline/csv_stream.ts";
+export type { Plugin, PluginApi, PluginArgs, TableBatch } from "./lib/tasks/transform/plugin/api.ts";

@@ -1,11 +1,11 @@
 // The entry point of a worker thread.
 
-import { createConvertTask } from "./lib/convert/task.ts";
-import type { Job, Reply } from "./lib/input/task.ts";
-import { WorkerHost } from "./lib/input/worker_host.ts";
-import { createInspectTask } from "./lib/inspect/task.ts";
 import { serve } from "./lib/io/threads.ts";
-import { createVerifyTask } from "./lib/verify/task.ts";
+import { WorkerHost } from "./lib/pipeline/worker_host.ts";
+import type { Job, Reply } from "./lib/pipeline/worker_job.ts";
+import { createConvertTask } from "./lib/tasks/convert/converter.ts";
+import { createInspectTask } from "./lib/tasks/inspect/worker_task.ts";
+import { createVerifyTask } from "./lib/tasks/verify/verifier.ts";
 
 const host = new WorkerHost({
   convert: createConvertTask,

@@ -1,4 +1,4 @@
-// Compiles lib/simd/assembly into lib/simd/*.json, which are committed so that `deno run cli.ts` needs no
+// Compiles lib/core/simd/assembly into lib/core/simd/*.json, which are committed so that `deno run cli.ts` needs no
 // build. With --check it only fails if they are out of date.
 
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
@@ -18,7 +18,7 @@ async function compile(name: string): Promise<string> {
   let code: Uint8Array | string = "";
   const flags = "-O3 --converge --noAssert --runtime stub --enable simd --importMemory --noExportMemory";
   const { error, stderr } = await asc.main([
-    `lib/simd/assembly/${name}.ts`,
+    `lib/core/simd/assembly/${name}.ts`,
     "-o",
     "out.wasm",
     ...flags.split(" "),
@@ -41,7 +41,7 @@ async function compile(name: string): Promise<string> {
 }
 
 for (const name of MODULES) {
-  const path = `lib/simd/${name}.json`;
+  const path = `lib/core/simd/${name}.json`;
   const text = await compile(name);
   if (!process.argv.includes("--check")) writeFileSync(path, text);
   else if (readFileSync(path, "utf8") !== text) {

@@ -6,12 +6,18 @@ import { diagnose } from "../lib/codec/diagnose.ts";
 import { DIALECTS } from "../lib/codec/dialect.ts";
 import { groupDigits } from "../lib/codec/quote.ts";
 import { Scan, Scanner } from "../lib/codec/scanner.ts";
-import type { Explanations } from "../lib/rules/explanation.ts";
-import { SERVER_RULES } from "../lib/rules/server.ts";
-import { SYNTAX_RULES } from "../lib/rules/syntax.ts";
-import { type Case, CASES, gradeOf } from "../lib/verify/cases.ts";
-import { LIMIT_RULES } from "../lib/verify/policy.ts";
-import { type Limits, NO_TARGET, type Target, type TargetName, TARGETS } from "../lib/verify/targets.ts";
+import type { Explanations } from "../lib/core/rules/explanation.ts";
+import { SERVER_RULES } from "../lib/core/rules/server.ts";
+import { SYNTAX_RULES } from "../lib/core/rules/syntax.ts";
+import { type Case, CASES, gradeOf } from "../lib/tasks/checks/cases.ts";
+import { LIMIT_RULES } from "../lib/tasks/checks/policy.ts";
+import {
+  type Limits,
+  NO_TARGET,
+  type Target,
+  type TargetName,
+  TARGETS,
+} from "../lib/tasks/checks/targets.ts";
 
 const COLUMNS = [NO_TARGET, ...Object.values(TARGETS)];
 const HEADINGS = COLUMNS.map(({ name }) => name ?? "no target");
@@ -93,7 +99,7 @@ export function rulesPage(): string {
   const limits = (Object.keys(LIMIT_NAMES) as (keyof Limits)[]).map(limitRow);
   return `# Rules by target
 
-<!-- Written by scripts/rule_docs.ts. Change that, or the tables in lib/verify, and run: npm run docs:rules -->
+<!-- Written by scripts/rule_docs.ts. Change that, or the tables in lib/tasks/checks, and run: npm run docs:rules -->
 
 What [\`lpkit verify\`](verify.md) reports for each server. \`lpkit explain RULE\` gives a rule's reason, with a wrong and a right example. \`lpkit explain\` lists all rules, also those for CSV, JSON and the other commands.
 

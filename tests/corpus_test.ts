@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { main } from "../lib/commands/main.ts";
-import { inputOf } from "../lib/selftest/case.ts";
-import { CORPUS } from "../lib/selftest/corpus.ts";
-import { findFailure } from "../lib/selftest/runner.ts";
+import { main } from "../lib/cli/main.ts";
+import { inputOf } from "../lib/cli/selftest/case.ts";
+import { CORPUS } from "../lib/cli/selftest/corpus.ts";
+import { findFailure } from "../lib/cli/selftest/runner.ts";
 import { inProcess, jsonLines, lpkit, ROOT, scratch } from "./support/run.ts";
 
 const FOLDER = join(ROOT, "corpus");

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import process from "node:process";
-import { COMMANDS } from "../lib/commands/registry.ts";
+import { COMMANDS } from "../lib/cli/registry.ts";
 import manifest from "../package.json" with { type: "json" };
 import { anchors, codeBlocks, codeSpans, linkTargets, lpkitCalls } from "./support/markdown.ts";
 import { BINARY, ROOT, scratch, start } from "./support/run.ts";

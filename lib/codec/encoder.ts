@@ -1,7 +1,7 @@
 import { ByteWriter } from "./byte_writer.ts";
 import { toText } from "./bytes.ts";
-import { LineBuilder } from "./line_builder.ts";
 import { type FieldInput, toFieldValue } from "./field_input.ts";
+import { LineBuilder } from "./line_builder.ts";
 import { Point, type PointInit } from "./point.ts";
 import { checkPrecision, type Precision } from "./time.ts";
 

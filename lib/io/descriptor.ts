@@ -1,5 +1,5 @@
-import { BriskPipe } from "./brisk_pipe.ts";
 import { fs } from "./builtins.ts";
+import { NonBlockingPipeReader } from "./nonblocking_pipe.ts";
 import type { Source } from "./source.ts";
 import { attempt, errorCode, fileFailure, PipeClosed } from "./system_error.ts";
 
@@ -30,6 +30,6 @@ export function descriptorSource(descriptor: number, name: string, isRegular: bo
         else resolve(error ? 0 : length);
       })
     );
-  const brisk = new BriskPipe(descriptor);
-  return { isLive: true, read: async (target) => brisk.note(brisk.read(target) ?? await wait(target)) };
+  const eager = new NonBlockingPipeReader(descriptor);
+  return { isLive: true, read: async (target) => eager.note(eager.read(target) ?? await wait(target)) };
 }

@@ -1,7 +1,7 @@
 import { concat, NO_BYTES, utf8LengthAt } from "../codec/bytes.ts";
-import { inputBytes } from "../codec/record_cursor.ts";
 import { quote } from "../codec/quote.ts";
-import { usageError } from "../report/failure.ts";
+import { inputBytes } from "../codec/record_cursor.ts";
+import { usageError } from "../core/report/failure.ts";
 import { builtin } from "./builtins.ts";
 import { CODE_PAGES } from "./code_pages.ts";
 import type { Feed } from "./feed.ts";

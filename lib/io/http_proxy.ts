@@ -1,6 +1,6 @@
 // Which proxy the environment names for an address, by the rules of Go's clients, and so of `influx`.
 
-import { usageError } from "../report/failure.ts";
+import { usageError } from "../core/report/failure.ts";
 
 export type Environment = (name: string) => string | undefined;
 

@@ -1,6 +1,6 @@
 import { toText } from "../codec/bytes.ts";
 import { printable } from "../codec/quote.ts";
-import { Exit, Failure, usageError } from "../report/failure.ts";
+import { Exit, Failure, usageError } from "../core/report/failure.ts";
 import { builtin, fs } from "./builtins.ts";
 import { descriptorSource } from "./descriptor.ts";
 import { chunkSource, type Source } from "./source.ts";

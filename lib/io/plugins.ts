@@ -1,7 +1,7 @@
 // Loads and calls a user's module, so that nothing it does ends in a stack trace or gets into the data.
 
 import { printable } from "../codec/quote.ts";
-import { usageError } from "../report/failure.ts";
+import { usageError } from "../core/report/failure.ts";
 import { bun, fs, process } from "./builtins.ts";
 import { fileInput } from "./inputs.ts";
 import { errorCode } from "./system_error.ts";

@@ -1,5 +1,5 @@
 import { NO_BYTES } from "../codec/bytes.ts";
-import type { Rule } from "../rules/catalog.ts";
+import type { Rule } from "../core/rules/catalog.ts";
 
 /** Bytes that are pulled into the caller's buffer, so that a file's blocks need no allocation. */
 export interface Source {

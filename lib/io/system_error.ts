@@ -1,5 +1,5 @@
 import { printable } from "../codec/quote.ts";
-import { Exit, type Failure, usageError } from "../report/failure.ts";
+import { Exit, type Failure, usageError } from "../core/report/failure.ts";
 
 const REASONS: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file or folder",

@@ -2,14 +2,14 @@
 // accepted, at least in part.
 
 import assert from "node:assert/strict";
+import { main } from "../../lib/cli/main.ts";
 import { toText } from "../../lib/codec/bytes.ts";
 import { DIALECTS } from "../../lib/codec/dialect.ts";
 import { Scan } from "../../lib/codec/scanner.ts";
-import { main } from "../../lib/commands/main.ts";
-import { Batcher } from "../../lib/input/batcher.ts";
+import { Batcher } from "../../lib/core/batch/batcher.ts";
+import { Failure } from "../../lib/core/report/failure.ts";
+import { isRule } from "../../lib/core/rules/catalog.ts";
 import { MemoryTerminal } from "../../lib/io/memory_terminal.ts";
-import { Failure } from "../../lib/report/failure.ts";
-import { isRule } from "../../lib/rules/catalog.ts";
 import { inProcess, jsonLines, lpkit } from "../support/run.ts";
 
 async function run([command, ...flags], input) {

@@ -1,10 +1,10 @@
 // The inputs that the fuzzer starts from. Most are the corpus's, so it follows each new feature.
 
-import { formatCheckpoint } from "../../lib/client/checkpoint.ts";
+import { inputOf } from "../../lib/cli/selftest/case.ts";
+import { CORPUS } from "../../lib/cli/selftest/corpus.ts";
 import { toBytes } from "../../lib/codec/bytes.ts";
-import { formatByContent } from "../../lib/input/detect.ts";
-import { inputOf } from "../../lib/selftest/case.ts";
-import { CORPUS } from "../../lib/selftest/corpus.ts";
+import { formatByContent } from "../../lib/formats/detect.ts";
+import { formatCheckpoint } from "../../lib/tasks/write/checkpoint.ts";
 
 const cases = (await Promise.all(Object.values(CORPUS).map((load) => load()))).flatMap((it) => it.default);
 

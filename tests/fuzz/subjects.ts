@@ -1,10 +1,10 @@
 // What is fuzzed: for each parser, how to make a trial from random choices, and how to check it.
 
-import { parseCheckpoint } from "../../lib/client/checkpoint.ts";
-import { parseConfigs } from "../../lib/client/configs.ts";
 import { concat, toBytes, toText } from "../../lib/codec/bytes.ts";
-import { parseBucketSchema } from "../../lib/verify/bucket_schema.ts";
-import { slippedLine, toBytes as typed } from "../verify/slips.ts";
+import { parseBucketSchema } from "../../lib/tasks/checks/bucket_schema.ts";
+import { parseCheckpoint } from "../../lib/tasks/write/checkpoint.ts";
+import { parseConfigs } from "../../lib/tasks/write/configs.ts";
+import { slippedLine, toBytes as typed } from "../tasks/verify/slips.ts";
 import { checkConvert, checkExecutable, checkMatcher, checkParser, checkVerify } from "./checks.ts";
 import { mutate } from "./mutate.ts";
 import { Random } from "./random.ts";

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import process from "node:process";
-import { shellWord } from "../../lib/report/suggest.ts";
+import { shellWord } from "../../lib/core/report/suggest.ts";
 import { BINARY, ROOT, start } from "./run.ts";
 
 /** The ways to start lpkit. Files, pipes and signals differ between their runtimes. */

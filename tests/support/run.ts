@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
-import { main } from "../../lib/commands/main.ts";
+import { main } from "../../lib/cli/main.ts";
 import { MemoryTerminal } from "../../lib/io/memory_terminal.ts";
 
 export const ROOT = fileURLToPath(new URL("../../", import.meta.url));

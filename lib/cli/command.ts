@@ -1,0 +1,25 @@
+import type { Exit } from "../core/report/failure.ts";
+import type { Terminal } from "../io/terminal.ts";
+import type { Arguments, FlagTable } from "./flags.ts";
+
+export interface Invocation<Table extends FlagTable> extends Arguments<Table> {
+  readonly terminal: Terminal;
+}
+
+export interface Command<Table extends FlagTable = FlagTable> {
+  /** What follows the command's name in its usage line. */
+  readonly usage: string;
+  /** A paragraph or two for the help. */
+  readonly about: string;
+  readonly flags: Table;
+  /** The words that the first operand can be, for completions. */
+  readonly operandChoices?: readonly string[];
+  /** Each is what it does, and then the command line. */
+  readonly examples: readonly (readonly [string, string])[];
+  run(invocation: Invocation<Table>): Exit | Promise<Exit>;
+}
+
+/** Ties `run`'s argument to the flag table. */
+export function command<const Table extends FlagTable>(definition: Command<Table>): Command {
+  return definition as unknown as Command;
+}

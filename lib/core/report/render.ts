@@ -1,0 +1,63 @@
+import { printable } from "../../codec/quote.ts";
+import type { Finding } from "./finding.ts";
+
+export type ReportFormat = "text" | "json" | "github";
+
+const STYLES = { error: "1;31", warning: "1;33", bold: "1", faint: "2", help: "36", fine: "32" } as const;
+
+export type Paint = (style: keyof typeof STYLES, text: string) => string;
+
+export function painter(colour: boolean): Paint {
+  return (style, text) => colour ? `\x1b[${STYLES[style]}m${text}\x1b[0m` : text;
+}
+
+const WIDE =
+  /[\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\ufe30-\ufe6f\uff00-\uff60\u{1f300}-\u{1faff}]/u;
+
+/** The terminal columns that a text takes. */
+export function displayWidth(text: string): number {
+  let width = 0;
+  for (const character of text) {
+    width += character < "\u0300"
+      ? 1
+      : /\p{M}|[\u200b-\u200d]/u.test(character)
+      ? 0
+      : WIDE.test(character)
+      ? 2
+      : 1;
+  }
+  return width;
+}
+
+/** The first line of a finding's text. */
+export function renderHeadline(finding: Finding, paint: Paint): string {
+  const { file, line, column, severity, message, rule } = finding;
+  const place = paint("bold", `${printable(file)}:${line}:${column}:`);
+  return `${place} ${paint(severity, `${severity}:`)} ${printable(message)} ${paint("faint", `[${rule}]`)}\n`;
+}
+
+function renderText(finding: Finding, paint: Paint): string {
+  const { line, excerpt, help, severity } = finding;
+  const margin = " ".repeat(String(line).length + 2);
+  let text = renderHeadline(finding, paint);
+  if (excerpt) {
+    const before = printable(excerpt.before);
+    text += `${paint("faint", `  ${line} |`)} ${before}${printable(excerpt.after)}\n`;
+    text += `${paint("faint", `${margin} |`)} ${" ".repeat(displayWidth(before))}${paint(severity, "^")}\n`;
+  }
+  return help ? `${text}  ${paint("help", "help:")} ${printable(help)}\n` : text;
+}
+
+function renderGithub({ file, line, column, severity, rule, message, help }: Finding): string {
+  const data = (text: string): string => printable(text).replaceAll("%", "%25");
+  const path = data(file).replaceAll(":", "%3A").replaceAll(",", "%2C");
+  const body = help ? `${data(message)}%0A${data(help)}` : data(message);
+  return `::${severity} file=${path},line=${line},col=${column},title=${rule}::${body}\n`;
+}
+
+export function render(finding: Finding, format: ReportFormat, paint: Paint): string {
+  if (format === "text") return renderText(finding, paint);
+  if (format === "github") return renderGithub(finding);
+  const { file, line, column, severity, rule, message, help } = finding;
+  return `${JSON.stringify({ file, line, column, severity, rule, message, help })}\n`;
+}

@@ -1,0 +1,25 @@
+// Every rule that a finding can name. A name, once released, is never changed or reused.
+
+import { CSV_RULES } from "./csv.ts";
+import { INPUT_RULES } from "./input.ts";
+import { INSPECT_RULES } from "./inspect.ts";
+import { SERVER_RULES } from "./server.ts";
+import { SYNTAX_RULES } from "./syntax.ts";
+import { TRANSFORM_RULES } from "./transform.ts";
+import { WRITE_RULES } from "./write.ts";
+
+export const RULES = {
+  ...SYNTAX_RULES,
+  ...SERVER_RULES,
+  ...INPUT_RULES,
+  ...CSV_RULES,
+  ...WRITE_RULES,
+  ...INSPECT_RULES,
+  ...TRANSFORM_RULES,
+} as const;
+
+export type Rule = keyof typeof RULES;
+
+export function isRule(name: string): name is Rule {
+  return Object.hasOwn(RULES, name);
+}

@@ -1,0 +1,213 @@
+// Finds the column, or columns, that hold a plain table's time.
+
+import { list, quote } from "../../../codec/quote.ts";
+import { guessPrecision, NANOSECONDS_IN } from "../../../codec/time.ts";
+import { epochSize } from "../../../core/time/epoch.ts";
+import { findForm } from "../../../core/time/free_form.ts";
+import { layoutOf } from "../../../core/time/time_reader.ts";
+import { readWallTime } from "../../../core/time/wall_time.ts";
+import { flagWith } from "../describe.ts";
+import type { CsvSettings } from "../options.ts";
+import { errorAt, placeOfCell } from "../row.ts";
+import { howNamed, isDate, type Look, lookOf, Named, wordsOf } from "./looks.ts";
+import type { Body, Warn } from "./sample.ts";
+
+const PROBE_ROWS = 50;
+
+const DATE_PARTS = [
+  /^(year|yr|yyyy|yy|jahr|ano|año|année)$/,
+  /^(month|mon|mo|mm|monat|mes|mois)$/,
+  /^(day|dy|dd|tag|dia|día|jour|day of month)$/,
+];
+const CLOCK_PARTS = [/^(hour|hr|hh|stunde)$/, /^(minute|min|mi|mn|mm)$/, /^(second|sec|ss|sekunde)$/];
+
+/** Names of columns whose large numbers are no times. */
+const NO_TIME = /\b(id|no|number|serial|count|total|bytes|octets|size|phone|code|key|hash)\b/;
+
+interface Candidate {
+  readonly cell: number;
+  readonly label: string;
+  readonly named: Named;
+  /** Some cells that are not empty, and how most of them look. */
+  readonly texts: readonly string[];
+  readonly look: Look;
+}
+
+/** The year of a number, in the unit that its size suggests. */
+export function epochYear(text: string): number {
+  const size = epochSize(text) ?? NaN;
+  return 1970 + size * Number(NANOSECONDS_IN[guessPrecision(size)]) / 31_556_952e9;
+}
+
+/** Whether a number is a date such as 20240305. */
+export function isCompactDate(text: string): boolean {
+  return /^(19|20)(\d{6}|\d{10}|\d{12}(\.\d+)?)$/.test(text) && isDate(text);
+}
+
+export function most<T>(items: readonly T[], test: (item: T) => boolean): boolean {
+  return items.filter(test).length * 2 >= Math.max(items.length, 1);
+}
+
+export function fitsLayout(layout: string): (text: string) => boolean {
+  const steps = layoutOf(layout)!;
+  return (text) => readWallTime(text, steps) !== "form";
+}
+
+function isEpoch({ look, texts }: Candidate): boolean {
+  return look === "number" && most(texts, (text) => epochYear(text) > 1973.2 && epochYear(text) < 2128);
+}
+
+function hasClock(column: Candidate): boolean {
+  return most(column.texts, (text) => findForm(text, undefined)?.hasClock ?? column.look === "number");
+}
+
+class Search {
+  readonly #body: Body;
+  readonly #settings: CsvSettings;
+  readonly #warn: Warn;
+  readonly #columns: Candidate[];
+
+  constructor(body: Body, settings: CsvSettings, warn: Warn) {
+    this.#body = body;
+    this.#settings = settings;
+    this.#warn = warn;
+    const taken = new Set([
+      ...settings.tags ?? [],
+      ...settings.ignore ?? [],
+      ...new Map(settings.fieldTypes).keys(),
+    ]);
+    const rows = body.rows.slice(0, Math.max(2, Math.min(PROBE_ROWS, 20_000 / body.labels.length)));
+    this.#columns = body.labels.flatMap((label, cell) => {
+      if (taken.has(label)) return [];
+      const texts = rows.map((row) => body.sample.cell(row, cell).trim()).filter((text) => text !== "");
+      const looks = texts.map(lookOf);
+      const look = (["date", "clock", "number"] as const).find((one) => most(looks, (seen) => seen === one));
+      return [{ cell, label, named: howNamed(label), texts, look: look ?? "text" }];
+    });
+  }
+
+  run(): Candidate[] {
+    const found = (layoutOf(this.#settings.timeFormat) && this.#byLayout()) ?? this.#byDate() ??
+      this.#byParts() ??
+      this.#byName() ?? this.#byLargeNumbers();
+    if (found) return found;
+    const help = "name it with --time COLUMN and describe it with --time-format, or pass --time none";
+    throw errorAt(this.#body.header, 0, "missing-time", "no column looks like a time", help);
+  }
+
+  /** The column with the highest rank. Several are a doubt that the user must settle. */
+  #best(columns: readonly Candidate[], rank: (column: Candidate) => number): Candidate | undefined {
+    const top = columns.reduce((top, column) => Math.max(top, rank(column)), -Infinity);
+    const [best, rival, ...others] = columns.filter((column) => rank(column) === top);
+    if (!best || !rival || best.label === rival.label) return best;
+    const names = list([best, rival, ...others.slice(0, 4)].map(({ label }) => quote(label)), "or");
+    const help = `choose one, as in ${flagWith("time", best.label)}`;
+    throw errorAt(this.#body.header, best.cell, "missing-time", `the time could be in column ${names}`, help);
+  }
+
+  #byLayout(): Candidate[] | undefined {
+    const fits = fitsLayout(this.#settings.timeFormat!);
+    const single = this.#best(this.#columns.filter(({ texts }) => most(texts, fits)), ({ named }) => named);
+    if (single) return hasClock(single) ? [single] : [single, ...this.#clockFor(single)];
+    const first = this.#columns.findIndex(({ texts }, i) =>
+      most([...texts.keys()], (row) => fits(`${texts[row]} ${this.#columns[i + 1]?.texts[row]}`))
+    );
+    return first < 0 ? undefined : this.#columns.slice(first, first + 2);
+  }
+
+  #byDate(): Candidate[] | undefined {
+    const isNumbered = (column: Candidate): boolean =>
+      column.named >= Named.Date && isEpoch(column) ||
+      column.named > Named.Otherwise && most(column.texts, isCompactDate);
+    const columns = this.#columns.filter((column) => column.look === "date" || isNumbered(column));
+    // A column with no name in front is the index that pandas writes.
+    const rank = (column: Candidate): number =>
+      (column.cell === 0 && column.label === "" ? Named.Date : column.named) + (hasClock(column) ? 0.5 : 0);
+    const best = this.#best(columns, rank);
+    if (!best || best.named < Named.Date && this.#partsOf(DATE_PARTS).length === 3) return undefined;
+    return hasClock(best) ? [best] : [best, ...this.#clockFor(best)];
+  }
+
+  #clockFor(date: Candidate): Candidate[] {
+    const clocks = this.#columns.filter(({ look, named, label, cell }) =>
+      look === "clock" &&
+      (named === Named.Time || CLOCK_PARTS[0]!.test(wordsOf(label)) || cell === date.cell + 1)
+    );
+    const clock = this.#best(clocks, ({ named }) => named);
+    if (clock?.named === Named.Otherwise && !CLOCK_PARTS[0]!.test(wordsOf(clock.label))) {
+      this.#guess(clock, `column ${quote(clock.label)} is taken as the time of day`, [date, clock]);
+    }
+    const found = clock ? [clock] : this.#partsOf(CLOCK_PARTS, date);
+    const unread = this.#columns.find((column) =>
+      column.named === Named.Time && column !== date && column.texts.length > 0
+    );
+    if (found.length > 0 || !unread) return found;
+    const flags = [date, unread].map(({ label }) => flagWith("time", label)).join(" ");
+    const message = `column ${quote(unread.label)} does not look like a time of day: ${
+      quote(unread.texts[0]!)
+    }`;
+    const help = `pass ${flags} and a --time-format for both, or ${
+      flagWith("time", date.label)
+    } for the date alone`;
+    throw errorAt(this.#body.header, unread.cell, "missing-time", message, help);
+  }
+
+  /** The columns that are named as the parts are, from the first part for as long as there are such. */
+  #partsOf(parts: readonly RegExp[], after?: Candidate): Candidate[] {
+    const found: Candidate[] = [];
+    for (const name of parts) {
+      const column = this.#columns.find(({ label, cell, texts }) => {
+        const words = wordsOf(label);
+        // These two are as likely to be a minimum or a month, unless they follow the hour.
+        if (parts === CLOCK_PARTS && /^m(in|m)$/.test(words) && cell !== (found.at(-1)?.cell ?? NaN) + 1) {
+          return false;
+        }
+        return name.test(words) && cell !== after?.cell &&
+          most(texts, (text) => /^(\d{1,4}|[a-z]{3,9})$/i.test(text));
+      });
+      if (!column) break;
+      found.push(column);
+    }
+    return found;
+  }
+
+  #byParts(): Candidate[] | undefined {
+    const date = this.#partsOf(DATE_PARTS);
+    if (date.length < 2) return undefined;
+    return date.length === 2 ? date : [...date, ...this.#clockFor(date[2]!)];
+  }
+
+  /** A column that is called the time is the time, and what is wrong with its cells is said next. */
+  #byName(): Candidate[] | undefined {
+    const named = this.#columns.filter(({ named, label }) =>
+      named === Named.Time || /^dat(e|um)$/.test(wordsOf(label))
+    );
+    const best = this.#best(named, (column) => column.named);
+    return best && [best];
+  }
+
+  #byLargeNumbers(): Candidate[] | undefined {
+    const isRecent = (text: string): boolean => epochYear(text) > 2000 && epochYear(text) < 2040;
+    const columns = this.#columns.filter((column) =>
+      column.named > Named.Otherwise
+        ? isEpoch(column)
+        : column.texts.length > 0 && column.texts.every(isRecent) && !NO_TIME.test(wordsOf(column.label))
+    );
+    const best = this.#best(columns, ({ named }) => named);
+    if (best && !/\b(timestamp|epoch|ts|unix|at$)\b/.test(wordsOf(best.label))) {
+      this.#guess(best, `column ${quote(best.label)} is taken as the time, by the size of its numbers`, [
+        best,
+      ]);
+    }
+    return best && [best];
+  }
+
+  #guess({ cell }: Candidate, message: string, columns: readonly Candidate[]): void {
+    const help = `pass ${columns.map(({ label }) => flagWith("time", label)).join(" ")} to confirm that`;
+    this.#warn({ ...placeOfCell(this.#body.header, cell), rule: "guessed-time", message, help });
+  }
+}
+
+export function findTimeColumns(body: Body, settings: CsvSettings, warn: Warn): string[] {
+  return new Search(body, settings, warn).run().map(({ label }) => label);
+}

@@ -1,0 +1,67 @@
+// What both kinds of table check about the names of their columns.
+
+import { findNameProblem } from "../../codec/escape.ts";
+import { list, quote } from "../../codec/quote.ts";
+import { closest } from "../../core/report/suggest.ts";
+import type { CsvSettings } from "./options.ts";
+import { errorAt, type Row } from "./row.ts";
+
+type At = readonly [Row, number];
+
+export function checkLabel(label: string, role: "tag key" | "field key", at: At): void {
+  const problem = findNameProblem(label, role);
+  if (!problem) return;
+  throw errorAt(...at, problem.rule, `the column name ${quote(label)} ${problem.cause}`, "rename the column");
+}
+
+export function repeatedLabel(label: string, at: At): Error {
+  return errorAt(
+    ...at,
+    "duplicate-column",
+    `the column name ${quote(label)} is repeated, so one value would overwrite the other`,
+    "rename one of them, in the file or with --skipHeader and --header",
+  );
+}
+
+/**
+ * The settings with each `a,b` among their columns taken as two, unless a column has that very name. The
+ * time's name is never written, so its letter case is free.
+ */
+export function splitLists(settings: CsvSettings, labels: ReadonlySet<string>): CsvSettings {
+  const split = (names: readonly string[] | undefined): string[] | undefined =>
+    names && [...new Set(names.flatMap((name) => labels.has(name) ? name : name.split(",")))];
+  const anyCase = (name: string): string =>
+    labels.has(name) ? name : [...labels].find((label) => label.toLowerCase() === name.toLowerCase()) ?? name;
+  const time = split(settings.time)?.map(anyCase);
+  return { ...settings, tags: split(settings.tags), time, ignore: split(settings.ignore) };
+}
+
+/** Whether `--time none` was given, for a table with no column of that name. */
+export function wantsNoTime({ time }: CsvSettings, labels: ReadonlySet<string>): boolean {
+  return time?.length === 1 && time[0] === "none" && !labels.has("none");
+}
+
+/** The message and help for the first flag that names a column which is not there. */
+export function unknownColumn(
+  settings: CsvSettings,
+  labels: ReadonlySet<string>,
+): [string, string] | undefined {
+  const named = {
+    tag: settings.tags,
+    time: wantsNoTime(settings, labels) ? [] : settings.time,
+    "field-type": settings.fieldTypes?.map(([label]) => label),
+    ignore: settings.ignore,
+  };
+  for (const [flag, names] of Object.entries(named)) {
+    const name = names?.find((name) => !labels.has(name));
+    if (name === undefined) continue;
+    const nearest = closest(name, labels);
+    const known = [...labels].filter((label) => label !== "");
+    const shown = known.length > 12 ? [...known.slice(0, 12).map(quote), "more"] : known.map(quote);
+    return [
+      `--${flag}: there is no column ${quote(name)}`,
+      nearest ? `did you mean ${quote(nearest)}?` : `the columns are ${list(shown)}`,
+    ];
+  }
+  return undefined;
+}

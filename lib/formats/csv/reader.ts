@@ -1,0 +1,288 @@
+import { Byte, findInvalidUtf8, hasBom, toText } from "../../codec/bytes.ts";
+import { groupDigits, quote } from "../../codec/quote.ts";
+import { InputError, timesOver } from "../../core/report/finding.ts";
+import { placeIn } from "../../core/report/place.ts";
+import { closest } from "../../core/report/suggest.ts";
+import { NOTE_PREFIX } from "../errors_text.ts";
+import type { Reader, ReaderContext } from "../reader.ts";
+import { annotationName, ANNOTATIONS, isHashed, isPerColumn } from "./annotations.ts";
+import { describeAnnotated } from "./describe.ts";
+import type { CsvOptions } from "./options.ts";
+import { Outflow, type OverwriteHelp } from "./outflow.ts";
+import { encodingFault, type Fault, faultError, keepRow, placeOfCell, rowFault } from "./row.ts";
+import { Remark } from "./row_converter.ts";
+import { readSettingsNote } from "./settings_note.ts";
+import { afterAnnotation, type CsvState, isErrorHeader, NO_TABLE, strandedConstant } from "./state.ts";
+import { filledWidth, type Table } from "./table.ts";
+import { Tables } from "./tables.ts";
+import { afterLineEnd, Found, lineEnd, Tokenizer } from "./tokenizer.ts";
+
+/** What only the main thread's reader has. */
+export interface Lead {
+  readonly onDecided?: CsvOptions["onDecided"];
+  readonly overwriteHelp: OverwriteHelp;
+}
+
+/** After this many rows on end that the lane could not take, it is offered only every such row. */
+const PATIENCE = 8;
+
+/** Reads CSV of both kinds. The lane takes the ordinary rows, and every other comes through here. */
+export class CsvReader implements Reader<CsvState> {
+  readonly format = "csv";
+  line = 1;
+  state: CsvState;
+  readonly #context: ReaderContext;
+  readonly #lead: Lead | undefined;
+  readonly #tokenizer = new Tokenizer();
+  readonly #tables = new Tables();
+  readonly #outflow: Outflow;
+  /** The piece of input, and the row of it that is being looked at. */
+  #bytes: Uint8Array = new Uint8Array(0);
+  #start = 0;
+
+  constructor(context: ReaderContext, state: CsvState, lead?: Lead) {
+    this.#context = context;
+    this.state = state;
+    this.#lead = lead;
+    this.#outflow = new Outflow(context, lead?.overwriteHelp);
+  }
+
+  read(bytes: Uint8Array, final: boolean): number {
+    const outflow = this.#outflow;
+    const firstLine = this.line;
+    this.#bytes = bytes;
+    outflow.begin(bytes, firstLine);
+    let at = this.#skipStart(final);
+    for (let misses = 0; at < bytes.length && this.state.skipLines === undefined;) {
+      const { table, settings } = this.state;
+      const separator = this.#tokenizer.separator = settings.separator!.charCodeAt(0);
+      if (table && (misses < PATIENCE || misses % PATIENCE === 0)) {
+        const before = at;
+        at = outflow.convertRows(this.#tables.converterOf(table), separator, at, this.line);
+        this.line = firstLine + outflow.lane.line;
+        if (at > before) misses = 0;
+        if (at === bytes.length) break;
+      }
+      misses++;
+      this.#start = at;
+      const next = this.#readRow(final);
+      if (next < 0) break;
+      at = next;
+    }
+    outflow.flush();
+    return at;
+  }
+
+  takeTrace(): Int32Array {
+    return this.#outflow.takeTrace();
+  }
+
+  absorbTrace(trace: Int32Array, firstLine: number): void {
+    this.#outflow.absorbTrace(trace, firstLine);
+  }
+
+  #skipStart(final: boolean): number {
+    const bytes = this.#bytes;
+    let left = this.state.skipLines;
+    if (left === undefined || (bytes.length < 3 && !final && bytes[0] === 0xef)) return 0;
+    let at = hasBom(bytes) ? 3 : 0;
+    for (; left > 0 && at < bytes.length; left--, this.line++) {
+      const next = afterLineEnd(bytes, lineEnd(bytes, at), final);
+      if (next < 0) break;
+      at = next;
+    }
+    this.#start = at;
+    if (left > 0) this.#checkLength(bytes.length);
+    if (bytes.length > 0) this.state = { ...this.state, skipLines: left > 0 ? left : undefined };
+    return at;
+  }
+
+  /** Returns where the next row starts, or -1 if this one is not whole yet. */
+  #readRow(final: boolean): number {
+    const [bytes, start, tokenizer] = [this.#bytes, this.#start, this.#tokenizer];
+    if (this.#isCommentLine()) {
+      const end = lineEnd(bytes, start);
+      const next = afterLineEnd(bytes, end, final);
+      this.#checkLength(end);
+      if (next < 0) return -1;
+      this.#readNote(toText(bytes, start, end));
+      this.line++;
+      return next;
+    }
+    const found = tokenizer.scan(bytes, start, final);
+    if (found === Found.Incomplete) {
+      // A little slack, for the line end that may be all that is missing.
+      this.#checkLength(bytes.length - 2, tokenizer.quoteAt);
+      return -1;
+    }
+    this.#checkLength(tokenizer.end);
+    const invalid = findInvalidUtf8(bytes, start, tokenizer.end);
+    if (found !== Found.Row) this.#refuse(rowFault(found, tokenizer, bytes, start, this.line));
+    else if (invalid >= 0) {
+      this.#refuse(encodingFault({ bytes, start, end: tokenizer.end, line: this.line }, invalid));
+    } else this.#takeRow();
+    this.line += tokenizer.lines;
+    return tokenizer.next;
+  }
+
+  /** Such a line is not cut into cells, so a stray quote in it does no harm. */
+  #isCommentLine(): boolean {
+    const [bytes, start] = [this.#bytes, this.#start];
+    if (bytes[start] !== Byte.Hash || bytes[start + 1] !== Byte.Space) return false;
+    return this.state.kind === "annotated" ||
+      toText(bytes, start, start + NOTE_PREFIX.length) === NOTE_PREFIX;
+  }
+
+  #readNote(line: string): void {
+    const note = line.startsWith(NOTE_PREFIX) ? readSettingsNote(line, this.state.given) : undefined;
+    if (note) this.#enter({ ...this.state, ...NO_TABLE, ...note });
+  }
+
+  #checkLength(end: number, quoteAt = -1): void {
+    const { maxLineLength } = this.#context.settings;
+    if (end - this.#start <= maxLineLength) return;
+    this.#outflow.flush();
+    const what = quoteAt < 0
+      ? "the row is longer than"
+      : "the quote that opens this cell does not close within";
+    throw new InputError("line-too-long", {
+      ...placeIn(
+        { bytes: this.#bytes, start: this.#start, end, line: this.line },
+        Math.max(quoteAt, this.#start),
+      ),
+      message: `${what} ${groupDigits(maxLineLength)} bytes`,
+      help: "if it is meant to be that long, raise --max-line-length",
+    });
+  }
+
+  #takeRow(): void {
+    const { kind, header, table, returnEndsLine } = this.state;
+    const cells = this.#tokenizer.texts(this.#bytes, table ?? { trims: kind === "plain", returnEndsLine });
+    if (filledWidth(cells) === 0) return;
+    if (kind === "annotated" && isHashed(cells[0]!)) return this.#takeHashed(cells);
+    if (!header) return this.#takeHeader();
+    if (isErrorHeader(header.trimmed) && kind === "annotated") {
+      const message = `the Flux query failed, so its result is incomplete: ${
+        quote(cells.find((cell) => cell)!)
+      }`;
+      throw faultError(
+        this.#faultOf(new Remark("flux-error", "", 0, message, "mend the query, and export again")),
+      );
+    }
+    if (table) return this.#takeData(cells, table);
+    this.#completeTable();
+    this.#takeRow();
+  }
+
+  #takeHashed(cells: readonly string[]): void {
+    const name = annotationName(cells[0]!);
+    if (name) {
+      const stranded = isPerColumn(name) ? strandedConstant(this.state) : undefined;
+      if (stranded) {
+        const message =
+          `the #${stranded.name} on line ${stranded.row.line} is forgotten, as #${name} starts a new table`;
+        this.#count(new Remark("invalid-annotation", "", 0, message, `move it below #${name}`));
+      }
+      return this.#enter(afterAnnotation(this.state, name, this.#keepRow()));
+    }
+    const [, word] = /^\s*#(\S+)/.exec(cells[0]!) ?? [];
+    if (word === undefined) return;
+    const nearest = closest(word, ANNOTATIONS);
+    const help = nearest
+      ? `did you mean #${nearest}?`
+      : 'start a comment with "# ", and put another column first in data';
+    const message = `${quote(`#${word}`)} is no annotation, so the row is skipped as a comment`;
+    this.#outflow.flush();
+    this.#context.findings.warn(
+      "unknown-annotation",
+      () => this.#faultOf(new Remark("unknown-annotation", "", 0, message, help)),
+    );
+  }
+
+  #takeHeader(): void {
+    const header = this.#keepRow();
+    this.#enter({ ...this.state, header, table: undefined });
+    if (!isErrorHeader(header.trimmed) || this.state.kind === "plain") this.#completeTable();
+  }
+
+  #completeTable(): void {
+    const header = this.state.header!;
+    const { state, warnings, isNew } = this.#tables.complete(this.state);
+    this.#enter(state);
+    for (const { rule, subject, cell, message, help } of warnings) {
+      // A Flux result says the same of table after table.
+      this.#context.findings.tally(
+        rule,
+        subject,
+        1,
+        () => () => ({ ...placeOfCell(header, cell), message, help }),
+      );
+    }
+    if (isNew) this.#lead?.onDecided?.(describeAnnotated(state.table!, header.line), "annotated");
+  }
+
+  #takeData(cells: readonly string[], table: Table): void {
+    const isComment = table.kind === "plain" && isHashed(cells[0]!) &&
+      filledWidth(cells) !== table.header.length;
+    if (isComment && filledWidth(cells) === 1) return;
+    const converter = this.#tables.converterOf(table);
+    const row = converter.convert(cells);
+    if (row instanceof Remark) {
+      if (isComment && /^#\s/.test(cells[0]!)) return;
+      return this.#takeMisfit(cells, table, row);
+    }
+    const { maxLineLength } = this.#context.settings;
+    if (this.#outflow.exceeds(row, maxLineLength)) {
+      const message = `as line protocol, the row is longer than ${groupDigits(maxLineLength)} bytes`;
+      return this.#refuse(
+        this.#faultOf(new Remark("line-too-long", "", 0, message, "raise --max-line-length")),
+      );
+    }
+    for (const warning of row.warnings) this.#count(warning);
+    this.#outflow.add(converter, row, this.#start, this.#tokenizer.end, this.line);
+  }
+
+  /** A row that is no data may be a header: files get joined, and a Flux result may lack annotations. */
+  #takeMisfit(cells: readonly string[], table: Table, error: Remark): void {
+    const labels = [table.header, this.state.header!.trimmed];
+    const isSame = (header: readonly string[]): boolean =>
+      filledWidth(header) === filledWidth(cells) &&
+      header.every((label, i) => label.trim() === (cells[i] ?? "").trim());
+    const isFluxHeader = isErrorHeader(cells) || (cells[1] === "result" && cells[2] === "table");
+    if (labels.some(isSame)) {
+      this.#count(new Remark("skipped-row", "header", 0, "a repeated header is skipped"));
+    } else if (table.kind === "annotated" && isFluxHeader) {
+      this.#enter({ ...this.state, ...NO_TABLE });
+      this.#takeHeader();
+    } else this.#refuse(this.#faultOf(error));
+  }
+
+  #enter(state: CsvState): void {
+    this.#outflow.flush();
+    this.state = state;
+  }
+
+  #keepRow(): ReturnType<typeof keepRow> {
+    this.#outflow.flush();
+    return keepRow(this.#tokenizer, this.#bytes, this.#start, this.line);
+  }
+
+  #faultOf({ rule, cell, message, help }: Remark): Fault {
+    const span = { bytes: this.#bytes, start: this.#start, end: this.#tokenizer.end, line: this.line };
+    return { ...placeIn(span, this.#tokenizer.offsetOf(cell)), rule, message, help };
+  }
+
+  #count(warning: Remark): void {
+    this.#context.findings.tally(warning.rule, warning.subject, 1, () => timesOver(this.#faultOf(warning)));
+  }
+
+  #refuse(fault: Fault): void {
+    this.#outflow.flush();
+    // Without its header, no row of a table can be read.
+    if (!this.state.header) throw faultError(fault);
+    if (!this.state.table && !isErrorHeader(this.state.header.trimmed)) this.#completeTable();
+    const bytes = this.#bytes.subarray(this.#start, this.#tokenizer.end);
+    const heading = this.state.table?.heading ?? "";
+    this.#context.findings.reject(fault.rule, () => fault, () => ({ format: "csv", heading, bytes }));
+  }
+}

@@ -1,0 +1,83 @@
+// A table's header as plain data, which is what annotated and plain CSV both come down to.
+
+import type { ReadPrecision } from "../../codec/time.ts";
+import type { FieldType } from "../../codec/values.ts";
+import type { TextStyle } from "./tokenizer.ts";
+
+/** A cell of the row, with the text that stands in if it is empty. A piece with no cell is just that text. */
+export interface Piece {
+  readonly cell: number | undefined;
+  readonly fallback: string;
+}
+
+/** A value of each row: a cell, a constant, or several of them joined. */
+export interface Column {
+  readonly label: string;
+  readonly pieces: readonly Piece[];
+}
+
+/** `literal` is line protocol's own spelling of any value. */
+export type ValueType = FieldType | "duration" | "base64" | "literal";
+
+export interface FieldColumn extends Column {
+  readonly type: ValueType;
+  /** What follows the type's colon in an annotation. */
+  readonly format: string;
+  /** Whether the type was decided from the first rows. */
+  readonly isInferred: boolean;
+  /** The column that holds the field's key, where the label is not it. */
+  readonly key?: Column | undefined;
+}
+
+export interface TimeColumn extends Column {
+  /** As `TimeOptions.format`. */
+  readonly format: string | undefined;
+  readonly zone: string;
+  readonly precision: ReadPrecision;
+  readonly isInferred: boolean;
+}
+
+export type DecimalMark = "." | ",";
+
+export type TableKind = "plain" | "annotated";
+
+export interface Table extends TextStyle {
+  readonly kind: TableKind;
+  /** The header's cells as they stand, less any empty ones at its end. */
+  readonly header: readonly string[];
+  readonly measurement: Column | undefined;
+  /** In the order of their labels' bytes. */
+  readonly tags: readonly Column[];
+  readonly fields: readonly FieldColumn[];
+  readonly time: TimeColumn | undefined;
+  /** Cells with no name that were empty in the first rows: anything in them later draws a warning. */
+  readonly unnamed: readonly number[];
+  readonly nulls: readonly string[];
+  /** Undefined while nothing has shown it. */
+  readonly decimal: DecimalMark | undefined;
+  /** The lines that an errors file needs above this table's rows. */
+  readonly heading: string;
+}
+
+export function cellColumn(label: string, cell: number, fallback = ""): Column {
+  return { label, pieces: [{ cell, fallback }] };
+}
+
+export function constantColumn(label: string, text: string): Column {
+  return { label, pieces: [{ cell: undefined, fallback: text }] };
+}
+
+/** The pieces of several columns, with a space between each two. */
+export function joinColumns(columns: readonly Column[]): Column {
+  return {
+    label: columns.map((column) => column.label).join(" + "),
+    pieces: columns.flatMap(({ pieces }, i) =>
+      i === 0 ? pieces : [{ cell: undefined, fallback: " " }, ...pieces]
+    ),
+  };
+}
+
+/** The number of cells up to the last that is not empty. */
+export function filledWidth(cells: readonly string[]): number {
+  return cells.findLastIndex((cell) => cell.trim() !== "") + 1;
+}

@@ -1,0 +1,155 @@
+import { Byte, toText } from "../../codec/bytes.ts";
+
+export const enum Found {
+  Row,
+  /** More input is needed to know where the row ends. */
+  Incomplete,
+  /** A quoted cell has no closing quote. */
+  OpenQuote,
+  /** Something other than a separator follows a closing quote. */
+  TextAfterQuote,
+  TooManyCells,
+}
+
+export const MAX_CELLS = 1 << 20;
+
+/** The numbers that are kept for each cell. Start and end leave out a quoted cell's quotes. */
+export const enum Cell {
+  Start,
+  End,
+  IsQuoted,
+  Width,
+}
+
+function isLineEnd(byte: number | undefined): boolean {
+  return byte === Byte.LineFeed || byte === Byte.Return;
+}
+
+/** The offset of the first CR or LF from `from`, or the length of the bytes. */
+export function lineEnd(bytes: Uint8Array, from: number): number {
+  let at = from;
+  while (at < bytes.length && !isLineEnd(bytes[at])) at++;
+  return at;
+}
+
+/**
+ * The offset after the line end at `at`, or -1 if more input could still make it longer. CR CR LF is one line
+ * end: it is what a CRLF becomes when Windows writes it as text.
+ */
+export function afterLineEnd(bytes: Uint8Array, at: number, final: boolean): number {
+  let last = at;
+  while (last < at + 2 && bytes[last] === Byte.Return) last++;
+  if (bytes[last] === Byte.LineFeed) return last + 1;
+  return last === bytes.length && !final ? -1 : Math.min(at + 1, bytes.length);
+}
+
+/**
+ * Cuts CSV into rows and cells. CR, LF and CRLF all end a row. A quote opens a cell only at its start, spaces
+ * aside; anywhere else it is an inch mark.
+ */
+export class Tokenizer {
+  separator: number = Byte.Comma;
+  cells: Int32Array = new Int32Array(64 * Cell.Width);
+  count = 0;
+  /** Where the row ends, before its line end, and where the next starts. */
+  end = 0;
+  next = 0;
+  /** The lines that the row takes. */
+  lines = 0;
+  /** The opening quote of the last quoted cell that was met, if it is faulty or unfinished; otherwise -1. */
+  quoteAt = -1;
+
+  /** After a fault, the row is taken to end with the line on which the faulty cell starts. */
+  scan(bytes: Uint8Array, from: number, final: boolean): Found {
+    const { separator } = this;
+    this.count = 0;
+    this.lines = 1;
+    this.quoteAt = -1;
+    for (let at = from;; at++) {
+      if (this.count === MAX_CELLS) return this.#endAt(bytes, lineEnd(bytes, at), final, Found.TooManyCells);
+      const start = at;
+      at = this.#skipSpaces(bytes, at);
+      if (bytes[at] === Byte.Quote) {
+        const open = this.quoteAt = at;
+        const close = closingQuote(bytes, open);
+        at = close < 0 ? bytes.length : this.#skipSpaces(bytes, close + 1);
+        if (at === bytes.length && !final) return Found.Incomplete;
+        if (close < 0 || (at < bytes.length && bytes[at] !== separator && !isLineEnd(bytes[at]))) {
+          const fault = close < 0 ? Found.OpenQuote : Found.TextAfterQuote;
+          return this.#endAt(bytes, lineEnd(bytes, open), final, fault);
+        }
+        for (let i = open; i < close; i++) if (bytes[i] === Byte.LineFeed) this.lines++;
+        this.quoteAt = -1;
+        this.#add(open + 1, close, 1);
+      } else {
+        while (at < bytes.length && bytes[at] !== separator && !isLineEnd(bytes[at])) at++;
+        this.#add(start, at, 0);
+      }
+      if (bytes[at] !== separator) return this.#endAt(bytes, at, final, Found.Row);
+    }
+  }
+
+  /** Where a cell starts, with its quote. A cell that the row lacks is at the row's end. */
+  offsetOf(index: number): number {
+    if (index >= this.count) return this.end;
+    return this.cells[index * Cell.Width + Cell.Start]! - this.cells[index * Cell.Width + Cell.IsQuoted]!;
+  }
+
+  /** The texts of the row's cells. */
+  texts(bytes: Uint8Array, style: TextStyle): string[] {
+    const { cells } = this;
+    const texts: string[] = [];
+    for (let cell = 0; cell < this.count * Cell.Width; cell += Cell.Width) {
+      const raw = toText(bytes, cells[cell + Cell.Start]!, cells[cell + Cell.End]!);
+      texts.push(cellText(raw, cells[cell + Cell.IsQuoted] === 1, style));
+    }
+    return texts;
+  }
+
+  #skipSpaces(bytes: Uint8Array, from: number): number {
+    let at = from;
+    while (bytes[at] === Byte.Space && this.separator !== Byte.Space) at++;
+    return at;
+  }
+
+  #add(start: number, end: number, isQuoted: number): void {
+    const cell = this.count++ * Cell.Width;
+    if (cell === this.cells.length) {
+      const grown = new Int32Array(cell * 2);
+      grown.set(this.cells);
+      this.cells = grown;
+    }
+    this.cells[cell + Cell.Start] = start;
+    this.cells[cell + Cell.End] = end;
+    this.cells[cell + Cell.IsQuoted] = isQuoted;
+  }
+
+  #endAt(bytes: Uint8Array, end: number, final: boolean, found: Found): Found {
+    this.end = end;
+    this.next = afterLineEnd(bytes, end, final);
+    return this.next < 0 ? Found.Incomplete : found;
+  }
+}
+
+/** The offset of the quote that closes the one at `open`, or -1. */
+export function closingQuote(bytes: Uint8Array, open: number): number {
+  let at = bytes.indexOf(Byte.Quote, open + 1);
+  while (at >= 0 && bytes[at + 1] === Byte.Quote) at = bytes.indexOf(Byte.Quote, at + 2);
+  return at;
+}
+
+export interface TextStyle {
+  /** Whether spaces and tabs around a cell with no quotes are dropped. */
+  readonly trims: boolean;
+  /** Whether the file's lines end in CR alone, which then is a line break inside a cell too. */
+  readonly returnEndsLine: boolean;
+}
+
+export function cellText(raw: string, isQuoted: boolean, { trims, returnEndsLine }: TextStyle): string {
+  if (isQuoted) return raw.replaceAll('""', '"').replace(returnEndsLine ? /\r\n?/g : /\r\n/g, "\n");
+  if (!trims) return raw;
+  let [start, end] = [0, raw.length];
+  while (start < end && (raw[start] === " " || raw[start] === "\t")) start++;
+  while (start < end && (raw[end - 1] === " " || raw[end - 1] === "\t")) end--;
+  return raw.slice(start, end);
+}

@@ -1,0 +1,100 @@
+import { Byte, find, hasBom, toText } from "../codec/bytes.ts";
+import { Scan, Scanner } from "../codec/scanner.ts";
+import type { Format } from "../core/report/finding.ts";
+
+/** Formats are told from no more than this much of an input. */
+export const HEAD_LENGTH = 1 << 16;
+
+const EXTENSIONS: Readonly<Record<Format, RegExp>> = {
+  lp: /\.(lp|line|lines)$/i,
+  csv: /\.(csv|tsv|tab|psv)$/i,
+  json: /\.(json|jsonl|ndjson)$/i,
+};
+
+const SAVE_AS_CSV = "open it in a spreadsheet and save the sheet as CSV";
+
+const SIGNATURES: readonly (readonly [RegExp, string, string])[] = [
+  [/^504b0304/, "a workbook or a ZIP archive, not text", `${SAVE_AS_CSV}, or unzip it`],
+  [/^d0cf11e0/, "an Excel 97 workbook, not text", SAVE_AS_CSV],
+  [/^255044462d/, "a PDF document, not text", "export the data as CSV"],
+  [/^5041523115/, "a Parquet file, not text", "export the data as CSV"],
+  [/^53514c69746520666f726d61/, "an SQLite database, not text", "export the table as CSV"],
+  [/^16d116d1/, "a TSM file, not text", "turn it into line protocol with influx_inspect export"],
+  [/^28b52ffd/, "compressed with zstd", "pipe it in: zstd -dc FILE | lpkit …"],
+  [/^425a683[1-9]314159/, "compressed with bzip2", "pipe it in: bzip2 -dc FILE | lpkit …"],
+  [/^fd377a585a/, "compressed with xz", "pipe it in: xz -dc FILE | lpkit …"],
+  [
+    /^1f8b08/,
+    "compressed with gzip",
+    "leave out --compression none, or unpack it if it was compressed twice",
+  ],
+  [/^(89504e47|ffd8ff)/, "an image, not text", "lpkit reads CSV, JSON and line protocol"],
+];
+
+/** What a file is, and what to do about it, if its first bytes show that it is not text. */
+export function describeBinary(
+  head: Uint8Array,
+  format: Format | undefined,
+): readonly [string, string] | undefined {
+  const hex = Array.from(head.subarray(0, 12), (byte) => byte.toString(16).padStart(2, "0")).join("");
+  const known = SIGNATURES.find(([signature]) => signature.test(hex));
+  if (known) return [known[1], known[2]];
+  // A string field may hold any byte, so input that is said to be line protocol gets the benefit of the doubt.
+  if (format === "lp" || format === "json") return undefined;
+  const sample = head.subarray(0, 1024);
+  const controls = sample.filter((byte) =>
+    byte < Byte.Space && (byte < Byte.Tab || byte > Byte.Return) && byte !== 27
+  );
+  if (controls.length < 3 || controls.length < sample.length / 20) return undefined;
+  return [
+    "binary data, not text",
+    "lpkit reads CSV, JSON and line protocol; for text, name its --format or --encoding",
+  ];
+}
+
+export function formatByName(fileName: string): Format | undefined {
+  const name = fileName.replace(/\.gz$/i, "");
+  return (["lp", "csv", "json"] as const).find((format) => EXTENSIONS[format].test(name));
+}
+
+/** Whether the first line ends in a carriage return alone, as on classic Mac OS. */
+export function endsLinesWithReturn(head: Uint8Array): boolean {
+  const first = find(head, Byte.Return, 0, Math.min(head.length, HEAD_LENGTH));
+  return head[first] === Byte.Return && head[first + 1] !== Byte.LineFeed &&
+    !head.subarray(0, first).includes(10);
+}
+
+/**
+ * The format that the first lines look like. Unless `isAll`, it is undefined while they are inconclusive.
+ */
+export function formatByContent(whole: Uint8Array, isAll: boolean): Format | undefined {
+  const head = whole.subarray(hasBom(whole) ? 3 : 0, HEAD_LENGTH);
+  const isLast = isAll || whole.length >= HEAD_LENGTH;
+  const scanner = new Scanner({ returnEndsLine: endsLinesWithReturn(head) });
+  const doubtful: string[] = [];
+  for (let at = 0; at < head.length && doubtful.length < 5; at = scanner.next) {
+    const found = scanner.scan(head, at, head.length, isLast);
+    if (found === Scan.Point) return "lp";
+    const line = toText(head, scanner.start, found === Scan.Incomplete ? head.length : scanner.end).trim();
+    if (
+      doubtful.length === 0 && /^(\{\s*("|\}|$)|\[\s*(\{|\]|$))/.test(line) &&
+      (line.length > 1 || isLast || found !== Scan.Incomplete)
+    ) return "json";
+    if (found === Scan.Incomplete) break;
+    if (/^"?(sep=.|#(datatype|group|default|constant|concat|timezone)\b)/i.test(line)) return "csv";
+    if (/^# (INFLUXDB EXPORT|DDL|DML)/.test(line)) return "lp";
+    if (line !== "" && !line.startsWith("#")) doubtful.push(line);
+    if (doubtful.length === 2 && doubtful.every(looksLikeRow)) return "csv";
+  }
+  if (!isLast && doubtful.length < 5) return undefined;
+  return doubtful.some(looksLikeRow) && !doubtful.slice(0, 1).every(looksLikePoint) ? "csv" : "lp";
+}
+
+function looksLikePoint(line: string): boolean {
+  return /^[^\s,;"|]*(,[^\s,=]*=|[ \t]+[^\s,;=|]*=)/.test(line.slice(0, 1000)) ||
+    /^\S+ [^,;]*=.* \d{10,}$/.test(line.slice(0, 1000));
+}
+
+function looksLikeRow(line: string): boolean {
+  return /[,;\t|]/.test(line) && !looksLikePoint(line);
+}

@@ -1,0 +1,105 @@
+import { NO_BYTES } from "../codec/bytes.ts";
+import { diagnose, tooLong } from "../codec/diagnose.ts";
+import { DIALECTS } from "../codec/dialect.ts";
+import { Scan } from "../codec/scanner.ts";
+import type { Origin } from "../core/batch/batch.ts";
+import { Batcher, INPUT_START } from "../core/batch/batcher.ts";
+import type { Format, Place, SourceRecord } from "../core/report/finding.ts";
+import { placeIn } from "../core/report/place.ts";
+import { Source } from "../core/simd/row_layout.ts";
+import type { ReaderContext } from "./reader.ts";
+
+/** Line protocol that a reader has made, with the way back to the rows that it was made from. */
+export interface ConvertedRows {
+  readonly lines: Uint8Array;
+  readonly count: number;
+  /** A {@link Source} for each line. */
+  readonly sources: Int32Array;
+  /** The bytes that `sources` points into. */
+  readonly input: Uint8Array;
+  readonly firstLine: number;
+  readonly heading: () => string;
+}
+
+/** Passes converted rows to the sink, scanned if it wants batches, with places in the original input. */
+export class LineOutlet {
+  readonly #context: ReaderContext;
+  readonly #format: Format;
+  #batcher: Batcher | undefined;
+  #rows: ConvertedRows = {
+    lines: NO_BYTES,
+    count: 0,
+    sources: new Int32Array(0),
+    input: NO_BYTES,
+    firstLine: 1,
+    heading: () => "",
+  };
+
+  constructor(context: ReaderContext, format: Format) {
+    this.#context = context;
+    this.#format = format;
+  }
+
+  pass(rows: ConvertedRows): void {
+    if (rows.count === 0) return;
+    if (this.#context.sink.lines) return this.#context.sink.lines(rows.lines, rows.count);
+    this.#rows = rows;
+    (this.#batcher ??= this.#createBatcher()).run(rows.lines, true);
+  }
+
+  #createBatcher(): Batcher {
+    const { settings, sink } = this.#context;
+    const origin: Origin = {
+      isVerbatim: false,
+      line: (start) => this.#rows.firstLine + this.#rows.sources[this.#rowAt(start) + Source.Line]!,
+      place: (start) => this.#place(start),
+      source: (start) => this.#source(start),
+    };
+    return new Batcher(
+      { dialect: DIALECTS[settings.dialect], maxLength: Infinity },
+      settings.simdFrom,
+      origin,
+      {
+        batch: (batch) => sink.batch(batch),
+        other: (found, from) => this.#refuse(found, from),
+      },
+    );
+  }
+
+  /** A server's grammar can refuse a line that the default one takes, as InfluxDB 3 does with `a\\ b`. */
+  #refuse(found: Scan, from: number): void {
+    const { scanner } = this.#batcher!;
+    const { rule, words } = found === Scan.Fault ? diagnose(scanner) : tooLong(from, scanner.maxLength);
+    this.#context.findings.reject(rule, () => {
+      const [message, help] = words();
+      return { ...this.#place(from), message: `as line protocol for this server, ${message}`, help };
+    }, () => this.#source(from));
+    scanner.next = INPUT_START + this.#rows.sources[this.#rowAt(from) + Source.OutputEnd]!;
+  }
+
+  /** The index in `sources` of the row whose line holds an offset of the scanned bytes. */
+  #rowAt(offset: number): number {
+    const { sources, count } = this.#rows;
+    let low = 0;
+    for (let high = count - 1; low < high;) {
+      const middle = (low + high) >> 1;
+      if (sources[middle * Source.Width + Source.OutputEnd]! > offset - INPUT_START) high = middle;
+      else low = middle + 1;
+    }
+    return low * Source.Width;
+  }
+
+  #place(offset: number): Place {
+    const { sources, input, firstLine } = this.#rows;
+    const row = this.#rowAt(offset);
+    const [start, end] = [sources[row + Source.Start]!, sources[row + Source.End]!];
+    return placeIn({ bytes: input, start, end, line: firstLine + sources[row + Source.Line]! }, start);
+  }
+
+  #source(offset: number): SourceRecord {
+    const { sources, input, heading } = this.#rows;
+    const row = this.#rowAt(offset);
+    const bytes = input.subarray(sources[row + Source.Start]!, sources[row + Source.End]!);
+    return { format: this.#format, heading: heading(), bytes };
+  }
+}

@@ -1,0 +1,48 @@
+import type { Batch } from "../../core/batch/batch.ts";
+import { ShapeCache } from "../../core/batch/shape.ts";
+import { type Findings, timesOver } from "../../core/report/finding.ts";
+import { duplicateTagWords, findRepeatedKey } from "./name_checks.ts";
+import { hasUsualTime, likelierUnit, recordPrecisionWords, usualDigits } from "./precision.ts";
+
+/** What every command checks beyond the grammar: duplicate tags, and timestamps in another unit. */
+export class BasicChecks {
+  readonly #findings: Findings;
+  readonly #repeatedTag = new ShapeCache<number>();
+  #batch: Batch | undefined;
+  #digits = 0;
+
+  constructor(findings: Findings) {
+    this.#findings = findings;
+  }
+
+  /** Whether the record is refused. Call {@link report} next, once the records before it are dealt with. */
+  refuses(batch: Batch, record: number): boolean {
+    if (batch !== this.#batch) {
+      this.#batch = batch;
+      this.#digits = usualDigits(batch.precision);
+    }
+    const shape = batch.shape(record);
+    const repeated = this.#repeatedTag.get(shape) ??
+      this.#repeatedTag.set(shape, findRepeatedKey(shape, 0, shape.tagCount));
+    if (repeated < 0 && !hasUsualTime(batch, record, this.#digits)) this.#checkUnit(batch, record);
+    return repeated >= 0;
+  }
+
+  report(batch: Batch, record: number): void {
+    const shape = batch.shape(record);
+    const column = this.#repeatedTag.get(shape)!;
+    this.#findings.reject("duplicate-tag", () => {
+      const [message, help] = duplicateTagWords(shape.keys[column]!);
+      return { ...batch.place(record, batch.keyStart(record, column)), message, help };
+    }, () => batch.source(record));
+  }
+
+  #checkUnit(batch: Batch, record: number): void {
+    const unit = likelierUnit(batch, record);
+    if (!unit) return;
+    this.#findings.tally("wrong-precision", unit, 1, () => {
+      const [message, help] = recordPrecisionWords(batch, record, unit);
+      return timesOver({ ...batch.place(record, batch.timeStart(record)), message, help });
+    });
+  }
+}

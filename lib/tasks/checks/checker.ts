@@ -1,0 +1,178 @@
+import { Quirk, Row } from "../../codec/grammar.ts";
+import { KEY_SEPARATOR_LENGTH } from "../../codec/line_builder.ts";
+import type { Batch, Context } from "../../core/batch/batch.ts";
+import { contextKey } from "../../core/batch/context.ts";
+import type { Shape } from "../../core/batch/shape.ts";
+import type { Detail, Findings } from "../../core/report/finding.ts";
+import { checkBucketSchema } from "./bucket_schema.ts";
+import { DuplicateFinder } from "./duplicates.ts";
+import { checkLengths } from "./length_checks.ts";
+import { checkNames } from "./name_checks.ts";
+import { type CheckOptions, detail, Policy, type Problem } from "./policy.ts";
+import { isUsualTime, usualDigits } from "./precision.ts";
+import { NO_PROBLEMS, Problems } from "./problems.ts";
+import { MAX_NAMES, Schema, type Tables } from "./schema.ts";
+import { EARLY_SPACE, findMiscut, findQuirk, MISCUT_WORDS, SPELLINGS } from "./spelling_checks.ts";
+import { checkTime } from "./time_checks.ts";
+
+/** What is wrong with every record of a shape, for as long as the schema stays at this version. */
+interface Verdict {
+  readonly shape: Shape;
+  readonly problems: readonly Problem[];
+  readonly version: number;
+}
+
+const KEPT_VERDICTS = 1024;
+
+/** Says what a server would do with each record. A record with nothing wrong allocates nothing. */
+export class Checker {
+  /** The name of the input, for findings that point back at an earlier file. */
+  file = "";
+  readonly schema: Schema;
+  readonly #policy: Policy;
+  readonly #findings: Findings;
+  /** Both go by a shape's index in its batch, and hold within one context. */
+  #cleanShapes: (Shape | undefined)[] = [];
+  #verdicts: (Verdict | undefined)[] = [];
+  readonly #duplicates: DuplicateFinder | undefined;
+  readonly #spellings: readonly (readonly [Quirk, Problem])[];
+  readonly #miscut: Problem | undefined;
+  readonly #quirkMask: number;
+  /** A record up to this length cannot pass any limit on a length. */
+  readonly #safeLength: number;
+  readonly #checksEveryTime: boolean;
+  #batch: Batch | undefined;
+  #context: Context | undefined;
+  #scope = "";
+  #digits = 0;
+  #isRefused = false;
+
+  constructor(options: CheckOptions, findings: Findings, tables?: Tables) {
+    const policy = this.#policy = new Policy(options);
+    this.#findings = findings;
+    this.schema = new Schema(policy, tables);
+    this.#duplicates = options.duplicates && policy.severity("overwrite") ? new DuplicateFinder() : undefined;
+    this.#spellings = SPELLINGS.flatMap(({ quirk, name, words }) => {
+      const problem = policy.problem(name, () => words);
+      return problem ? [[quirk, problem] as const] : [];
+    });
+    this.#miscut = policy.problem("miscut", () => MISCUT_WORDS);
+    this.#quirkMask = this.#spellings.reduce((mask, [quirk]) => mask | quirk, this.#miscut ? EARLY_SPACE : 0);
+    const limits = (["seriesKey", "name", "string"] as const).map((limit) => policy.safeAmount(limit));
+    this.#safeLength = Math.min(2 ** 30, ...limits) - KEY_SEPARATOR_LENGTH;
+    this.#checksEveryTime = options.oldestSecond !== undefined || this.#duplicates !== undefined;
+  }
+
+  /** Reports on a record, and says whether it is free of errors. */
+  passes(batch: Batch, record: number): boolean {
+    return this.#skipOrdinary(batch, record, record + 1) > record || this.#examine(batch, record);
+  }
+
+  /** Reports on all the records of a batch, and says how many are free of errors. */
+  countPassing(batch: Batch): number {
+    let passing = batch.count;
+    for (let record = 0; (record = this.#skipOrdinary(batch, record, batch.count)) < batch.count; record++) {
+      if (!this.#examine(batch, record)) passing--;
+    }
+    return passing;
+  }
+
+  /** The first record from `from` that needs a closer look, or `to`. Nearly every record ends here. */
+  #skipOrdinary(batch: Batch, from: number, to: number): number {
+    if (batch !== this.#batch || batch.context !== this.#context) this.#enter(batch);
+    if (this.#checksEveryTime) return from;
+    const { rows, shapes, bytes } = batch;
+    const cleanShapes = this.#cleanShapes;
+    const quirkMask = this.#quirkMask;
+    const safeLength = this.#safeLength;
+    const digits = this.#digits;
+    let cleanIndex = -1;
+    for (let record = from, row = from * Row.Width; record < to; record++, row += Row.Width) {
+      const index = rows[row + Row.Shape]!;
+      const end = rows[row + Row.End]!;
+      if (index !== cleanIndex && cleanShapes[index] !== shapes[index]) return record;
+      cleanIndex = index;
+      if ((rows[row + Row.Quirks]! & quirkMask) !== 0 || end - rows[row + Row.Start]! > safeLength) {
+        return record;
+      }
+      if (!isUsualTime(bytes, rows[row + Row.Time]!, end, digits)) return record;
+    }
+    return to;
+  }
+
+  #enter(batch: Batch): void {
+    this.#cleanShapes = [];
+    this.#verdicts = [];
+    this.#scope = contextKey(batch.context);
+    this.#batch = batch;
+    this.#context = batch.context;
+    this.#digits = usualDigits(batch.precision);
+  }
+
+  #examine(batch: Batch, record: number): boolean {
+    this.#isRefused = false;
+    const quirks = batch.quirks(record) & this.#quirkMask;
+    if (quirks !== 0) this.#checkSpelling(batch, record, quirks);
+    const problems = this.#problemsOfShape(batch, record);
+    for (let i = 0; i < problems.length; i++) this.#report(batch, record, problems[i]);
+    if (this.#policy.options.syntaxOnly) return !this.#isRefused;
+    if (batch.end(record) - batch.start(record) > this.#safeLength) {
+      for (const problem of checkLengths(batch, record, this.#policy)) this.#report(batch, record, problem);
+    }
+    const ofTime = batch.hasTime(record) ? checkTime(batch, record, this.#digits, this.#policy) : NO_PROBLEMS;
+    if (ofTime.length > 0) this.#reportTime(batch, record, ofTime);
+    const overwrite = this.#isRefused ? undefined : this.#duplicates?.add(batch, record, this.file);
+    if (overwrite) {
+      this.#report(batch, record, this.#policy.problem("overwrite", overwrite.words, overwrite.column));
+    }
+    return !this.#isRefused;
+  }
+
+  #problemsOfShape(batch: Batch, record: number): readonly Problem[] {
+    const shape = batch.shape(record);
+    const index = batch.rows[record * Row.Width + Row.Shape]!;
+    if (this.#cleanShapes[index] === shape) return NO_PROBLEMS;
+    const { schema } = this;
+    const { version } = schema;
+    const known = this.#verdicts[index % KEPT_VERDICTS];
+    if (known?.shape === shape && known.version === version) return known.problems;
+    const problems = new Problems();
+    if (this.#policy.options.syntaxOnly) checkNames(shape, this.#policy, problems);
+    else if (shape.columnCount > MAX_NAMES) schema.passOver(shape, problems);
+    else {
+      checkNames(shape, this.#policy, problems);
+      checkBucketSchema(shape, this.#policy, problems);
+      schema.admit(shape, this.#scope, { file: this.file, line: batch.line(record) }, problems);
+    }
+    while (this.#cleanShapes.length <= index) this.#cleanShapes.push(undefined);
+    if (problems.list.length === 0) this.#cleanShapes[index] = shape;
+    else this.#verdicts[index % KEPT_VERDICTS] = { shape, version, problems: problems.list };
+    return problems.list;
+  }
+
+  #checkSpelling(batch: Batch, record: number, quirks: number): void {
+    for (let i = 0; i < this.#spellings.length; i++) {
+      const [quirk, problem] = this.#spellings[i]!;
+      if (quirks & quirk) this.#report(batch, record, problem, () => findQuirk(batch, record, quirk));
+    }
+    const miscutAt = quirks & EARLY_SPACE ? findMiscut(batch, record) : -1;
+    if (miscutAt >= 0) this.#report(batch, record, this.#miscut, () => miscutAt);
+  }
+
+  #reportTime(batch: Batch, record: number, problems: readonly Problem[]): void {
+    for (const problem of problems) this.#report(batch, record, problem, () => batch.timeStart(record));
+  }
+
+  #report(batch: Batch, record: number, problem: Problem | undefined, offset?: () => number): void {
+    if (!problem) return;
+    const describe = (): Detail => {
+      const at = offset?.() ??
+        (problem.column === undefined ? batch.start(record) : batch.keyStart(record, problem.column));
+      return detail(batch.place(record, at), problem.words());
+    };
+    if (problem.severity === "warning") return this.#findings.warn(problem.rule, describe);
+    if (this.#isRefused) return this.#findings.error(problem.rule, describe, true);
+    this.#isRefused = true;
+    this.#findings.reject(problem.rule, describe, () => batch.source(record));
+  }
+}

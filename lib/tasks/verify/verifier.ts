@@ -1,0 +1,77 @@
+import type { Batch } from "../../core/batch/batch.ts";
+import type { Findings, Format } from "../../core/report/finding.ts";
+import type { Aside } from "../../formats/reader.ts";
+import type { Input } from "../../io/inputs.ts";
+import type { Consumer } from "../../pipeline/pipeline.ts";
+import type { Sharing, Task, TaskFactory, TaskSpec } from "../../pipeline/worker_job.ts";
+import { AsideChecks } from "../checks/aside_checks.ts";
+import { Checker } from "../checks/checker.ts";
+import { type CheckOptions, Policy } from "../checks/policy.ts";
+import type { Tables } from "../checks/schema.ts";
+
+export interface VerifySpec extends TaskSpec {
+  readonly name: "verify";
+  readonly options: CheckOptions;
+  readonly tables: Tables;
+}
+
+/** A larger schema takes longer to copy to a worker than the worker would save. */
+const MAX_SHARED_NAMES = 20_000;
+
+/** Checks every record, and counts those that pass. It serves the main thread and the workers alike. */
+export class Verifier implements Consumer, Task<number>, Sharing<number> {
+  points = 0;
+  readonly sharing: Sharing<number> | undefined;
+  readonly #options: CheckOptions;
+  readonly #checker: Checker;
+  readonly #asides: AsideChecks;
+  /** The default grammar leaves nothing to check in a record that the reader has accepted. */
+  readonly #onlyCounts: boolean;
+  #spec: VerifySpec | undefined;
+  #specVersion = -1;
+
+  constructor(options: CheckOptions, findings: Findings, tables?: Tables) {
+    this.#options = options;
+    this.#checker = new Checker(options, findings, tables);
+    this.#asides = new AsideChecks(new Policy(options), findings);
+    this.#onlyCounts = options.syntaxOnly === true && options.target.name === undefined;
+    this.sharing = options.duplicates ? undefined : this;
+  }
+
+  begin(input: Input, _: Format, wideEncoding?: string): void {
+    this.#checker.file = input.name;
+    if (wideEncoding !== undefined) this.#asides.reportEncoding(wideEncoding);
+  }
+
+  batch(batch: Batch): void {
+    this.points += this.#onlyCounts ? batch.count : this.#checker.countPassing(batch);
+  }
+
+  aside(aside: Aside): void {
+    this.#asides.check(aside);
+  }
+
+  start(): void {
+    this.points = 0;
+  }
+
+  finish(): number {
+    return this.points;
+  }
+
+  spec(): VerifySpec | undefined {
+    const { tables, names, version } = this.#checker.schema;
+    if (version !== this.#specVersion) {
+      this.#spec = names > MAX_SHARED_NAMES ? undefined : { name: "verify", options: this.#options, tables };
+      this.#specVersion = version;
+    }
+    return this.#spec;
+  }
+
+  merge(points: number): void {
+    this.points += points;
+  }
+}
+
+export const createVerifyTask: TaskFactory<VerifySpec> = ({ options, tables }, findings) =>
+  new Verifier(options, findings, tables);
