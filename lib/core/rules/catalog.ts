@@ -1,5 +1,6 @@
 // Every rule that a finding can name. A name, once released, is never changed or reused.
 
+import { BINARY_RULES } from "./binary.ts";
 import { CSV_RULES } from "./csv.ts";
 import { INPUT_RULES } from "./input.ts";
 import { INSPECT_RULES } from "./inspect.ts";
@@ -13,6 +14,7 @@ export const RULES = {
   ...SERVER_RULES,
   ...INPUT_RULES,
   ...CSV_RULES,
+  ...BINARY_RULES,
   ...WRITE_RULES,
   ...INSPECT_RULES,
   ...TRANSFORM_RULES,
