@@ -11,11 +11,11 @@ import {
   VALUE_TYPES,
   valuesOf,
 } from "./annotations.ts";
-import { checkLabel, repeatedLabel, splitLists, unknownColumn, wantsNoTime } from "./labels.ts";
-import { type CsvSettings, LAYOUT_HELP, timeFormatProblem } from "./options.ts";
-import { errorAt, joinCells, type Row } from "./row.ts";
-import { Remark } from "./row_converter.ts";
-import { writeSettingsNote } from "./settings_note.ts";
+import { checkLabel, repeatedLabel, splitLists, unknownColumn, wantsNoTime } from "../table/labels.ts";
+import { LAYOUT_HELP, type TableSettings, timeFormatProblem } from "../table/options.ts";
+import { errorAt, joinCells, placeOfCell, type Row } from "./row.ts";
+import { Remark } from "../table/row_converter.ts";
+import { writeSettingsNote } from "../table/settings_note.ts";
 import {
   type Column,
   constantColumn,
@@ -24,7 +24,7 @@ import {
   joinColumns,
   type Table,
   type TimeColumn,
-} from "./table.ts";
+} from "../table/table.ts";
 
 /** Columns that every Flux result has, and that nobody expects to be written. */
 const FLUX_COLUMNS = ["result", "table", "_start", "_stop"];
@@ -73,7 +73,7 @@ class Casting {
     else if (role === "tag") {
       this.tags.set(label, this.#replace(this.tags.get(label), column, "tag of that name"));
     } else if (role === "field" || !isKeyed) {
-      if (this.fields.has(label)) throw repeatedLabel(label, column.labelAt);
+      if (this.fields.has(label)) throw repeatedLabel(label, placeOfCell(...column.labelAt));
       this.fields.set(label, column);
     } else if (!FLUX_COLUMNS.includes(label)) {
       this.drop(column, "the table's field is that of _field and _value");
@@ -82,7 +82,7 @@ class Casting {
 }
 
 /** Lets the flags for plain CSV overrule what the annotations say about a column. */
-function applyFlags(columns: readonly DeclaredColumn[], settings: CsvSettings): DeclaredColumn[] {
+function applyFlags(columns: readonly DeclaredColumn[], settings: TableSettings): DeclaredColumn[] {
   const types = new Map(settings.fieldTypes);
   const isOut = ({ label, role }: DeclaredColumn): boolean =>
     !!settings.ignore?.includes(label) || !!settings.time?.includes(label) ||
@@ -98,7 +98,7 @@ function fieldOf(column: DeclaredColumn, key?: Column): FieldColumn {
   const { label, type: name, format, labelAt, typeAt } = column;
   const type = name === "" || name === "field" || name === "tag" ? "literal" : VALUE_TYPES.get(name);
   if (!type) throw unknownType(column);
-  checkLabel(label, "field key", labelAt);
+  checkLabel(label, "field key", () => placeOfCell(...labelAt));
   if (type === "boolean" && format !== "" && !format.includes(":")) {
     const message = `column ${quote(label)}: the format ${quote(format)} is not two lists`;
     throw errorAt(...typeAt, "invalid-annotation", message, "write them as in boolean:yes,on:no,off");
@@ -106,7 +106,7 @@ function fieldOf(column: DeclaredColumn, key?: Column): FieldColumn {
   return { ...bare(column), type, format, isInferred: false, key: key && bare(key) };
 }
 
-function timeOf(columns: readonly DeclaredColumn[], settings: CsvSettings): TimeColumn | undefined {
+function timeOf(columns: readonly DeclaredColumn[], settings: TableSettings): TimeColumn | undefined {
   const [first] = columns;
   if (!first) return undefined;
   const isDeclared = first.role === "time" || first.label === "_time";
@@ -124,7 +124,7 @@ function timeOf(columns: readonly DeclaredColumn[], settings: CsvSettings): Time
 export function annotatedHeading(
   annotations: readonly Annotation[],
   header: Row,
-  settings: CsvSettings,
+  settings: TableSettings,
 ): string {
   const separator = settings.separator!;
   const trims = isPadded(annotations, header);
@@ -143,7 +143,7 @@ export function annotatedHeading(
 export function annotatedTable(
   annotations: readonly Annotation[],
   header: Row,
-  given: CsvSettings,
+  given: TableSettings,
   returnEndsLine: boolean,
 ): { table: Table; warnings: readonly Remark[] } {
   const trims = isPadded(annotations, header);
@@ -161,7 +161,7 @@ export function annotatedTable(
     warnings.push(new Remark("unused-flag", "", 0, message, "lpkit transform renames measurements"));
   }
   const tags = [...casting.tags.values()].sort((a, b) => compareUtf8(a.label, b.label));
-  for (const tag of tags) checkLabel(tag.label, "tag key", tag.labelAt);
+  for (const tag of tags) checkLabel(tag.label, "tag key", () => placeOfCell(...tag.labelAt));
   const timeColumns = settings.time && !wantsNoTime(settings, labels)
     ? settings.time.flatMap((name) => declared.find(({ label }) => label === name) ?? [])
     : [casting.time ?? []].flat();

@@ -3,7 +3,7 @@
 import { list, plural, quote } from "../../codec/quote.ts";
 import { closest } from "../../core/report/suggest.ts";
 import { errorAt, type Row } from "./row.ts";
-import { filledWidth, type Piece, type ValueType } from "./table.ts";
+import { filledWidth, type Piece, type ValueType } from "../table/table.ts";
 
 export const ANNOTATIONS = ["datatype", "group", "default", "constant", "concat", "timezone"] as const;
 

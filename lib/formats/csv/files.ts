@@ -2,18 +2,19 @@
 
 import { endsLinesWithReturn } from "../detect.ts";
 import type { Reader, ReaderContext } from "../reader.ts";
-import { describePlain } from "./describe.ts";
+import type { Warn } from "../table/fault.ts";
+import { describePlain } from "../table/describe.ts";
 import { HeaderFlag } from "./header_flag.ts";
 import { findAnnotated, showsDecimalCommas } from "./infer/annotated.ts";
 import { hasFullSample, type Head, headOf } from "./infer/head.ts";
 import { findLayout, type Layout } from "./infer/header.ts";
 import { decidePlain, warnOfSkipped } from "./infer/plain.ts";
-import { Sample, type Warn } from "./infer/sample.ts";
-import { suggestTags } from "./infer/tags.ts";
-import type { CsvOptions, CsvSettings } from "./options.ts";
-import { plainTable } from "./plain_table.ts";
+import { FirstRows } from "./infer/first_rows.ts";
+import { suggestTags } from "../table/infer/tags.ts";
+import type { TableOptions, TableSettings } from "../table/options.ts";
 import { CsvReader } from "./reader.ts";
 import { type CsvState, NO_TABLE } from "./state.ts";
+import { plainCsvTable } from "./tables.ts";
 
 export interface CsvFile {
   /** Whether these first bytes are enough to decide from. `isLate` says that more are slow to come. */
@@ -34,13 +35,13 @@ const PATIENT_ROWS = 10;
 const ANY_TAG = (): string => "if a column tells the rows apart, name it with --tag";
 
 export class CsvFiles {
-  readonly #options: CsvOptions;
-  readonly #given: CsvSettings;
+  readonly #options: TableOptions;
+  readonly #given: TableSettings;
   readonly #header: HeaderFlag;
   #previous: CsvReader | undefined;
 
-  constructor(options: CsvOptions) {
-    const { header = [], skipHeader: _, onDecided: __, ...given } = this.#options = options;
+  constructor(options: TableOptions) {
+    const { header = [], skipHeader: _, onDecided: __, storedTypes: ___, ...given } = this.#options = options;
     this.#given = given;
     this.#header = new HeaderFlag(header);
   }
@@ -115,12 +116,19 @@ export class CsvFiles {
     }
     const layout = found as Layout;
     const labels = this.#header.labels(layout.separator);
-    const { body, settings, dataLine } = decidePlain(head, layout, labels, blank.given, fileName, warn);
-    const table = plainTable(body.header, body.labels, settings, returnEndsLine);
+    const { sample, header, settings, dataLine } = decidePlain(
+      head,
+      layout,
+      labels,
+      blank.given,
+      fileName,
+      warn,
+    );
+    const table = plainCsvTable(sample, settings, returnEndsLine);
     onDecided?.(describePlain(fileName || "The input", table, settings), "plain");
     const skipLines = Math.max(dataLine, head.line) - 1;
-    const state: CsvState = { ...blank, kind: "plain", settings, header: body.header, table, skipLines };
-    return new CsvReader(context, state, { overwriteHelp: () => suggestTags(body, table) });
+    const state: CsvState = { ...blank, kind: "plain", settings, header, table, skipLines };
+    return new CsvReader(context, state, { overwriteHelp: () => suggestTags(sample, table) });
   }
 
   /** What heads this file: a file of annotations alone before it, or else the rows of `--header`. */
@@ -144,7 +152,7 @@ export class CsvFiles {
     const state = this.#heading(blank, separator);
     const isHeaded = state.annotations.length > 0 ||
       this.#header.isAnnotated(separator, !!this.#given.plainLabels);
-    const sample = new Sample(head, separator, 1);
+    const sample = new FirstRows(head, separator, 1);
     // A file with no rows has nothing to decide, and either kind of reader passes over it.
     if (isHeaded || (rows === 0 && !header && !sample.fault)) return { state, separator, line: head.line };
     // As in `influx write`, a file goes on with the table of the one before, unless it has a header of its own.

@@ -3,7 +3,7 @@ import { isAnnotatedHeader } from "./infer/annotated.ts";
 import { separatorNamedBy } from "./infer/head.ts";
 import { readRows, type Row } from "./row.ts";
 import { afterAnnotation, type CsvState } from "./state.ts";
-import { filledWidth } from "./table.ts";
+import { filledWidth } from "../table/table.ts";
 
 /** The rows of `--header`. Each is written with commas, or else with the file's own separator. */
 export class HeaderFlag {

@@ -6,27 +6,28 @@ import { closest } from "../../core/report/suggest.ts";
 import { NOTE_PREFIX } from "../errors_text.ts";
 import type { Reader, ReaderContext } from "../reader.ts";
 import { annotationName, ANNOTATIONS, isHashed, isPerColumn } from "./annotations.ts";
-import { describeAnnotated } from "./describe.ts";
-import type { CsvOptions } from "./options.ts";
-import { Outflow, type OverwriteHelp } from "./outflow.ts";
-import { encodingFault, type Fault, faultError, keepRow, placeOfCell, rowFault } from "./row.ts";
-import { Remark } from "./row_converter.ts";
-import { readSettingsNote } from "./settings_note.ts";
+import { type Fault, faultError } from "../table/fault.ts";
+import { describeAnnotated } from "../table/describe.ts";
+import type { TableOptions } from "../table/options.ts";
+import { type OverwriteHelp, RowCollector } from "../table/row_collector.ts";
+import { encodingFault, keepRow, placeOfCell, rowFault } from "./row.ts";
+import { Remark } from "../table/row_converter.ts";
+import { readSettingsNote } from "../table/settings_note.ts";
 import { afterAnnotation, type CsvState, isErrorHeader, NO_TABLE, strandedConstant } from "./state.ts";
-import { filledWidth, type Table } from "./table.ts";
+import { filledWidth, type Table } from "../table/table.ts";
 import { Tables } from "./tables.ts";
 import { afterLineEnd, Found, lineEnd, Tokenizer } from "./tokenizer.ts";
 
 /** What only the main thread's reader has. */
 export interface Lead {
-  readonly onDecided?: CsvOptions["onDecided"];
+  readonly onDecided?: TableOptions["onDecided"];
   readonly overwriteHelp: OverwriteHelp;
 }
 
-/** After this many rows on end that the lane could not take, it is offered only every such row. */
+/** After this many rows on end that the SIMD converter could not take, it is offered only every such row. */
 const PATIENCE = 8;
 
-/** Reads CSV of both kinds. The lane takes the ordinary rows, and every other comes through here. */
+/** Reads CSV of both kinds. The SIMD converter takes the ordinary rows, and every other comes through here. */
 export class CsvReader implements Reader<CsvState> {
   readonly format = "csv";
   line = 1;
@@ -35,7 +36,7 @@ export class CsvReader implements Reader<CsvState> {
   readonly #lead: Lead | undefined;
   readonly #tokenizer = new Tokenizer();
   readonly #tables = new Tables();
-  readonly #outflow: Outflow;
+  readonly #collector: RowCollector;
   /** The piece of input, and the row of it that is being looked at. */
   #bytes: Uint8Array = new Uint8Array(0);
   #start = 0;
@@ -44,22 +45,22 @@ export class CsvReader implements Reader<CsvState> {
     this.#context = context;
     this.state = state;
     this.#lead = lead;
-    this.#outflow = new Outflow(context, lead?.overwriteHelp);
+    this.#collector = new RowCollector(context, lead?.overwriteHelp);
   }
 
   read(bytes: Uint8Array, final: boolean): number {
-    const outflow = this.#outflow;
+    const collector = this.#collector;
     const firstLine = this.line;
     this.#bytes = bytes;
-    outflow.begin(bytes, firstLine);
+    collector.begin(bytes, firstLine);
     let at = this.#skipStart(final);
     for (let misses = 0; at < bytes.length && this.state.skipLines === undefined;) {
       const { table, settings } = this.state;
       const separator = this.#tokenizer.separator = settings.separator!.charCodeAt(0);
       if (table && (misses < PATIENCE || misses % PATIENCE === 0)) {
         const before = at;
-        at = outflow.convertRows(this.#tables.converterOf(table), separator, at, this.line);
-        this.line = firstLine + outflow.lane.line;
+        at = collector.convertRows(this.#tables.converterOf(table), separator, at, this.line);
+        this.line = firstLine + collector.line;
         if (at > before) misses = 0;
         if (at === bytes.length) break;
       }
@@ -69,16 +70,16 @@ export class CsvReader implements Reader<CsvState> {
       if (next < 0) break;
       at = next;
     }
-    outflow.flush();
+    collector.flush();
     return at;
   }
 
   takeTrace(): Int32Array {
-    return this.#outflow.takeTrace();
+    return this.#collector.takeTrace();
   }
 
   absorbTrace(trace: Int32Array, firstLine: number): void {
-    this.#outflow.absorbTrace(trace, firstLine);
+    this.#collector.absorbTrace(trace, firstLine);
   }
 
   #skipStart(final: boolean): number {
@@ -141,7 +142,7 @@ export class CsvReader implements Reader<CsvState> {
   #checkLength(end: number, quoteAt = -1): void {
     const { maxLineLength } = this.#context.settings;
     if (end - this.#start <= maxLineLength) return;
-    this.#outflow.flush();
+    this.#collector.flush();
     const what = quoteAt < 0
       ? "the row is longer than"
       : "the quote that opens this cell does not close within";
@@ -192,7 +193,7 @@ export class CsvReader implements Reader<CsvState> {
       ? `did you mean #${nearest}?`
       : 'start a comment with "# ", and put another column first in data';
     const message = `${quote(`#${word}`)} is no annotation, so the row is skipped as a comment`;
-    this.#outflow.flush();
+    this.#collector.flush();
     this.#context.findings.warn(
       "unknown-annotation",
       () => this.#faultOf(new Remark("unknown-annotation", "", 0, message, help)),
@@ -232,14 +233,14 @@ export class CsvReader implements Reader<CsvState> {
       return this.#takeMisfit(cells, table, row);
     }
     const { maxLineLength } = this.#context.settings;
-    if (this.#outflow.exceeds(row, maxLineLength)) {
+    if (this.#collector.exceeds(row, maxLineLength)) {
       const message = `as line protocol, the row is longer than ${groupDigits(maxLineLength)} bytes`;
       return this.#refuse(
         this.#faultOf(new Remark("line-too-long", "", 0, message, "raise --max-line-length")),
       );
     }
     for (const warning of row.warnings) this.#count(warning);
-    this.#outflow.add(converter, row, this.#start, this.#tokenizer.end, this.line);
+    this.#collector.add(converter, row, this.#start, this.#tokenizer.end, this.line);
   }
 
   /** A row that is no data may be a header: files get joined, and a Flux result may lack annotations. */
@@ -258,12 +259,12 @@ export class CsvReader implements Reader<CsvState> {
   }
 
   #enter(state: CsvState): void {
-    this.#outflow.flush();
+    this.#collector.flush();
     this.state = state;
   }
 
   #keepRow(): ReturnType<typeof keepRow> {
-    this.#outflow.flush();
+    this.#collector.flush();
     return keepRow(this.#tokenizer, this.#bytes, this.#start, this.line);
   }
 
@@ -277,7 +278,7 @@ export class CsvReader implements Reader<CsvState> {
   }
 
   #refuse(fault: Fault): void {
-    this.#outflow.flush();
+    this.#collector.flush();
     // Without its header, no row of a table can be read.
     if (!this.state.header) throw faultError(fault);
     if (!this.state.table && !isErrorHeader(this.state.header.trimmed)) this.#completeTable();

@@ -2,9 +2,12 @@
 
 import { Byte, countLineFeeds, findInvalidUtf8, toBytes, toText } from "../../codec/bytes.ts";
 import { groupDigits } from "../../codec/quote.ts";
-import { type Detail, InputError, type Place } from "../../core/report/finding.ts";
+import { InputError, type Place } from "../../core/report/finding.ts";
 import { placeIn } from "../../core/report/place.ts";
 import type { Rule } from "../../core/rules/catalog.ts";
+import { type Fault, faultError } from "../table/fault.ts";
+import type { Header } from "../table/labels.ts";
+import { filledWidth } from "../table/table.ts";
 import { closingQuote, Found, MAX_CELLS, Tokenizer } from "./tokenizer.ts";
 
 export interface Row {
@@ -14,11 +17,6 @@ export interface Row {
   readonly bytes: Uint8Array;
   readonly offsets: readonly number[];
   readonly line: number;
-}
-
-/** An error outside the rows of data, with its place. */
-export interface Fault extends Detail {
-  readonly rule: Rule;
 }
 
 /** Keeps the row that the tokenizer has just read from `start`. */
@@ -38,8 +36,16 @@ export function placeOfCell({ bytes, offsets, line }: Row, index: number): Place
   return placeIn({ bytes, start: 0, end: bytes.length, line }, offsets[index] ?? bytes.length);
 }
 
-export function faultError({ rule, ...detail }: Fault): InputError {
-  return new InputError(rule, detail);
+/** The row as the header of a table whose columns have these labels. */
+export function headerOf(row: Row, labels: readonly string[]): Header {
+  return { labels, placeOfLabel: (cell) => placeOfCell(row, cell) };
+}
+
+/** A spreadsheet's header cell may have several lines, which no key can. */
+export function labelsOf(header: Row): string[] {
+  return header.cells.slice(0, filledWidth(header.cells)).map((cell) =>
+    cell.trim().replace(/[\r\n\t]+/g, " ")
+  );
 }
 
 export function errorAt(row: Row, index: number, rule: Rule, message: string, help?: string): InputError {

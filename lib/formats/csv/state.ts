@@ -3,15 +3,15 @@
 import { groupDigits, quote } from "../../codec/quote.ts";
 import { findZone } from "../../core/time/zone.ts";
 import { type Annotation, type AnnotationName, isPerColumn, valuesOf } from "./annotations.ts";
-import { type CsvSettings, ZONE_HELP } from "./options.ts";
+import { type TableSettings, ZONE_HELP } from "../table/options.ts";
 import { errorAt, readRows, type Row } from "./row.ts";
-import { filledWidth, type Table, type TableKind } from "./table.ts";
+import { filledWidth, type Table, type TableKind } from "../table/table.ts";
 
 export interface CsvState {
   readonly kind: TableKind;
   /** What the user asked for, and the same with the separator and all else that the file has settled. */
-  readonly given: CsvSettings;
-  readonly settings: CsvSettings;
+  readonly given: TableSettings;
+  readonly settings: TableSettings;
   readonly returnEndsLine: boolean;
   /** Lines that are still to be passed over. It is undefined once the file's start is behind. */
   readonly skipLines: number | undefined;

@@ -1,10 +1,14 @@
 // Builds the table of a header, once for each distinct one: a Flux result repeats a few, thousands of times.
 
 import { annotatedHeading, annotatedTable } from "./annotated_table.ts";
-import { labelsOf, plainTable } from "./plain_table.ts";
-import { type Remark, RowConverter } from "./row_converter.ts";
+import type { Header } from "../table/labels.ts";
+import type { TableSettings } from "../table/options.ts";
+import { plainTable } from "../table/plain_table.ts";
+import { writeSettingsNote } from "../table/settings_note.ts";
+import { headerOf, joinCells, labelsOf } from "./row.ts";
+import { type Remark, RowConverter } from "../table/row_converter.ts";
 import type { CsvState } from "./state.ts";
-import type { Table } from "./table.ts";
+import type { Table } from "../table/table.ts";
 
 interface Entry {
   /** The same object each time, so that a worker which meets the header again ends where it began. */
@@ -14,6 +18,11 @@ interface Entry {
 
 /** How many characters of headings are kept. */
 const CAPACITY = 1 << 18;
+
+export function plainCsvTable(header: Header, settings: TableSettings, returnEndsLine: boolean): Table {
+  const heading = writeSettingsNote("plain", settings) + joinCells(header.labels, settings.separator!);
+  return plainTable(header, settings, { trims: true, returnEndsLine }, heading);
+}
 
 export class Tables {
   readonly #entries = new Map<string, Entry>();
@@ -25,7 +34,7 @@ export class Tables {
     const { kind, annotations, settings, returnEndsLine } = state;
     const header = state.header!;
     if (kind === "plain") {
-      const table = plainTable(header, labelsOf(header), settings, returnEndsLine);
+      const table = plainCsvTable(headerOf(header, labelsOf(header)), settings, returnEndsLine);
       return { state: { ...state, table }, warnings: [], isNew: false };
     }
     const known = this.#entries.get(annotatedHeading(annotations, header, settings));

@@ -1,4 +1,5 @@
 import { Byte, toText } from "../../codec/bytes.ts";
+import type { TextStyle } from "../table/table.ts";
 
 export const enum Found {
   Row,
@@ -136,13 +137,6 @@ export function closingQuote(bytes: Uint8Array, open: number): number {
   let at = bytes.indexOf(Byte.Quote, open + 1);
   while (at >= 0 && bytes[at + 1] === Byte.Quote) at = bytes.indexOf(Byte.Quote, at + 2);
   return at;
-}
-
-export interface TextStyle {
-  /** Whether spaces and tabs around a cell with no quotes are dropped. */
-  readonly trims: boolean;
-  /** Whether the file's lines end in CR alone, which then is a line break inside a cell too. */
-  readonly returnEndsLine: boolean;
 }
 
 export function cellText(raw: string, isQuoted: boolean, { trims, returnEndsLine }: TextStyle): string {

@@ -10,7 +10,7 @@ import { fitsType, formatFloat } from "../../codec/values.ts";
 import { Problem } from "../../core/report/problem.ts";
 import { zerosAfter } from "../../core/time/epoch.ts";
 import { TimeReader } from "../../core/time/time_reader.ts";
-import { readWritten, spellFloat } from "../csv/numbers.ts";
+import { readWritten, spellFloat } from "../table/numbers.ts";
 import type { Tape } from "./tape.ts";
 
 /** The length of `2024-03-05T08:00:`. */

@@ -2,18 +2,18 @@
 
 import { toText } from "../../../codec/bytes.ts";
 import { annotationName, isHashed, isTypeName, likelyType, shorthandType, valuesOf } from "../annotations.ts";
-import { isAmbiguous } from "../numbers.ts";
-import { filledWidth } from "../table.ts";
+import { isAmbiguous } from "../../table/numbers.ts";
+import { filledWidth } from "../../table/table.ts";
 import { type Head, HEAD_ROWS, SAMPLE_ROWS } from "./head.ts";
-import { lookOf } from "./looks.ts";
-import { Sample, type SampleRow } from "./sample.ts";
+import { lookOf } from "../../table/infer/looks.ts";
+import { FirstRows, type SampleRow } from "./first_rows.ts";
 
 export interface AnnotatedStart {
   readonly separator: string;
   readonly line: number;
   /** The rows above the annotations that are neither blank nor comments. */
   readonly preamble: readonly SampleRow[];
-  readonly sample: Sample;
+  readonly sample: FirstRows;
   readonly hasHeader: boolean;
 }
 
@@ -29,7 +29,7 @@ export function isAnnotatedHeader(cells: readonly string[], plainLabels: boolean
   return countTyped(cells) > 0 || (cells.length > 1 && words.length > 1 && words.every(likelyType));
 }
 
-function find(sample: Sample, plainLabels: boolean): (AnnotatedStart & { fit: number }) | undefined {
+function find(sample: FirstRows, plainLabels: boolean): (AnnotatedStart & { fit: number }) | undefined {
   const rows = sample.rows.map((row) => ({ row, cells: sample.cells(row, 1000) })).filter(({ cells }) =>
     filledWidth(cells) > 0
   );
@@ -83,7 +83,7 @@ export function findAnnotated(
   const separators = separator ??
     [...`,;\t${hasPipedTypes ? "|" : ""}`].filter((one) => one === "," || start.includes(one));
   const found = [separators].flat().flatMap((one) =>
-    find(new Sample(head, one, HEAD_ROWS), plainLabels) ?? []
+    find(new FirstRows(head, one, HEAD_ROWS), plainLabels) ?? []
   );
   return found.sort((a, b) => b.fit - a.fit)[0];
 }
@@ -91,7 +91,7 @@ export function findAnnotated(
 /** Whether a spreadsheet has turned the decimal points into commas. A format of the file's own comes first. */
 export function showsDecimalCommas(head: Head, separator: string): boolean {
   if (separator === ",") return false;
-  const sample = new Sample(head, separator, SAMPLE_ROWS);
+  const sample = new FirstRows(head, separator, SAMPLE_ROWS);
   for (const row of sample.rows) {
     for (const cell of sample.cells(row)) {
       if (/(double|float|long|Long):/.test(cell)) return false;

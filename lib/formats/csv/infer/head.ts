@@ -2,7 +2,7 @@
 
 import { Byte, hasBom, toText } from "../../../codec/bytes.ts";
 import { endsLinesWithReturn } from "../../detect.ts";
-import { isSeparator } from "../options.ts";
+import { isSeparator } from "../../table/options.ts";
 import { afterLineEnd, Found, lineEnd, Tokenizer } from "../tokenizer.ts";
 
 /** A header is looked for among the first rows, and the types of its columns among those of the sample. */

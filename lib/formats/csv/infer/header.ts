@@ -1,11 +1,11 @@
 // Finds a plain file's separator and header, below any title and above any row of units.
 
 import { isHashed } from "../annotations.ts";
-import { isMissingMark } from "../numbers.ts";
-import { filledWidth } from "../table.ts";
+import { isMissingMark } from "../../table/numbers.ts";
+import { filledWidth } from "../../table/table.ts";
 import { type Head, HEAD_ROWS } from "./head.ts";
-import { howNamed, type Look, lookOf, Named } from "./looks.ts";
-import { Sample, type SampleRow } from "./sample.ts";
+import { howNamed, type Look, lookOf, Named } from "../../table/infer/looks.ts";
+import { FirstRows, type SampleRow } from "./first_rows.ts";
 
 const SEPARATORS = ["\t", ";", "|", ","];
 
@@ -66,7 +66,7 @@ function scoreAsHeader({ cells, looks, filled }: Seen, width: number, wanted: Re
     (isHashed(cells[0]!) ? 2.5 : 0) - (filledWidth(cells) < width ? 2 : 0) - (looks.includes("date") ? 3 : 0);
 }
 
-function layOut(sample: Sample, wanted: ReadonlySet<string>, hasHeader: boolean): Layout {
+function layOut(sample: FirstRows, wanted: ReadonlySet<string>, hasHeader: boolean): Layout {
   const rows = sample.rows.map((row): Seen => {
     const cells = sample.cells(row, HEAD_COLUMNS);
     const looks = cells.map(lookOf);
@@ -135,7 +135,7 @@ export function findLayout(
   const candidates = separator
     ? [separator]
     : SEPARATORS.filter((one) => one === "," || start.includes(one.charCodeAt(0)));
-  return candidates.map((one) => layOut(new Sample(head, one, HEAD_ROWS), wanted, hasHeader)).reduce(
+  return candidates.map((one) => layOut(new FirstRows(head, one, HEAD_ROWS), wanted, hasHeader)).reduce(
     (best, layout) => {
       const lead =
         layout.fit.map((value, i) => value - best.fit[i]!).find((difference) => difference !== 0) ?? 0;

@@ -1,32 +1,26 @@
 // Decides from a sample all that the flags leave open about a plain file.
 
-import { findNameProblem } from "../../../codec/escape.ts";
 import { plural, quote } from "../../../codec/quote.ts";
-import { usageError } from "../../../core/report/failure.ts";
-import { InputError } from "../../../core/report/finding.ts";
+import { faultError, type Warn } from "../../table/fault.ts";
+import { checkHeader, decide, type Decided } from "../../table/infer/decide.ts";
+import { howNamed, Named } from "../../table/infer/looks.ts";
+import type { Sample } from "../../table/infer/sample.ts";
+import type { TableSettings } from "../../table/options.ts";
+import { filledWidth } from "../../table/table.ts";
 import { isHashed } from "../annotations.ts";
-import { splitLists, unknownColumn, wantsNoTime } from "../labels.ts";
-import type { CsvSettings } from "../options.ts";
-import { labelsOf, plainTable } from "../plain_table.ts";
-import { errorAt, faultError, placeOfCell, type Row } from "../row.ts";
-import { filledWidth } from "../table.ts";
+import { errorAt, headerOf, labelsOf, placeOfCell, type Row } from "../row.ts";
+import { FirstRows, type SampleRow } from "./first_rows.ts";
 import { type Head, SAMPLE_ROWS } from "./head.ts";
 import type { Layout } from "./header.ts";
-import { howNamed, Named } from "./looks.ts";
-import { type Body, Sample, type SampleRow, type Warn } from "./sample.ts";
-import { findTimeColumns } from "./time_columns.ts";
-import { decideTimeFormat } from "./time_format.ts";
-import { decideTypes } from "./types.ts";
 
-export interface PlainFile {
-  readonly body: Body;
-  readonly settings: CsvSettings;
+export interface PlainFile extends Decided {
+  readonly header: Row;
   /** The line on which the data starts. */
   readonly dataLine: number;
 }
 
 export function warnOfSkipped(
-  sample: Sample,
+  sample: FirstRows,
   rows: readonly SampleRow[],
   where: string,
   help: string,
@@ -37,21 +31,6 @@ export function warnOfSkipped(
   warn({ ...placeOfCell(sample.keep(rows[0]!), 0), rule: "skipped-row", message, help });
 }
 
-function measurementOf(fileName: string): string {
-  const name = fileName.replace(/\.gz$/i, "").replace(/(?<=.)\.[a-z]\w{0,4}$/i, "");
-  const problem = findNameProblem(name, "measurement");
-  if (!problem) return name;
-  const message = name === ""
-    ? "plain CSV needs a measurement, and this input has no file name to take it from"
-    : `the file's name cannot be the measurement: it ${problem.cause}`;
-  throw new InputError("missing-measurement", {
-    line: 1,
-    column: 1,
-    message,
-    help: "pass --measurement NAME",
-  });
-}
-
 /** Programs such as numpy write the header as a comment. */
 function unhashed(labels: readonly string[]): string[] {
   return labels.map((label, i) =>
@@ -60,11 +39,11 @@ function unhashed(labels: readonly string[]): string[] {
 }
 
 function readBody(
-  sample: Sample,
+  sample: FirstRows,
   layout: Layout,
   given: Row | undefined,
   warn: Warn,
-): { body: Body; dataLine: number } {
+): { body: Sample; row: Row; dataLine: number } {
   const { header: found, preamble, units } = layout;
   if (!given && !found) {
     if (sample.fault) throw faultError(sample.fault);
@@ -111,10 +90,14 @@ function readBody(
     const isRepeat = cells.every((cell, i) => cell.trim() === (header.trimmed[i] ?? "").trim());
     return width > 0 && width <= labels.length && !isRepeat && !(isHashed(first) && width < labels.length);
   };
-  return {
-    body: { sample, header, labels, rows: sample.rows.filter((row) => row.line >= dataLine && isData(row)) },
-    dataLine,
+  const rows = sample.rows.filter((row) => row.line >= dataLine && isData(row));
+  const body: Sample = {
+    ...headerOf(header, labels),
+    rows: rows.map((_, index) => index + 1),
+    cell: (row, cell) => sample.cell(rows[row - 1]!, cell),
+    placeOf: (row, cell) => placeOfCell(sample.keep(rows[row - 1]!), cell),
   };
+  return { body, row: header, dataLine };
 }
 
 /** `header` is that of `--header`, if it was given. */
@@ -122,35 +105,18 @@ export function decidePlain(
   head: Head,
   layout: Layout,
   header: Row | undefined,
-  given: CsvSettings,
+  given: TableSettings,
   fileName: string,
   warn: Warn,
 ): PlainFile {
-  const sample = new Sample(head, layout.separator, SAMPLE_ROWS);
-  const { body, dataLine } = readBody(sample, layout, header, warn);
-  const labels = new Set(body.labels);
-  let settings: CsvSettings = { ...splitLists(given, labels), separator: layout.separator };
-  const unknown = unknownColumn(settings, labels);
-  if (unknown) throw usageError(...unknown);
-  // Faults of the header come before any that its columns lead to.
-  plainTable(body.header, body.labels, settings, false);
-  if (body.rows.length === 0 && sample.fault && head.isAll) throw faultError(sample.fault);
-  const measurement = settings.measurement ?? measurementOf(fileName);
+  const sample = new FirstRows(head, layout.separator, SAMPLE_ROWS);
+  const { body, row, dataLine } = readBody(sample, layout, header, warn);
+  if (body.rows.length === 0 && sample.fault && head.isAll) {
+    checkHeader(body, given);
+    throw faultError(sample.fault);
+  }
   const isEmpty = head.isAll &&
     !sample.rows.some((row) => row.line >= dataLine && filledWidth(sample.cells(row)) > 0);
-  settings = {
-    ...settings,
-    measurement,
-    time: settings.time ?? (isEmpty ? ["none"] : findTimeColumns(body, settings, warn)),
-  };
-  let timed = body;
-  if (!wantsNoTime(settings, labels)) {
-    settings = { ...settings, ...decideTimeFormat(body, settings, warn) };
-    // A row of totals is refused later, and must not change a column's type now.
-    const cell = body.labels.indexOf(settings.time![0]!);
-    timed = { ...body, rows: body.rows.filter((row) => /\d/.test(sample.cell(row, cell))) };
-  }
-  const { decimal, inferredTypes, roundedFloats } = decideTypes(timed, settings, warn);
-  const fieldTypes = [...settings.fieldTypes ?? [], ...roundedFloats];
-  return { body: timed, dataLine, settings: { ...settings, decimal, inferredTypes, fieldTypes } };
+  const settings = { ...given, separator: layout.separator };
+  return { ...decide(body, settings, { fileName, isEmpty }, warn), header: row, dataLine };
 }

@@ -1,8 +1,14 @@
-// A table's header as plain data, which is what annotated and plain CSV both come down to.
+// A table's header as plain data, which is what every source of rows comes down to.
 
 import type { ReadPrecision } from "../../codec/time.ts";
 import type { FieldType } from "../../codec/values.ts";
-import type { TextStyle } from "./tokenizer.ts";
+
+export interface TextStyle {
+  /** Whether spaces and tabs around a cell with no quotes are dropped. */
+  readonly trims: boolean;
+  /** Whether the file's lines end in CR alone, which then is a line break inside a cell too. */
+  readonly returnEndsLine: boolean;
+}
 
 /** A cell of the row, with the text that stands in if it is empty. A piece with no cell is just that text. */
 export interface Piece {

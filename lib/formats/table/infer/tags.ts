@@ -2,14 +2,15 @@
 
 import { flagWith } from "../describe.ts";
 import type { Column, Table } from "../table.ts";
-import type { Body } from "./sample.ts";
+import type { Sample } from "./sample.ts";
 
 const MOST_TAGS = 3;
 const MOST_CANDIDATES = 40;
 
 const LAST_WINS = "InfluxDB keeps only the last value of a field for one series and time";
 
-export function suggestTags({ sample, rows }: Body, table: Table): string {
+export function suggestTags(sample: Sample, table: Table): string {
+  const { rows } = sample;
   const valuesOf = ({ pieces }: Column): string[] =>
     rows.map((row) => pieces.map(({ cell }) => cell === undefined ? "" : sample.cell(row, cell)).join("\0"));
   const extend = (keys: readonly string[], values: readonly string[]): string[] =>

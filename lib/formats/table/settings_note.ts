@@ -7,10 +7,10 @@ import { PRECISIONS } from "../../codec/time.ts";
 import { FIELD_TYPES } from "../../codec/values.ts";
 import { findZone } from "../../core/time/zone.ts";
 import { NOTE_PREFIX } from "../errors_text.ts";
-import { type CsvSettings, isSeparator, timeFormatProblem, type Typing } from "./options.ts";
+import { isSeparator, type TableSettings, timeFormatProblem, type Typing } from "./options.ts";
 import type { TableKind } from "./table.ts";
 
-export function writeSettingsNote(kind: TableKind, settings: CsvSettings): string {
+export function writeSettingsNote(kind: TableKind, settings: TableSettings): string {
   const typings = (list: readonly Typing[] = []): string[] => list.map(([label, type]) => `${type}:${label}`);
   const values = {
     separator: settings.separator,
@@ -37,8 +37,8 @@ export function writeSettingsNote(kind: TableKind, settings: CsvSettings): strin
 /** The settings of such a line, under those that the user gives now. Values that make no sense are left out. */
 export function readSettingsNote(
   line: string,
-  given: CsvSettings,
-): { kind: TableKind; settings: CsvSettings } | undefined {
+  given: TableSettings,
+): { kind: TableKind; settings: TableSettings } | undefined {
   const [, kind, query] = /^(plain|annotated) table: (.*)&/.exec(line.slice(NOTE_PREFIX.length)) ?? [];
   if (kind === undefined) return undefined;
   const stored = new URLSearchParams(query);
@@ -52,7 +52,7 @@ export function readSettingsNote(
         [pair.slice(type.length + 1), type] as const
       )
     );
-  const settings: CsvSettings = {
+  const settings: TableSettings = {
     separator: one("separator", isSeparator) ?? ",",
     measurement: given.measurement ?? one("measurement", (name) => !findNameProblem(name, "measurement")),
     tags: [...stored.getAll("tag"), ...given.tags ?? []],

@@ -7,10 +7,11 @@ import { findForm } from "../../../core/time/free_form.ts";
 import { layoutOf } from "../../../core/time/time_reader.ts";
 import { readWallTime } from "../../../core/time/wall_time.ts";
 import { flagWith } from "../describe.ts";
-import type { CsvSettings } from "../options.ts";
-import { errorAt, placeOfCell } from "../row.ts";
+import type { TableSettings } from "../options.ts";
+import type { Warn } from "../fault.ts";
+import { headerError } from "../labels.ts";
 import { howNamed, isDate, type Look, lookOf, Named, wordsOf } from "./looks.ts";
-import type { Body, Warn } from "./sample.ts";
+import type { Sample } from "./sample.ts";
 
 const PROBE_ROWS = 50;
 
@@ -62,13 +63,13 @@ function hasClock(column: Candidate): boolean {
 }
 
 class Search {
-  readonly #body: Body;
-  readonly #settings: CsvSettings;
+  readonly #sample: Sample;
+  readonly #settings: TableSettings;
   readonly #warn: Warn;
   readonly #columns: Candidate[];
 
-  constructor(body: Body, settings: CsvSettings, warn: Warn) {
-    this.#body = body;
+  constructor(sample: Sample, settings: TableSettings, warn: Warn) {
+    this.#sample = sample;
     this.#settings = settings;
     this.#warn = warn;
     const taken = new Set([
@@ -76,10 +77,10 @@ class Search {
       ...settings.ignore ?? [],
       ...new Map(settings.fieldTypes).keys(),
     ]);
-    const rows = body.rows.slice(0, Math.max(2, Math.min(PROBE_ROWS, 20_000 / body.labels.length)));
-    this.#columns = body.labels.flatMap((label, cell) => {
+    const rows = sample.rows.slice(0, Math.max(2, Math.min(PROBE_ROWS, 20_000 / sample.labels.length)));
+    this.#columns = sample.labels.flatMap((label, cell) => {
       if (taken.has(label)) return [];
-      const texts = rows.map((row) => body.sample.cell(row, cell).trim()).filter((text) => text !== "");
+      const texts = rows.map((row) => sample.cell(row, cell).trim()).filter((text) => text !== "");
       const looks = texts.map(lookOf);
       const look = (["date", "clock", "number"] as const).find((one) => most(looks, (seen) => seen === one));
       return [{ cell, label, named: howNamed(label), texts, look: look ?? "text" }];
@@ -92,7 +93,7 @@ class Search {
       this.#byName() ?? this.#byLargeNumbers();
     if (found) return found;
     const help = "name it with --time COLUMN and describe it with --time-format, or pass --time none";
-    throw errorAt(this.#body.header, 0, "missing-time", "no column looks like a time", help);
+    throw headerError(this.#sample, 0, "missing-time", "no column looks like a time", help);
   }
 
   /** The column with the highest rank. Several are a doubt that the user must settle. */
@@ -102,7 +103,7 @@ class Search {
     if (!best || !rival || best.label === rival.label) return best;
     const names = list([best, rival, ...others.slice(0, 4)].map(({ label }) => quote(label)), "or");
     const help = `choose one, as in ${flagWith("time", best.label)}`;
-    throw errorAt(this.#body.header, best.cell, "missing-time", `the time could be in column ${names}`, help);
+    throw headerError(this.#sample, best.cell, "missing-time", `the time could be in column ${names}`, help);
   }
 
   #byLayout(): Candidate[] | undefined {
@@ -149,7 +150,7 @@ class Search {
     const help = `pass ${flags} and a --time-format for both, or ${
       flagWith("time", date.label)
     } for the date alone`;
-    throw errorAt(this.#body.header, unread.cell, "missing-time", message, help);
+    throw headerError(this.#sample, unread.cell, "missing-time", message, help);
   }
 
   /** The columns that are named as the parts are, from the first part for as long as there are such. */
@@ -204,10 +205,10 @@ class Search {
 
   #guess({ cell }: Candidate, message: string, columns: readonly Candidate[]): void {
     const help = `pass ${columns.map(({ label }) => flagWith("time", label)).join(" ")} to confirm that`;
-    this.#warn({ ...placeOfCell(this.#body.header, cell), rule: "guessed-time", message, help });
+    this.#warn({ ...this.#sample.placeOfLabel(cell), rule: "guessed-time", message, help });
   }
 }
 
-export function findTimeColumns(body: Body, settings: CsvSettings, warn: Warn): string[] {
-  return new Search(body, settings, warn).run().map(({ label }) => label);
+export function findTimeColumns(sample: Sample, settings: TableSettings, warn: Warn): string[] {
+  return new Search(sample, settings, warn).run().map(({ label }) => label);
 }

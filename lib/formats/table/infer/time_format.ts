@@ -6,15 +6,15 @@ import { daysInMonth, daysSince1970 } from "../../../core/time/calendar.ts";
 import { epochSize } from "../../../core/time/epoch.ts";
 import { DATE_ORDERS, type DateOrder, findForm } from "../../../core/time/free_form.ts";
 import { layoutOf } from "../../../core/time/time_reader.ts";
-import type { CsvSettings } from "../options.ts";
-import { type Fault, faultError, placeOfCell } from "../row.ts";
+import type { TableSettings } from "../options.ts";
+import { type Fault, faultError, type Warn } from "../fault.ts";
 import { isDate } from "./looks.ts";
-import type { Body, SampleRow, Warn } from "./sample.ts";
+import type { Sample } from "./sample.ts";
 import { epochYear, fitsLayout, isCompactDate, most } from "./time_columns.ts";
 
 const PROBE_ROWS = 50;
 
-type TimeSettings = Pick<CsvSettings, "timeFormat" | "inferredPrecision">;
+type TimeSettings = Pick<TableSettings, "timeFormat" | "inferredPrecision">;
 
 /** Builds a finding about the first time in the sample. */
 type About = (rule: Fault["rule"], cause: string, help: string) => Fault;
@@ -105,18 +105,18 @@ function withClock(layout: string, texts: readonly string[]): string {
   return layouts.find((one) => most(texts, fitsLayout(one))) ?? layout;
 }
 
-export function decideTimeFormat(body: Body, settings: CsvSettings, warn: Warn): TimeSettings {
-  const { sample, labels } = body;
+export function decideTimeFormat(sample: Sample, settings: TableSettings, warn: Warn): TimeSettings {
+  const { labels } = sample;
   const { time = [], timeFormat, precision, nulls } = settings;
   const cells = time.map((label) => labels.indexOf(label));
-  const textOf = (row: SampleRow): string => cells.map((cell) => sample.cell(row, cell)).join(" ").trim();
-  const hasTime = (row: SampleRow): boolean => /\d/.test(textOf(row)) && !nulls?.includes(textOf(row));
-  const probed = body.rows.slice(0, PROBE_ROWS * 4).filter(hasTime).slice(0, PROBE_ROWS);
+  const textOf = (row: number): string => cells.map((cell) => sample.cell(row, cell)).join(" ").trim();
+  const hasTime = (row: number): boolean => /\d/.test(textOf(row)) && !nulls?.includes(textOf(row));
+  const probed = sample.rows.slice(0, PROBE_ROWS * 4).filter(hasTime).slice(0, PROBE_ROWS);
   const probe = probed.map(textOf);
   if (layoutOf(timeFormat) && time.length > 1) return { timeFormat: withClock(timeFormat!, probe) };
   if (probe.length === 0 || (timeFormat !== undefined && timeFormat !== "number")) return { timeFormat };
   const about: About = (rule, cause, help) => ({
-    ...placeOfCell(sample.keep(probed[0]!), cells[0]!),
+    ...sample.placeOf(probed[0]!, cells[0]!),
     rule,
     message: `column ${quote(time.join(" + "))}: ${quote(probe[0]!)} ${cause}`,
     help,
@@ -128,5 +128,5 @@ export function decideTimeFormat(body: Body, settings: CsvSettings, warn: Warn):
   if (!probe.some((text) => findForm(text, undefined)?.needsOrder)) return {};
   // Columns that are named year, month and day have been put in that order.
   if (time.length > 2 && /^y/i.test(time[0]!)) return { timeFormat: "ymd" };
-  return { timeFormat: decideOrder(body.rows.map(textOf), about, warn) };
+  return { timeFormat: decideOrder(sample.rows.map(textOf), about, warn) };
 }

@@ -2,7 +2,7 @@
 
 import { printable, quote } from "../../codec/quote.ts";
 import { shellWord } from "../../core/report/suggest.ts";
-import type { CsvSettings } from "./options.ts";
+import type { TableSettings } from "./options.ts";
 import type { Column, Table } from "./table.ts";
 
 const WIDTH = 96;
@@ -13,7 +13,7 @@ export function flagWith(name: string, value: string): string {
 }
 
 /** What was decided about a plain table, as the flags that decide the same. */
-export function describePlain(name: string, { time, fields }: Table, settings: CsvSettings): string {
+export function describePlain(name: string, { time, fields }: Table, settings: TableSettings): string {
   const isNumber = time?.format === "number";
   const values = {
     measurement: settings.measurement,

@@ -1,4 +1,4 @@
-// Turns the text of a cell into a field value, exactly. The SIMD lane does the same for the usual spellings.
+// Turns the text of a cell into a field value, exactly. The SIMD converter does the same for the usual spellings.
 
 import { Byte, toBytes } from "../../codec/bytes.ts";
 import { parseDuration } from "../../codec/duration.ts";

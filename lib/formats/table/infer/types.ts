@@ -4,10 +4,10 @@ import { quote } from "../../../codec/quote.ts";
 import { type FieldType, fitsType } from "../../../codec/values.ts";
 import { nullFlag, typeFlag } from "../cells.ts";
 import { isAmbiguous, isMissingMark, isPastExactFloats, isWhole, readWritten } from "../numbers.ts";
-import type { CsvSettings, Typing } from "../options.ts";
-import { type Fault, faultError, placeOfCell } from "../row.ts";
+import type { TableSettings, Typing } from "../options.ts";
+import { type Fault, faultError, type Warn } from "../fault.ts";
 import type { DecimalMark } from "../table.ts";
-import type { Body, SampleRow, Warn } from "./sample.ts";
+import type { Sample } from "./sample.ts";
 
 const WITH_UNIT = /^-?[$€£¥]\s?-?[\d.,]+$|^-?[\d.,]+\s?[%$€£]$|^\([\d.,]+\)$/;
 
@@ -18,14 +18,14 @@ class Census {
   numbers = 0;
   booleans = 0;
   texts = 0;
-  text: SampleRow | undefined;
+  text: number | undefined;
   withUnit = 0;
   hasLeadingZero = false;
   hasFraction = false;
   hasNegative = false;
   /** Numbers that can only be read with one decimal mark, and those that each mark reads differently. */
-  readonly only: Partial<Record<DecimalMark, SampleRow>> = {};
-  readonly either: Partial<Record<DecimalMark, SampleRow>> = {};
+  readonly only: Partial<Record<DecimalMark, number>> = {};
+  readonly either: Partial<Record<DecimalMark, number>> = {};
   /** Whether a point in it is decimal, rather than one of several as in an address. */
   showsComma = false;
   readonly large: bigint[] = [];
@@ -39,7 +39,7 @@ class Census {
     return this.texts + this.booleans === 0 && !this.hasLeadingZero;
   }
 
-  add(text: string, row: SampleRow): void {
+  add(text: string, row: number): void {
     if (/^(?:0|[1-9]\d{0,14})$/.test(text)) this.numbers++;
     else if (this.only["."] && this.hasFraction && /^-?(?:0|[1-9]\d{0,14})\.\d+$/.test(text)) this.numbers++;
     else if (/^(?:true|false)$/i.test(text)) this.booleans++;
@@ -50,7 +50,7 @@ class Census {
     }
   }
 
-  #addNumber(text: string, row: SampleRow): boolean {
+  #addNumber(text: string, row: number): boolean {
     if (!/^[-+−.,\d]/.test(text)) return false;
     const [pointed, commaed] = [readWritten(text, "."), readWritten(text, ",")];
     const number = pointed ?? commaed;
@@ -76,24 +76,28 @@ export interface Typed {
 }
 
 function about(
-  { sample }: Body,
+  sample: Sample,
   { label, cell }: Census,
-  row: SampleRow,
+  row: number,
   rule: Fault["rule"],
   cause: string,
   help: string,
 ): Fault {
   const message = `column ${quote(label)}: ${quote(sample.cell(row, cell))} ${cause}`;
-  return { ...placeOfCell(sample.keep(row), cell), rule, message, help };
+  return { ...sample.placeOf(row, cell), rule, message, help };
 }
 
-function decideDecimal(body: Body, columns: readonly Census[]): DecimalMark | undefined {
+function decideDecimal(
+  sample: Sample,
+  columns: readonly Census[],
+  separator: string | undefined,
+): DecimalMark | undefined {
   const points = columns.filter(({ only }) => only["."] && !only[","]).length;
   const commas = columns.filter(({ only, showsComma }) => showsComma && !only["."]).length;
   const isTorn = points > 0 && commas > 0;
   const mark = points + commas === 0
     ? undefined
-    : commas > points || (commas === points && body.sample.separator !== ",")
+    : commas > points || (commas === points && separator !== ",")
     ? ","
     : ".";
   for (const column of columns) {
@@ -102,17 +106,17 @@ function decideDecimal(body: Body, columns: readonly Census[]): DecimalMark | un
     if (!row || (mark && !isTorn) || only["."] || only[","]) continue;
     const cause = "has a mark that could be decimal or a digit group, and no other number settles it";
     const help = "pass --decimal , if the comma is the decimal mark, or --decimal . if the point is";
-    throw faultError(about(body, column, row, "ambiguous-decimal", cause, help));
+    throw faultError(about(sample, column, row, "ambiguous-decimal", cause, help));
   }
   return mark;
 }
 
-function decideType(body: Body, column: Census, decimal: DecimalMark | undefined, warn: Warn): FieldType {
+function decideType(sample: Sample, column: Census, decimal: DecimalMark | undefined, warn: Warn): FieldType {
   const { label, cell, numbers, booleans, texts, text, large } = column;
   const asString = `${typeFlag(label, "string")} confirms that`;
-  const mixed = (row: SampleRow, cause: string, help: string): FieldType => {
+  const mixed = (row: number, cause: string, help: string): FieldType => {
     warn(
-      about(body, column, row, "mixed-column", `${cause}, so the whole column is written as strings`, help),
+      about(sample, column, row, "mixed-column", `${cause}, so the whole column is written as strings`, help),
     );
     return "string";
   };
@@ -121,7 +125,7 @@ function decideType(body: Body, column: Census, decimal: DecimalMark | undefined
     return mixed(text, "is a number with a sign of its unit", `take the signs out; ${asString}`);
   }
   if (text && (numbers >= texts || booleans >= texts) && !column.hasLeadingZero) {
-    const help = `if it means no value, pass ${nullFlag(body.sample.cell(text, cell))}; ${asString}`;
+    const help = `if it means no value, pass ${nullFlag(sample.cell(text, cell))}; ${asString}`;
     return mixed(text, numbers >= texts ? "is not a number" : "is not true or false", help);
   }
   if (!column.isNumeric) return "string";
@@ -137,8 +141,8 @@ function decideType(body: Body, column: Census, decimal: DecimalMark | undefined
   return !column.hasNegative && large.every((value) => fitsType(value, "unsigned")) ? "unsigned" : "string";
 }
 
-export function decideTypes(body: Body, settings: CsvSettings, warn: Warn): Typed {
-  const { sample, labels, rows } = body;
+export function decideTypes(sample: Sample, settings: TableSettings, warn: Warn): Typed {
+  const { labels, rows } = sample;
   const declared = new Map(settings.fieldTypes);
   const nulls = new Set(settings.nulls);
   const others = new Set(["", ...settings.tags ?? [], ...settings.ignore ?? [], ...settings.time ?? []]);
@@ -152,9 +156,13 @@ export function decideTypes(body: Body, settings: CsvSettings, warn: Warn): Type
     return [census];
   });
   const decimal = settings.decimal ??
-    decideDecimal(body, columns.filter((column) => column.isNumeric || declared.has(column.label)));
+    decideDecimal(
+      sample,
+      columns.filter((column) => column.isNumeric || declared.has(column.label)),
+      settings.separator,
+    );
   const open = columns.filter(({ label }) => !declared.has(label));
-  const types = open.map((column): Typing => [column.label, decideType(body, column, decimal, warn)]);
+  const types = open.map((column): Typing => [column.label, decideType(sample, column, decimal, warn)]);
   return {
     decimal,
     inferredTypes: types.filter(([, type]) => type !== "float"),

@@ -1,5 +1,6 @@
 import { toText } from "../../../codec/bytes.ts";
-import { type Fault, keepRow, type Row, rowFault } from "../row.ts";
+import { keepRow, type Row, rowFault } from "../row.ts";
+import type { Fault } from "../../table/fault.ts";
 import { Cell, cellText, Found, Tokenizer } from "../tokenizer.ts";
 import type { Head } from "./head.ts";
 
@@ -18,7 +19,7 @@ export interface SampleRow {
 const STYLE = { trims: true, returnEndsLine: false };
 
 /** The first rows of a file, cut by one separator. It holds offsets, and makes texts only on demand. */
-export class Sample {
+export class FirstRows {
   readonly rows: SampleRow[] = [];
   /** The first row that could not be cut into cells. */
   readonly fault: Fault | undefined;
@@ -89,14 +90,3 @@ export class Sample {
     for (let i = 0; i < count * Cell.Width; i++) target[first * Cell.Width + i] = cells[i]!;
   }
 }
-
-/** A plain file's rows of data, under its header. */
-export interface Body {
-  readonly sample: Sample;
-  readonly header: Row;
-  readonly labels: readonly string[];
-  readonly rows: readonly SampleRow[];
-}
-
-/** A warning that deciding has given rise to. */
-export type Warn = (fault: Fault) => void;

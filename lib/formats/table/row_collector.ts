@@ -1,4 +1,4 @@
-// Collects the lines of a piece of CSV, from the lane and from the row converter, and passes them on.
+// Collects the lines of a piece of a table, from the SIMD converter and the row converter, and passes them on.
 
 import { ByteWriter } from "../../codec/byte_writer.ts";
 import { NO_BYTES, toBytes } from "../../codec/bytes.ts";
@@ -6,7 +6,8 @@ import { groupDigits } from "../../codec/quote.ts";
 import { timesOver } from "../../core/report/finding.ts";
 import { LineOutlet } from "../line_outlet.ts";
 import type { ReaderContext } from "../reader.ts";
-import { Lane } from "./lane.ts";
+import { LineBuffer } from "./line_buffer.ts";
+import { SimdConverter } from "./simd_converter.ts";
 import { Overwrites } from "./overwrites.ts";
 import type { ConvertedRow, RowConverter } from "./row_converter.ts";
 import type { Table } from "./table.ts";
@@ -14,8 +15,9 @@ import type { Table } from "./table.ts";
 /** Says which flag would tell rows of one series and time apart. */
 export type OverwriteHelp = () => string;
 
-export class Outflow {
-  readonly lane: Lane;
+export class RowCollector {
+  readonly #lines = new LineBuffer();
+  readonly #simd: SimdConverter;
   readonly #context: ReaderContext;
   readonly #outlet: LineOutlet;
   /** A worker has neither, and keeps the traces of its rows for the main thread. */
@@ -30,23 +32,27 @@ export class Outflow {
     this.#context = context;
     this.#overwriteHelp = overwriteHelp;
     this.#outlet = new LineOutlet(context, "csv");
-    this.lane = new Lane(context.settings);
+    this.#simd = new SimdConverter(this.#lines, context.settings);
+  }
+
+  /** The lines that `convertRows` has passed, counted from the start of the piece. */
+  get line(): number {
+    return this.#simd.line;
   }
 
   begin(input: Uint8Array, firstLine: number): void {
     this.#input = input;
     this.#firstLine = firstLine;
-    this.lane.load(input);
+    this.#simd.load(input);
   }
 
-  /** Lets the lane take the rows from an offset for as long as it can, and returns where it stopped. */
+  /** Lets the SIMD converter take the rows from an offset for as long as it can, and returns where it stopped. */
   convertRows(converter: RowConverter, separator: number, from: number, line: number): number {
-    const { lane } = this;
     this.#table = converter.table;
-    let at = lane.run(converter, separator, from, line - this.#firstLine);
-    while (lane.isFull) {
+    let at = this.#simd.run(converter, separator, from, line - this.#firstLine);
+    while (this.#lines.isFull) {
       this.flush();
-      at = lane.run(converter, separator, at, lane.line);
+      at = this.#simd.run(converter, separator, at, this.line);
     }
     return at;
   }
@@ -58,16 +64,15 @@ export class Outflow {
 
   add(converter: RowConverter, row: ConvertedRow, start: number, end: number, line: number): void {
     this.#table = converter.table;
-    this.lane.learn(converter, row);
-    if (row.fields !== "") this.lane.add(row, start, end, line - this.#firstLine);
-    if (this.lane.isFull) this.flush();
+    this.#simd.learn(converter, row);
+    if (row.fields !== "") this.#lines.add(row, start, end, line - this.#firstLine);
+    if (this.#lines.isFull) this.flush();
   }
 
   flush(): void {
-    const { lane } = this;
     const [input, firstLine, table] = [this.#input, this.#firstLine, this.#table];
-    for (const [{ rule, subject, message }, count] of lane.takeCounts()) {
-      // The lane only counts a warning that has been reported before, with its place.
+    for (const [{ rule, subject, message }, count] of this.#simd.takeCounts()) {
+      // The SIMD converter only counts a warning that has been reported before, with its place.
       this.#context.findings.tally(
         rule,
         subject,
@@ -75,14 +80,14 @@ export class Outflow {
         () => timesOver({ line: firstLine, column: 1, message }),
       );
     }
-    if (!table || lane.count === 0) return;
+    if (!table || this.#lines.count === 0) return;
     if (table.kind === "plain") {
-      const trace = lane.trace();
+      const trace = this.#lines.trace();
       if (this.#overwriteHelp) this.absorbTrace(trace, firstLine);
       else this.#traces.copy(new Uint8Array(trace.buffer, trace.byteOffset, trace.byteLength));
     }
-    const { output: lines, count, sources } = lane;
-    lane.clear();
+    const { output: lines, count, sources } = this.#lines;
+    this.#lines.clear();
     this.#outlet.pass({ lines, count, sources, input, firstLine, heading: () => table.heading });
   }
 

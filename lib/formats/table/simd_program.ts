@@ -1,4 +1,4 @@
-// Compiles a table to the program that the SIMD lane runs for each row.
+// Compiles a table to the program that the SIMD converter runs for each row.
 
 import { ByteWriter } from "../../codec/byte_writer.ts";
 import { Byte, toBytes } from "../../codec/bytes.ts";
@@ -19,7 +19,7 @@ import { numberFormat } from "./cells.ts";
 import { SHIFTED_DIGITS } from "./numbers.ts";
 import { cellColumn, type Column, type FieldColumn, type Table, type ValueType } from "./table.ts";
 
-export interface LaneProgram {
+export interface SimdProgram {
   /** To be copied to `Room.Program`. */
   readonly bytes: Uint8Array;
   /** The address of each field's operation. */
@@ -51,7 +51,7 @@ const EMPTY_CELL = Room.Cells + (Limit.Cells + 64) * 12;
 
 const LIST_SIZE = (Limit.Spellings + 1) * Spelt.Size;
 
-/** The decimal and group marks of a number column, or undefined if its format is too odd for the lane. */
+/** The decimal and group marks of a number column, or undefined if its format is too odd for the SIMD converter. */
 function marksOf(column: FieldColumn, { kind, decimal }: Table): Plan["marks"] {
   const format = numberFormat(column);
   if (format === "") {
@@ -162,12 +162,12 @@ function assemble(plan: Plan, at: number, code: Assembler): void {
   }
 }
 
-/** Undefined for a table that is beyond the lane's limits. */
+/** Undefined for a table that is beyond the SIMD converter's limits. */
 export function compileProgram(
   table: Table,
   separator: number,
   readsNumbers: boolean,
-): LaneProgram | undefined {
+): SimdProgram | undefined {
   const { measurement, header, time } = table;
   if (!measurement || header.length + table.fields.length > Limit.Cells) return undefined;
   const plans = plansOf(table, measurement);

@@ -1,51 +1,42 @@
 // The fast way through a table's rows: WebAssembly that converts the ordinary ones. It learns from each row
-// that it had to leave to the row converter, and it collects the lines of both, in order.
+// that it had to leave to the row converter.
 
 import { Byte } from "../../codec/bytes.ts";
-import { Machine, PADDING } from "../../core/simd/machine.ts";
-import { Limit, Meaning, Operation, Program, Room, Run, Source, Trace } from "../../core/simd/row_layout.ts";
-import code from "../../core/simd/rows.json" with { type: "json" };
+import { PADDING } from "../../core/simd/machine.ts";
+import { Limit, Meaning, Operation, Program, Room, Run } from "../../core/simd/row_layout.ts";
 import { MONTHS, WEEKDAYS } from "../../core/time/calendar.ts";
 import { Part, Read } from "../../core/time/grammar.ts";
 import type { Step } from "../../core/time/steps.ts";
 import type { Stretch } from "../../core/time/zone.ts";
 import type { ReaderSettings } from "../reader.ts";
-import { addSpelling, compileProgram, type LaneProgram } from "./lane_program.ts";
+import type { LineBuffer, RowMachine } from "./line_buffer.ts";
+import { addSpelling, compileProgram, type SimdProgram } from "./simd_program.ts";
 import type { ConvertedRow, Remark, RowConverter } from "./row_converter.ts";
 
-interface Exports {
-  isUtf8(start: number, end: number): number;
-  convertRows(): void;
-  traceRows(): void;
-}
-
-/** Small enough that the output is still in the cache when it is passed on. */
-const OUTPUT_ROOM = 1 << 19;
-
-/** The most that an operation writes besides its key and twice its text. */
-const OUTPUT_SLACK = 512;
-
 const encoder = new TextEncoder();
-const programs = new WeakMap<RowConverter, LaneProgram | undefined>();
+const programs = new WeakMap<RowConverter, SimdProgram | undefined>();
 
-function isKnownToLane({ read, value }: Step): boolean {
+function isKnownToSimd({ read, value }: Step): boolean {
   if (read === Read.Number) return value !== Part.DayOfYear;
   if (read === Read.Literal) return value < 0x80 && value !== Byte.Quote;
   return read !== Read.BareFraction;
 }
 
-export class Lane {
-  readonly #machine = new Machine<Exports>(code.wasm, Room.Input + (1 << 20));
+export class SimdConverter {
+  readonly #lines: LineBuffer;
+  readonly #machine: RowMachine;
   readonly #settings: ReaderSettings;
   #converter: RowConverter | undefined;
-  #program: LaneProgram | undefined;
+  #program: SimdProgram | undefined;
   #isUsable = false;
   #steps: readonly Step[] | undefined;
   readonly #stretches = new Set<Stretch>();
   /** The warning that each counter in use stands for, by its address. */
   readonly #counters = new Map<number, Remark>();
 
-  constructor(settings: ReaderSettings) {
+  constructor(lines: LineBuffer, settings: ReaderSettings) {
+    this.#lines = lines;
+    this.#machine = lines.machine;
     this.#settings = settings;
     this.#set(Run.MaxLength, Math.min(settings.maxLineLength, 2 ** 31 - 1));
   }
@@ -55,30 +46,12 @@ export class Lane {
     return this.#get(Run.Line);
   }
 
-  get count(): number {
-    return this.#get(Run.Rows);
-  }
-
-  get isFull(): boolean {
-    return this.count === Limit.Rows ||
-      this.#get(Run.Output) - this.#get(Run.OutputStart) > OUTPUT_ROOM - 4096;
-  }
-
-  get output(): Uint8Array {
-    return this.#machine.bytes.subarray(this.#get(Run.OutputStart), this.#get(Run.Output));
-  }
-
-  /** A {@link Source} for each line of the output. */
-  get sources(): Int32Array {
-    return this.#machine.words.subarray(Room.Sources / 4, Room.Traces / 4);
-  }
-
   /** Starts on a piece of input, and forgets what is left of the one before. */
   load(input: Uint8Array): void {
     const machine = this.#machine;
     const isWorthIt = input.length >= this.#settings.simdFrom;
     const end = Room.Input + (isWorthIt ? input.length : 0);
-    machine.reserve(end + PADDING + OUTPUT_ROOM + OUTPUT_SLACK);
+    this.#lines.startAt(end + PADDING);
     if (isWorthIt) machine.load(input, Room.Input);
     // A piece may be cut inside a character, but not at a line end.
     let last = end;
@@ -88,9 +61,6 @@ export class Lane {
     ) last--;
     this.#isUsable = last > Room.Input && machine.exports.isUtf8(Room.Input, last) !== 0;
     this.#set(Run.End, end);
-    this.#set(Run.OutputStart, end + PADDING);
-    this.#set(Run.OutputEnd, end + PADDING + OUTPUT_ROOM);
-    this.clear();
     this.takeCounts();
   }
 
@@ -103,31 +73,6 @@ export class Lane {
     this.#set(Run.Position, Room.Input + from);
     this.#machine.exports.convertRows();
     return this.#get(Run.Position) - Room.Input;
-  }
-
-  /** Adds a line that the row converter has made, and returns its length. The output must not be full. */
-  add(
-    { seriesKey, fields, time, fieldBits }: ConvertedRow,
-    start: number,
-    end: number,
-    line: number,
-  ): number {
-    const [outputStart, lineStart] = [this.#get(Run.OutputStart), this.#get(Run.Output)];
-    this.#machine.reserve(lineStart + (seriesKey.length + fields.length + time.length) * 3 + OUTPUT_SLACK);
-    const { bytes, words } = this.#machine;
-    const keyEnd = lineStart + encoder.encodeInto(seriesKey, bytes.subarray(lineStart)).written;
-    const lineEnd = keyEnd + encoder.encodeInto(`${fields}${time}\n`, bytes.subarray(keyEnd)).written;
-    const source = Room.Sources / 4 + this.count * Source.Width;
-    words[source + Source.OutputEnd] = lineEnd - outputStart;
-    words[source + Source.Start] = start;
-    words[source + Source.End] = end;
-    words[source + Source.Line] = line;
-    words[source + Source.KeyEnd] = keyEnd - outputStart;
-    words[source + Source.TimeStart] = lineEnd - 1 - time.length - outputStart;
-    words[source + Source.FieldBits] = fieldBits;
-    this.#set(Run.Rows, this.count + 1);
-    this.#set(Run.Output, lineEnd);
-    return lineEnd - lineStart;
   }
 
   /** Takes over how a row was read, once its warnings have been reported, so that the next like it is fast. */
@@ -150,24 +95,13 @@ export class Lane {
     this.#learnTime(converter);
   }
 
-  /** How often each warning that the lane has learnt applied, since this was last asked. */
+  /** How often each warning that has been learnt applied, since this was last asked. */
   takeCounts(): [Remark, number][] {
     const counts = [...this.#counters].map((
       [counter, warning],
     ): [Remark, number] => [warning, this.#get(counter)]);
     for (const counter of this.#counters.keys()) this.#set(counter, 0);
     return counts.filter(([, count]) => count > 0);
-  }
-
-  /** A {@link Trace} for each line of the output, valid until the next call. */
-  trace(): Int32Array {
-    this.#machine.exports.traceRows();
-    return this.#machine.words.subarray(Room.Traces / 4, Room.Traces / 4 + this.count * Trace.Width);
-  }
-
-  clear(): void {
-    this.#set(Run.Rows, 0);
-    this.#set(Run.Output, this.#get(Run.OutputStart));
   }
 
   #get(address: number): number {
@@ -203,7 +137,7 @@ export class Lane {
 
   #learnTime({ timeReader }: RowConverter): void {
     const { steps, stretch } = timeReader ?? {};
-    if (steps && steps !== this.#steps && steps.length <= Limit.Steps && steps.every(isKnownToLane)) {
+    if (steps && steps !== this.#steps && steps.length <= Limit.Steps && steps.every(isKnownToSimd)) {
       this.#machine.words.set(
         steps.flatMap(({ read, value, least, most }) => [read, value, least, most]),
         Room.Steps / 4,

@@ -2,39 +2,32 @@
 
 import { compareUtf8 } from "../../codec/bytes.ts";
 import { quote } from "../../codec/quote.ts";
-import { checkLabel, repeatedLabel, wantsNoTime } from "./labels.ts";
-import type { CsvSettings } from "./options.ts";
-import { errorAt, joinCells, type Row } from "./row.ts";
-import { writeSettingsNote } from "./settings_note.ts";
-import { cellColumn, constantColumn, filledWidth, joinColumns, type Table } from "./table.ts";
+import { checkLabel, type Header, headerError, repeatedLabel, wantsNoTime } from "./labels.ts";
+import type { TableSettings } from "./options.ts";
+import { cellColumn, constantColumn, joinColumns, type Table, type TextStyle } from "./table.ts";
 
-/** A spreadsheet's header cell may have several lines, which no key can. */
-export function labelsOf(header: Row): string[] {
-  return header.cells.slice(0, filledWidth(header.cells)).map((cell) =>
-    cell.trim().replace(/[\r\n\t]+/g, " ")
-  );
-}
-
+/** `heading` is what an errors file needs above the rows. */
 export function plainTable(
-  header: Row,
-  labels: readonly string[],
-  settings: CsvSettings,
-  returnEndsLine: boolean,
+  header: Header,
+  settings: TableSettings,
+  style: TextStyle,
+  heading: string,
 ): Table {
+  const { labels } = header;
   const times = wantsNoTime(settings, new Set(labels)) ? [] : settings.time ?? [];
   const [ignored, tagged] = [new Set(settings.ignore), new Set(settings.tags)];
   const [declared, inferred] = [new Map(settings.fieldTypes), new Map(settings.inferredTypes)];
   const seen = new Set<string>();
   const columns = labels.flatMap((label, cell) => {
     if (label === "" || ignored.has(label)) return [];
-    if (seen.size === seen.add(label).size) throw repeatedLabel(label, [header, cell]);
+    if (seen.size === seen.add(label).size) throw repeatedLabel(label, header.placeOfLabel(cell));
     if (times.includes(label) && !tagged.has(label) && !declared.has(label)) return [];
-    checkLabel(label, tagged.has(label) ? "tag key" : "field key", [header, cell]);
+    checkLabel(label, tagged.has(label) ? "tag key" : "field key", () => header.placeOfLabel(cell));
     return [cellColumn(label, cell)];
   });
   const timeColumns = times.map((label) => {
     if (labels.includes(label)) return cellColumn(label, labels.indexOf(label));
-    throw errorAt(
+    throw headerError(
       header,
       0,
       "missing-time",
@@ -67,8 +60,7 @@ export function plainTable(
     ),
     nulls: settings.nulls ?? [],
     decimal: settings.decimal,
-    trims: true,
-    returnEndsLine,
-    heading: writeSettingsNote("plain", settings) + joinCells(labels, settings.separator!),
+    ...style,
+    heading,
   };
 }

@@ -2,32 +2,41 @@
 
 import { findNameProblem } from "../../codec/escape.ts";
 import { list, quote } from "../../codec/quote.ts";
+import { InputError, type Place } from "../../core/report/finding.ts";
 import { closest } from "../../core/report/suggest.ts";
-import type { CsvSettings } from "./options.ts";
-import { errorAt, type Row } from "./row.ts";
+import type { Rule } from "../../core/rules/catalog.ts";
+import type { TableSettings } from "./options.ts";
 
-type At = readonly [Row, number];
-
-export function checkLabel(label: string, role: "tag key" | "field key", at: At): void {
-  const problem = findNameProblem(label, role);
-  if (!problem) return;
-  throw errorAt(...at, problem.rule, `the column name ${quote(label)} ${problem.cause}`, "rename the column");
+/** The names of a table's columns, and where each stands in the input. */
+export interface Header {
+  readonly labels: readonly string[];
+  placeOfLabel(cell: number): Place;
 }
 
-export function repeatedLabel(label: string, at: At): Error {
-  return errorAt(
-    ...at,
-    "duplicate-column",
-    `the column name ${quote(label)} is repeated, so one value would overwrite the other`,
-    "rename one of them, in the file or with --skipHeader and --header",
-  );
+export function checkLabel(label: string, role: "tag key" | "field key", place: () => Place): void {
+  const problem = findNameProblem(label, role);
+  if (!problem) return;
+  const message = `the column name ${quote(label)} ${problem.cause}`;
+  throw new InputError(problem.rule, { ...place(), message, help: "rename the column" });
+}
+
+export function repeatedLabel(label: string, place: Place): Error {
+  return new InputError("duplicate-column", {
+    ...place,
+    message: `the column name ${quote(label)} is repeated, so one value would overwrite the other`,
+    help: "rename one of them, in the file or with --skipHeader and --header",
+  });
+}
+
+export function headerError(header: Header, cell: number, rule: Rule, message: string, help?: string): Error {
+  return new InputError(rule, { ...header.placeOfLabel(cell), message, help });
 }
 
 /**
  * The settings with each `a,b` among their columns taken as two, unless a column has that very name. The
  * time's name is never written, so its letter case is free.
  */
-export function splitLists(settings: CsvSettings, labels: ReadonlySet<string>): CsvSettings {
+export function splitLists(settings: TableSettings, labels: ReadonlySet<string>): TableSettings {
   const split = (names: readonly string[] | undefined): string[] | undefined =>
     names && [...new Set(names.flatMap((name) => labels.has(name) ? name : name.split(",")))];
   const anyCase = (name: string): string =>
@@ -37,13 +46,13 @@ export function splitLists(settings: CsvSettings, labels: ReadonlySet<string>): 
 }
 
 /** Whether `--time none` was given, for a table with no column of that name. */
-export function wantsNoTime({ time }: CsvSettings, labels: ReadonlySet<string>): boolean {
+export function wantsNoTime({ time }: TableSettings, labels: ReadonlySet<string>): boolean {
   return time?.length === 1 && time[0] === "none" && !labels.has("none");
 }
 
 /** The message and help for the first flag that names a column which is not there. */
 export function unknownColumn(
-  settings: CsvSettings,
+  settings: TableSettings,
   labels: ReadonlySet<string>,
 ): [string, string] | undefined {
   const named = {

@@ -1,4 +1,4 @@
-// Converts one row from the texts of its cells. This is the definition of what a row means: the SIMD lane
+// Converts one row from the texts of its cells. This is the definition of what a row means: the SIMD converter
 // takes only rows for which it is sure to write the same.
 
 import { escapeName, findNameProblem, type NameRole } from "../../codec/escape.ts";
@@ -27,7 +27,7 @@ export class Remark {
   }
 }
 
-/** A cell that was a boolean or a mark for no value, which the lane can then recognise by its bytes. */
+/** A cell that was a boolean or a mark for no value, which the SIMD converter can then recognise by its bytes. */
 export interface Spelling {
   readonly field: number;
   readonly text: string;
