@@ -20,6 +20,7 @@ import { ErrorsFile } from "../pipeline/errors_file.ts";
 import type { ReadOptions } from "../pipeline/pipeline.ts";
 import type { Invocation } from "./command.ts";
 import { type FlagValues, offer, wholeNumber } from "./flags.ts";
+import { httpOptionsOf } from "./http_flags.ts";
 import type { BAD_RECORD_FLAGS, READING_FLAGS, REPORT_FLAGS } from "./shared_flags.ts";
 
 type Reading = Invocation<typeof READING_FLAGS>;
@@ -28,9 +29,9 @@ type Reading = Invocation<typeof READING_FLAGS>;
 const SIMD_FROM = 1 << 14;
 
 /** The files, URLs and standard input of a command line, in its order. */
-export function inputsOf({ given, terminal }: Pick<Reading, "given" | "terminal">): Input[] {
+export function inputsOf({ flags, given, terminal }: Pick<Reading, "flags" | "given" | "terminal">): Input[] {
   const inputs = given.flatMap(({ name, value }) => {
-    if (name === "url") return [urlInput(value)];
+    if (name === "url") return [urlInput(value, httpOptionsOf({ flags, terminal }))];
     if (name !== undefined && name !== "file") return [];
     return [value === "-" ? standardInput(terminal) : fileInput(value)];
   });

@@ -2,6 +2,7 @@ import { PRECISIONS } from "../codec/time.ts";
 import { FIELD_TYPES } from "../codec/values.ts";
 import { TARGET_CHOICES } from "../tasks/checks/targets.ts";
 import { group } from "./flags.ts";
+import { HTTP_FLAGS } from "./http_flags.ts";
 
 export const INPUT_FLAGS = group("Input", {
   file: { short: "f", value: "FILE", multiple: true, help: "Read a file; the same as naming it" },
@@ -73,7 +74,7 @@ export const REPORT_FLAGS = group("Report", {
 });
 
 /** The flags of every command that reads points. */
-export const READING_FLAGS = { ...INPUT_FLAGS, ...CSV_FLAGS, ...REPORT_FLAGS } as const;
+export const READING_FLAGS = { ...INPUT_FLAGS, ...CSV_FLAGS, ...HTTP_FLAGS, ...REPORT_FLAGS } as const;
 
 export const BAD_RECORD_FLAGS = group("Bad records", {
   skipRowOnError: { aliases: ["skip-row-on-error"], help: "Name each bad record and go on" },

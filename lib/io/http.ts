@@ -1,16 +1,16 @@
 // HTTP through node:http, which takes a certificate authority in all three runtimes. `fetch` does not.
 
-import type { Agent, ClientRequest, IncomingMessage } from "node:http";
+import type { Agent, ClientRequest } from "node:http";
 import type { RequestOptions } from "node:https";
 import type { Duplex } from "node:stream";
-import { ByteWriter } from "../codec/byte_writer.ts";
-import { toText } from "../codec/bytes.ts";
+import manifest from "../../package.json" with { type: "json" };
 import { builtin } from "./builtins.ts";
 import { type Environment, proxyFor } from "./http_proxy.ts";
-import { errorCode } from "./system_error.ts";
+import { asNetworkError, type HttpResponse, NetworkError, responseTo } from "./http_response.ts";
 
-/** No more of a reply's body is read. It is room for a complaint about each line of a batch. */
-const MAX_REPLY_BYTES = 4 << 20;
+export { type HttpReply, type HttpResponse, NetworkError } from "./http_response.ts";
+
+const MAX_REDIRECTS = 10;
 
 export interface HttpOptions {
   readonly timeoutMs: number;
@@ -18,29 +18,24 @@ export interface HttpOptions {
   readonly authorities?: string | undefined;
   readonly skipsVerify: boolean;
   readonly env: Environment;
+  /** Gets a line about each request. */
+  readonly trace?: ((line: string) => void) | undefined;
 }
 
 export interface HttpRequest {
   readonly url: URL;
-  readonly headers: Readonly<Record<string, string>>;
+  readonly headers?: Readonly<Record<string, string>> | undefined;
+  /** It is not sent on once a redirect has led to another origin. */
+  readonly authorization?: string | undefined;
   /** A request with a body is a POST. */
   readonly body?: Uint8Array | undefined;
+  /** Ends the request, which then throws the signal's reason. */
+  readonly signal?: AbortSignal | undefined;
 }
 
-export interface HttpReply {
-  readonly status: number;
-  readonly text: string;
-  header(name: string): string | undefined;
-}
-
-/** A request that got no reply. */
-export class NetworkError extends Error {
-  readonly code: string;
-
-  constructor(code: string, message: string) {
-    super(message);
-    this.code = code;
-  }
+export interface Redirected {
+  /** Set if a redirect led to another origin, which got no credentials. */
+  readonly elsewhere: string | undefined;
 }
 
 export function basicAuthorization(user: string, password: string): string {
@@ -66,25 +61,15 @@ function proxyHeaders(proxy: URL): Record<string, string> {
   return proxy.username === "" ? {} : { "Proxy-Authorization": basicAuthorization(...loginOf(proxy)) };
 }
 
-/** The status is the server's word, so a body that is cut short or too long still makes a reply. */
-function readReply(response: IncomingMessage): Promise<HttpReply> {
-  const body = new ByteWriter(0);
-  return new Promise((resolve) => {
-    const end = (): void =>
-      resolve({
-        status: response.statusCode!,
-        text: toText(body.view()),
-        header: (name) => response.headers[name]?.toString(),
-      });
-    response.on("data", (chunk: Uint8Array) => {
-      body.copy(chunk, 0, Math.min(chunk.length, MAX_REPLY_BYTES - body.length));
-      if (body.length === MAX_REPLY_BYTES) response.destroy();
-    });
-    response.on("end", end).on("error", end).on("close", end);
-  });
+/** Where a redirect leads, unless it is from HTTPS to plain HTTP. 303 would turn a write into a GET. */
+function redirectOf({ status, header }: HttpResponse, { url, body }: HttpRequest): URL | undefined {
+  const isFollowed = [301, 302, 307, 308].includes(status) || (status === 303 && !body);
+  const location = isFollowed ? header("location") : undefined;
+  const next = location !== undefined && URL.canParse(location, url) ? new URL(location, url) : undefined;
+  return next?.protocol === "https:" || next?.protocol === url.protocol ? next : undefined;
 }
 
-/** Sends requests over connections that it keeps open. It follows no redirect. */
+/** Sends requests over connections that it keeps open. */
 export class HttpClient {
   readonly #options: HttpOptions;
   readonly #agents = new Map<string, Agent>();
@@ -93,8 +78,25 @@ export class HttpClient {
     this.#options = options;
   }
 
-  /** Throws a {@link NetworkError} if no reply comes. */
-  send({ url, headers, body }: HttpRequest): Promise<HttpReply> {
+  /** Throws a {@link NetworkError} if no reply comes. 301 and 302 keep the body, which a GET would lose. */
+  async open(first: HttpRequest): Promise<HttpResponse & Redirected> {
+    let elsewhere: string | undefined;
+    for (let request = first, hops = 0;; hops++) {
+      const { url, body } = request;
+      const response = await this.#send(request);
+      this.#options.trace?.(
+        `${body ? "POST" : "GET"} ${url.origin}${url.pathname}${url.search}: ${response.status}`,
+      );
+      const next = redirectOf(response, request);
+      if (!next || hops === MAX_REDIRECTS) return { ...response, elsewhere };
+      response.close();
+      if (next.origin !== first.url.origin) elsewhere = next.origin;
+      request = { ...first, url: next, authorization: elsewhere ? undefined : first.authorization };
+    }
+  }
+
+  #send({ url, headers, authorization, body, signal }: HttpRequest): Promise<HttpResponse> {
+    signal?.throwIfAborted();
     const proxy = proxyFor(url, this.#options.env);
     // A plain request is handed to the proxy whole; an encrypted one goes through a tunnel.
     const relay = url.protocol === "http:" ? proxy : undefined;
@@ -105,13 +107,15 @@ export class HttpClient {
       method: body ? "POST" : "GET",
       path: (relay ? url.origin : "") + url.pathname + url.search,
       headers: {
+        "User-Agent": `lpkit/${manifest.version}`,
         ...headers,
+        ...(authorization && { Authorization: authorization }),
         ...(relay && proxyHeaders(relay)),
         ...(body && { "Content-Length": body.length }),
         Host: url.host,
       },
     });
-    const reply = this.#replyTo(request, proxy);
+    const reply = this.#replyTo(request, proxy, signal);
     request.end(body);
     return reply;
   }
@@ -124,24 +128,24 @@ export class HttpClient {
     return { ca: this.#options.authorities, rejectUnauthorized: !this.#options.skipsVerify };
   }
 
-  #replyTo(request: ClientRequest, proxy: URL | undefined): Promise<HttpReply> {
+  #replyTo(request: ClientRequest, proxy: URL | undefined, signal?: AbortSignal): Promise<HttpResponse> {
     const { timeoutMs } = this.#options;
     let timer: ReturnType<typeof setTimeout>;
-    let isAnswered = false;
-    return new Promise<HttpReply>((resolve, reject) => {
-      const fail = (code: string, reason: string): void => {
-        if (isAnswered) return;
-        reject(new NetworkError(code, proxy ? `${reason} (through the proxy ${proxy.host})` : reason));
+    return new Promise<HttpResponse>((resolve, reject) => {
+      const fail = ({ code, message }: NetworkError): void =>
+        reject(new NetworkError(code, proxy ? `${message} (through the proxy ${proxy.host})` : message));
+      const abort = (): void => {
+        reject(signal!.reason);
+        request.destroy(new NetworkError("ABORTED", "the request was called off"));
       };
       timer = setTimeout(() => {
-        fail("ETIMEDOUT", `no reply came within ${timeoutMs / 1000} s`);
+        fail(new NetworkError("ETIMEDOUT", `no reply came within ${timeoutMs / 1000} s`));
         request.destroy();
       }, timeoutMs);
-      request.on("error", (error) => fail(errorCode(error) ?? "", reasonFor(error)));
-      request.on("response", (response) => {
-        isAnswered = true;
-        readReply(response).then(resolve);
-      });
+      signal?.addEventListener("abort", abort);
+      request.on("close", () => signal?.removeEventListener("abort", abort));
+      request.on("error", (error) => fail(asNetworkError(error)));
+      request.on("response", (message) => resolve(responseTo(request, message, timeoutMs)));
     }).finally(() => clearTimeout(timer));
   }
 
@@ -172,12 +176,8 @@ export class HttpClient {
           return done(null, builtin("tls").connect({ ...this.#trust, socket, host, servername }));
         }
         socket.destroy();
-        done(
-          new NetworkError(
-            statusCode! < 500 ? "PROXY_REFUSED" : "",
-            `the tunnel was refused with ${statusCode}`,
-          ),
-        );
+        const code = statusCode === 407 ? "PROXY_LOGIN" : statusCode! < 500 ? "PROXY_REFUSED" : "";
+        done(new NetworkError(code, `the tunnel was refused with ${statusCode}`));
       })
       .end();
   }
@@ -185,20 +185,15 @@ export class HttpClient {
 
 type Connected = (error: Error | null, socket?: Duplex) => void;
 
-const REASONS: Readonly<Record<string, string>> = {
-  ECONNREFUSED: "the connection was refused",
-  ECONNRESET: "the connection was broken",
-  EPIPE: "the connection was broken",
-  ENOTFOUND: "the host name is not known",
-  EAI_AGAIN: "the host name could not be looked up",
-  EHOSTUNREACH: "there is no route to the host",
-  ENETUNREACH: "the network cannot be reached",
-  ETIMEDOUT: "the connection timed out",
-};
+export const PROXY_LOGIN_HELP =
+  "the proxy wants a login: put it in HTTP_PROXY or HTTPS_PROXY, as http://USER:PASSWORD@HOST:PORT";
 
-function reasonFor(error: Error): string {
-  const code = errorCode(error) ?? "";
-  if (/^HPE_/.test(code)) return "the reply is not valid HTTP";
-  if (/^EPROTO$|^ERR_SSL/.test(code)) return "the TLS handshake failed";
-  return REASONS[code] ?? error.message;
+/** What to do about a fault that no retry would mend; undefined for one that may pass. */
+export function lastingFaultHelp({ code }: NetworkError): string | undefined {
+  if (/CERT|UNABLE_TO_(VERIFY|GET_ISSUER)/.test(code)) {
+    return "pass the certificate of its authority with --tls-ca, or turn the check off with --skip-verify";
+  }
+  if (code === "ERR_SSL_WRONG_VERSION_NUMBER") return "the server speaks plain HTTP there, so use http://";
+  if (code === "PROXY_LOGIN") return PROXY_LOGIN_HELP;
+  return code === "PROXY_REFUSED" ? "check HTTPS_PROXY and NO_PROXY" : undefined;
 }

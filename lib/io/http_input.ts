@@ -1,49 +1,54 @@
-import { printable } from "../codec/quote.ts";
 import { Exit, Failure, usageError } from "../core/report/failure.ts";
+import type { HttpOptions } from "./http.ts";
 import type { Input, OpenInput } from "./inputs.ts";
 import { chunkSource } from "./source.ts";
 
 /** The URL is named without its user, password and query, any of which may be a secret. */
-export function urlInput(address: string): Input {
+export function urlInput(address: string, options: HttpOptions): Input {
   const url = URL.canParse(address) ? new URL(address) : undefined;
   if (!url || !/^https?:$/.test(url.protocol)) {
     throw usageError("--url takes an address that starts with http:// or https://");
   }
   const name = url.origin + url.pathname;
-  const unreachable = (reason: string, status = Exit.Server): Failure =>
-    new Failure(status, `cannot read ${name}: ${printable(reason.replaceAll(url.href, name))}`);
-  // Bun adds advice for the caller of fetch, which a user cannot follow.
-  const reasonOf = (error: unknown): string =>
-    error instanceof Error
-      ? reasonOf(error.cause ?? error.message)
-      : String(error).replace(/\.? For more information, .*/s, "");
-  const headers: Record<string, string> = {};
-  if (url.username !== "") {
-    headers.Authorization = `Basic ${btoa(unescape(`${url.username}:${url.password}`))}`;
-  }
-  url.username = url.password = "";
+  return { name, fileName: url.pathname.replace(/^.*\//, ""), open: () => download(url, name, options) };
+}
 
-  async function* body(response: Response): AsyncGenerator<Uint8Array> {
+async function download(url: URL, name: string, options: HttpOptions): Promise<OpenInput> {
+  const http = await import("./http.ts");
+  const client = new http.HttpClient(options);
+  const unreadable = (reason: string, help?: string, status = Exit.Server): Failure => {
+    client.close();
+    return new Failure(status, `cannot read ${name}: ${reason}`, help);
+  };
+  const explain = (error: unknown, word = (reason: string) => reason): unknown => {
+    if (!(error instanceof http.NetworkError)) return error;
+    const help = error.code === "ETIMEDOUT" ? "--timeout allows longer" : http.lastingFaultHelp(error);
+    return unreadable(word(error.message), help);
+  };
+  const response = await client.open({
+    url,
+    headers: { Accept: "*/*", "Accept-Encoding": "gzip" },
+    authorization: url.username === "" ? undefined : http.basicAuthorization(...http.loginOf(url)),
+  }).catch((error: unknown) => Promise.reject(explain(error)));
+  const { status } = response;
+  // 206 is a part of the file, which was not asked for.
+  if (status >= 300 || status === 206) {
+    response.close();
+    const help = status === 407 ? http.PROXY_LOGIN_HELP : undefined;
+    throw unreadable(`the server answered ${status}`, help, status < 500 ? Exit.Usage : Exit.Server);
+  }
+  async function* body(): AsyncGenerator<Uint8Array> {
     try {
-      if (response.body) yield* response.body;
+      yield* response.body();
     } catch (error) {
-      throw unreachable(`the download broke off (${reasonOf(error)})`);
+      throw explain(error, (reason) => `the download broke off (${reason})`);
     }
   }
   return {
-    name,
-    fileName: url.pathname.replace(/^.*\//, ""),
-    async open(): Promise<OpenInput> {
-      const control = new AbortController();
-      const response = await fetch(url, { headers, signal: control.signal }).catch((error: unknown) => {
-        throw unreachable(reasonOf(error));
-      });
-      if (response.ok) return { source: chunkSource(body(response), true), close: () => control.abort() };
-      control.abort();
-      throw unreachable(
-        `the server answered ${response.status}`,
-        response.status < 500 ? Exit.Usage : Exit.Server,
-      );
+    source: chunkSource(body(), true),
+    close(): void {
+      response.close();
+      client.close();
     },
   };
 }

@@ -51,3 +51,44 @@ testOnEachHost("-u tells a wrong address from a server that fails", async ({ she
     assert.match(stdout, address.endsWith("/cut") ? /^(a f=1\n)?$/ : /^$/);
   }
 });
+
+testOnEachHost("-u never takes a reset, a stall or cut gzip for the end", async ({ shell }) => {
+  const lines = "a f=1\n".repeat(20_000);
+  const withoutLength = (end) => (reply) =>
+    reply.socket.write(`HTTP/1.1 200 OK\r\nConnection: close\r\n\r\n${lines}b f=12`, () => end(reply.socket));
+  const routes = {
+    "/reset": withoutLength((socket) => socket.resetAndDestroy()),
+    "/closed": withoutLength((socket) => socket.end("3\n")),
+    "/silent": () => {},
+    "/stalled": (reply) => reply.write("b f=12"),
+    "/unfinished": (reply) => reply.write("b f=12", () => reply.socket.end()),
+    "/gzip": (reply) =>
+      reply.writeHead(200, { "Content-Encoding": "gzip" }).end(gzipSync(lines).subarray(0, -9)),
+  };
+  await using server = await serve((request, reply) => routes[request.url](reply));
+  await Promise.all(
+    Object.keys(routes).map(async (path) => {
+      const waits = /silent|stalled/.test(path);
+      const { status, stdout, stderr } = await shell(
+        `lpkit convert -u ${server.url}${path} ${waits ? "--timeout 200ms" : ""}`,
+      );
+      if (path === "/closed") return assert.deepEqual([status, stdout], [0, `${lines}b f=123\n`]);
+      assert.equal(status, 3, path + stderr);
+      assert.match(stderr, waits ? /0\.2 s.*--timeout/ : /the download broke off/);
+      assert.doesNotMatch(stdout, /b f/);
+    }),
+  );
+});
+
+testOnEachHost("-u goes through the proxy that the environment names", async ({ shell }) => {
+  const asked = [];
+  await using proxy = await serve(({ url, headers }, reply) => {
+    asked.push(url);
+    reply.writeHead(headers["proxy-authorization"] === `Basic ${btoa("ann:pw")}` ? 200 : 407).end("a f=1\n");
+  });
+  const through = (address) =>
+    shell(`http_proxy= HTTP_PROXY=${address} lpkit convert -u http://data.invalid/a.lp`);
+  assert.equal((await through(proxy.url.replace("//", "//ann:pw@"))).stdout, "a f=1\n");
+  assert.match((await through(proxy.url)).stderr, /407; the proxy wants a login/);
+  assert.deepEqual(asked, ["http://data.invalid/a.lp", "http://data.invalid/a.lp"]);
+});

@@ -46,7 +46,8 @@ const FLAGS = {
 type Inspecting = Invocation<typeof FLAGS>;
 
 /** Operands before the first --merge are data, and those after it are schema files. */
-function sourcesOf({ given, terminal }: Inspecting): { inputs: Input[]; schemaFiles: string[] } {
+function sourcesOf(invocation: Inspecting): { inputs: Input[]; schemaFiles: string[] } {
+  const { given } = invocation;
   const merge = given.findIndex(({ name }) => name === "merge");
   const isSchema = ({ name }: Given, index: number): boolean =>
     merge >= 0 && index >= merge && (name === "merge" || name === undefined);
@@ -54,7 +55,7 @@ function sourcesOf({ given, terminal }: Inspecting): { inputs: Input[]; schemaFi
   const hasData = merge < 0 ||
     rest.some(({ name }) => name === undefined || name === "file" || name === "url");
   return {
-    inputs: hasData ? inputsOf({ given: rest, terminal }) : [],
+    inputs: hasData ? inputsOf({ ...invocation, given: rest }) : [],
     schemaFiles: given.filter(isSchema).map(({ value }) => value),
   };
 }

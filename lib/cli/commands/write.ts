@@ -33,7 +33,7 @@ async function inputsWithLiterals({ flags, given, terminal }: WriteInvocation): 
       inputs.push({ ...bytesInput("<argument>", toBytes(item.value)), fileName: isLp ? ".lp" : "" });
       continue;
     }
-    const input = inputsOf({ given: item ? [item] : [], terminal })[0]!;
+    const input = inputsOf({ flags, given: item ? [item] : [], terminal })[0]!;
     const isRedirected = input.path === undefined && input.size !== undefined;
     inputs.push(isRedirected ? await rereadableStandardInput(input) : input);
   }
@@ -115,7 +115,7 @@ async function write(invocation: WriteInvocation, isDry: boolean): Promise<Exit>
     throw usageError("--checkpoint and --errors-file name the same file");
   }
   const settings = settingsOf(invocation);
-  const link = openLink(invocation, settings, sending, (line) => run.reporter.say(line));
+  const link = openLink(invocation, settings, (line) => run.reporter.say(line));
   const inputs = await inputsWithLiterals(invocation);
   const bookmark = checkpoint === undefined
     ? undefined

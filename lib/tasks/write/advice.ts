@@ -8,7 +8,8 @@ import { shellWord } from "../../core/report/suggest.ts";
 import { type Endpoint, spell } from "./endpoint.ts";
 import type { Answer, Link } from "./link.ts";
 import type { Reason } from "./parcel.ts";
-import { judge, messageOf, MISSING_POLICY } from "./replies.ts";
+import { messageOf } from "../../io/server/messages.ts";
+import { judge, MISSING_POLICY } from "./replies.ts";
 
 function influxql(...words: string[]): string {
   return `influx -execute ${shellWord(words.join(" "))}`;

@@ -5,7 +5,7 @@ import { DIALECTS } from "../../codec/dialect.ts";
 import { Scan, Scanner } from "../../codec/scanner.ts";
 import { typeOfKind } from "../../codec/values.ts";
 import { Shape } from "../../core/batch/shape.ts";
-import { asObject, messageOf, parseObject } from "./replies.ts";
+import { asObject, messageOf, parseObject } from "../../io/server/messages.ts";
 
 /** Records are known by their index in the request. */
 export interface Blame {

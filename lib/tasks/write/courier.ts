@@ -5,11 +5,13 @@ import { gzip } from "../../io/gzip.ts";
 import { failureFor, refusalFor, TOO_LARGE } from "./advice.ts";
 import { type Blame, blame } from "./blame.ts";
 import type { Carrier } from "./dispatcher.ts";
-import { type Endpoint, tokenUse, writeUrl } from "./endpoint.ts";
+import { type Endpoint, writeUrl } from "./endpoint.ts";
+import { tokenUse } from "../../io/server/ping.ts";
 import { type Answer, CutOff, type Link } from "./link.ts";
 import type { Parcel } from "./parcel.ts";
 import type { Pacer } from "./rate_limit.ts";
-import { judge, messageOf } from "./replies.ts";
+import { messageOf } from "../../io/server/messages.ts";
+import { judge } from "./replies.ts";
 
 /** Records of a parcel, in their order. */
 type Records = readonly number[];

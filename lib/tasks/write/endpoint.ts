@@ -2,8 +2,7 @@
 
 import type { Context } from "../../core/batch/batch.ts";
 import { contextName } from "../../core/batch/context.ts";
-import type { TokenUse } from "./credentials.ts";
-import type { Server } from "./server.ts";
+import type { Server } from "../../io/server/ping.ts";
 
 export const APIS = ["v1", "v2", "v3"] as const;
 export type Api = typeof APIS[number];
@@ -40,12 +39,6 @@ export function chooseApi(
   if (family === "3") return "v3";
   if (family === "2") return kind === "database" && !hasOrg ? "v1" : "v2";
   return kind === undefined && hasOrg ? "v2" : "v1";
-}
-
-export function tokenUse(api: Api | undefined, { family, version }: Server): TokenUse {
-  // `Token user:password` came with 1.8.
-  if (family === "1") return /^1\.[0-7]$/.test(version ?? "") ? "Basic" : "Token";
-  return api === "v3" ? "Bearer" : "Token";
 }
 
 /** Where the points of a context go. The database is undefined if nothing names one. */

@@ -1,6 +1,7 @@
 // What a server's reply means. The words are matched loosely: each generation has its own, and proxies add more.
 
 import type { HttpReply } from "../../io/http.ts";
+import { isWebPage, messageOf } from "../../io/server/messages.ts";
 
 export type Verdict =
   | "stored"
@@ -17,39 +18,6 @@ const BAD_RECORDS =
 
 /** InfluxDB 1.x answers this with 500. */
 export const MISSING_POLICY = /^retention policy not found/;
-
-const SHOWN_LENGTH = 400;
-
-export function asObject(value: unknown): Record<string, unknown> | undefined {
-  return typeof value === "object" && value !== null ? value as Record<string, unknown> : undefined;
-}
-
-export function parseObject(text: string): Record<string, unknown> | undefined {
-  try {
-    return asObject(JSON.parse(text));
-  } catch {
-    return undefined;
-  }
-}
-
-function isWebPage(text: string): boolean {
-  return /^\s*<(!doctype|html|head|body|h1)/i.test(text);
-}
-
-/** The server's own words, out of JSON, HTML or plain text. */
-export function messageOf(text: string): string {
-  if (isWebPage(text)) return /<(?:title|h1)>([^<]{0,200})/i.exec(text)?.[1]?.trim() ?? "";
-  const body = parseObject(text);
-  const words = [body?.error, body?.message, asObject([body?.data].flat()[0])?.error_message]
-    .filter((part) => typeof part === "string");
-  return (words.length > 0 ? words.join(": ") : text).trim();
-}
-
-/** Servers quote the whole line and then give the cause, so it is the middle that is left out. */
-export function abridge(message: string): string {
-  if (message.length <= SHOWN_LENGTH) return message;
-  return `${message.slice(0, SHOWN_LENGTH / 2)}…${message.slice(-SHOWN_LENGTH / 2)}`;
-}
 
 export function judge({ status, text, header }: HttpReply): Verdict {
   // A login page or a server's own user interface answers 200 to anything, and stores nothing.

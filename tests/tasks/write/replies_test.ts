@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { toBytes } from "../../../lib/codec/bytes.ts";
-import { backoff, retryAfter } from "../../../lib/tasks/write/backoff.ts";
+import { backoff, retryAfter } from "../../../lib/io/server/backoff.ts";
 import { blame } from "../../../lib/tasks/write/blame.ts";
-import { authorization } from "../../../lib/tasks/write/credentials.ts";
+import { authorization } from "../../../lib/io/server/credentials.ts";
 import { judge } from "../../../lib/tasks/write/replies.ts";
-import { identify } from "../../../lib/tasks/write/server.ts";
+import { identify } from "../../../lib/io/server/ping.ts";
 
 function blamed(reply, ...records) {
   const { refused, suspects = [] } = blame(JSON.stringify(reply), records.map(toBytes));

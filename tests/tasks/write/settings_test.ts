@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { parseArguments } from "../../../lib/cli/flags.ts";
 import { sendingOf, WRITE_FLAGS } from "../../../lib/cli/write_flags.ts";
-import { settingsOf } from "../../../lib/cli/write_settings.ts";
-import { chooseConfig, parseConfigs } from "../../../lib/tasks/write/configs.ts";
+import { settingsOf } from "../../../lib/cli/server_settings.ts";
+import { chooseConfig, parseConfigs } from "../../../lib/io/server/configs.ts";
 import { lpkit, scratch } from "../../support/run.ts";
 import { startStandIn, TOKEN } from "./stand_in.ts";
 import { assertEnd } from "./support.ts";

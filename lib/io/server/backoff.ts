@@ -19,3 +19,20 @@ export function retryAfter(header = "", date = "", now: number = Date.now()): nu
   if (/^\d+(\.\d+)?$/.test(header)) return Number(header) * 1000;
   return Math.max(0, parseDate(header) - (parseDate(date) || now)) || 0;
 }
+
+/** A timer that is set for longer fires at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+/** Waits, unless the signal comes first. */
+export function sleep(milliseconds: number, signal?: AbortSignal): Promise<void> {
+  if (signal?.aborted) return Promise.resolve();
+  return new Promise((resolve) => {
+    const wake = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener("abort", wake);
+      resolve();
+    };
+    const timer = setTimeout(wake, Math.min(Math.ceil(milliseconds), LONGEST_TIMER_MS));
+    signal?.addEventListener("abort", wake);
+  });
+}

@@ -1,4 +1,4 @@
-import { basicAuthorization } from "../../io/http.ts";
+import { basicAuthorization } from "../http.ts";
 
 /** `source` names the flag, variable or file that they came from. */
 export type Credentials =

@@ -110,7 +110,8 @@ export function chooseConfig(
 ): Config {
   const names = [...configs.keys()];
   if (name === undefined) {
-    const active = names.filter((candidate) => configs.get(candidate)!.active);
+    // Like `influx`, take a lone config whether or not it is marked.
+    const active = names.filter((candidate) => configs.get(candidate)!.active || names.length === 1);
     if (active.length < 2) return active.length === 0 ? {} : configs.get(active[0]!)!;
     throw usageError(
       `${printable(path)} marks ${list(active.map(quote))} as active`,
