@@ -12,7 +12,7 @@ interface Compiler {
 const COMPILER = "assemblyscript/asc";
 const asc: Compiler = await import(COMPILER);
 
-const MODULES = ["records", "rows", "tally"];
+const MODULES = ["records", "rows", "tally", "numbers", "tsm"];
 
 async function compile(name: string): Promise<string> {
   let code: Uint8Array | string = "";

@@ -1,0 +1,5 @@
+// The module that decodes, merges and prints the blocks of InfluxDB's TSM files.
+
+export { countValues, decodeTimes, decodeValues } from "./tsm_blocks.ts";
+export { deleteEntries, findEntry, mergeEntries } from "./tsm_entries.ts";
+export { printedUtf8, printLines } from "./tsm_lines.ts";

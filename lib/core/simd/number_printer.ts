@@ -1,0 +1,61 @@
+import { Machine } from "./machine.ts";
+import { NumberArea, NumberText, Power } from "./number_layout.ts";
+import code from "./numbers.json" with { type: "json" };
+
+interface Exports {
+  printFloats(values: number, count: number, ends: number, text: number): void;
+  printIntegers(values: number, count: number, ends: number, text: number, isSigned: boolean): void;
+}
+
+/** Number `i` is `text` from `ends[i - 1]`, or 0, to `ends[i]`. Both are valid until the next call. */
+export interface PrintedNumbers {
+  readonly text: Uint8Array;
+  readonly ends: Int32Array;
+}
+
+/** As in `-0.0000012345678901234567`. */
+const LONGEST_NUMBER = 25;
+
+/** Fills the table that assembly/number_text.ts needs: the first 128 bits of each power of ten, rounded up. */
+export function loadPowersOfTen(memory: Uint8Array): void {
+  const table = new BigUint64Array(memory.buffer, NumberArea.Powers);
+  const put = (exponent: number, dividend: bigint, divisor: bigint): void => {
+    const bits = (dividend + divisor - 1n) / divisor;
+    table[(exponent - Power.Least) * 2] = bits;
+    table[(exponent - Power.Least) * 2 + 1] = bits >> 64n;
+  };
+  for (let exponent = 0, power = 1n; exponent <= Power.Most; exponent++, power *= 10n) {
+    const length = BigInt(Math.floor(exponent * Math.log2(10)) + 1);
+    put(exponent, power << 128n, 1n << length);
+    if (exponent > 0 && -exponent >= Power.Least) put(-exponent, 1n << (length + 127n), power);
+  }
+}
+
+/** Prints whole arrays of numbers, with no string or BigInt for any of them. */
+export class NumberPrinter {
+  readonly #machine = new Machine<Exports>(code.wasm, NumberArea.End);
+
+  constructor() {
+    loadPowersOfTen(this.#machine.bytes);
+  }
+
+  /** Floats are spelt as by `formatFloat`, but NaN and the infinities get no text. Integers get no suffix. */
+  print(values: Float64Array | BigInt64Array | BigUint64Array): PrintedNumbers {
+    const machine = this.#machine;
+    const count = values.length;
+    const endsAt = NumberArea.End + values.byteLength;
+    const textAt = endsAt + count * 4;
+    machine.reserve(textAt + count * LONGEST_NUMBER + NumberText.Room);
+    machine.bytes.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), NumberArea.End);
+    if (values instanceof Float64Array) machine.exports.printFloats(NumberArea.End, count, endsAt, textAt);
+    else {machine.exports.printIntegers(
+        NumberArea.End,
+        count,
+        endsAt,
+        textAt,
+        values instanceof BigInt64Array,
+      );}
+    const ends = machine.words.subarray(endsAt / 4, textAt / 4);
+    return { text: machine.bytes.subarray(textAt, textAt + (ends[count - 1] ?? 0)), ends };
+  }
+}
