@@ -3,11 +3,10 @@
 import { parseDuration } from "../codec/duration.ts";
 import type { NameRole } from "../codec/escape.ts";
 import { quote } from "../codec/quote.ts";
-import { MAX_TIME, NANOSECONDS_IN, type ReadPrecision, toNanoseconds } from "../codec/time.ts";
+import { MAX_TIME, type ReadPrecision } from "../codec/time.ts";
 import { FIELD_TYPES } from "../codec/values.ts";
 import { usageError } from "../core/report/failure.ts";
-import type { Problem } from "../core/report/problem.ts";
-import { TimeReader } from "../core/time/time_reader.ts";
+import { readTimeBound } from "../core/time/bound.ts";
 import { describeUnwritable } from "../tasks/transform/spelling.ts";
 import type { Edit, Wanted } from "../tasks/transform/step.ts";
 import { castField } from "../tasks/transform/steps/cast.ts";
@@ -79,23 +78,7 @@ function writable(flag: StepName, name: string, role: NameRole): string {
 }
 
 function timeFilter(flag: "start" | "end", text: string, { precision }: StepSettings): Made {
-  const filter = (time: bigint): Made => ({ edit: filterTime(time, flag) });
-  if (/^-?\d{1,20}$/.test(text)) return filter(toNanoseconds(BigInt(text), precision));
-  const ago = text.startsWith("-") ? parseDuration(text, true) : undefined;
-  if (ago) return filter(BigInt(Date.now()) * NANOSECONDS_IN.ms + ago.nanoseconds);
-  const help = "write it as in 2024-03-05T08:00:00Z, 2024-03-05 or -30d";
-  const reader = new TimeReader({
-    format: undefined,
-    zone: "UTC",
-    precision,
-    isInferred: false,
-    fractions: false,
-    help,
-  });
-  const doubts: Problem[] = [];
-  const time = reader.read(text, doubts);
-  if (typeof time === "bigint" && doubts.length === 0) return filter(time);
-  throw usageError(`--${flag} ${quote(text)} ${(typeof time === "bigint" ? doubts[0]! : time).cause}`, help);
+  return { edit: filterTime(readTimeBound(flag, text, precision), flag) };
 }
 
 function rename(role: "measurement" | "tag" | "field", text: string, { allowsMerge }: StepSettings): Made {

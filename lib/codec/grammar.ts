@@ -31,6 +31,13 @@ export const enum Quirk {
   Indented = 1024,
   /** `=` in a tag value with no backslash. */
   BareEquals = 2048,
+  /** A number that a float may not hold: past {@link FloatDigits.Exact}, or with a long exponent. */
+  LongFloat = 4096,
+}
+
+export const enum FloatDigits {
+  /** A float holds every whole number with this many digits. */
+  Exact = 15,
 }
 
 /** The columns of a batch's row, which describes one record. Offsets point into the batch's bytes. */

@@ -1,17 +1,9 @@
-import {
-  Byte,
-  byteSet,
-  countLineFeeds,
-  findInvalidUtf8,
-  hasBom,
-  isControl,
-  NO_BYTES,
-  toText,
-} from "./bytes.ts";
+import { Byte, byteSet, countLineFeeds, findInvalidUtf8, hasBom, isControl, NO_BYTES } from "./bytes.ts";
 import { type Dialect, DIALECTS, type NameGrammar } from "./dialect.ts";
+import { endsInTimestamp, faultExtent } from "./fault_extent.ts";
 import { Kind, Quirk } from "./grammar.ts";
 import { type ReadPrecision, timestampLimits } from "./time.ts";
-import { BadValue, classifyValue, exceeds, hasBarePoint, skipDigits } from "./value_scan.ts";
+import { BadValue, classifyValue, exceeds, hasBarePoint, isLongFloat, skipDigits } from "./value_scan.ts";
 
 /** The default limit on a record's length, in bytes. */
 export const MAX_RECORD_LENGTH = 16_000_000;
@@ -157,11 +149,11 @@ export class Scanner {
       : start;
 
     let lineEnd = this.#lineEnd(stop);
-    const mayGoOn = lineEnd === limit || (lineEnd === limit - 1 && bytes[lineEnd] === Byte.Return);
-    if ((mayGoOn || this.#ranOut) && !final && !clipped) return Scan.Incomplete;
-    if (this.#leftStringOpen()) {
-      this.#fail(Fault.UnclosedString, this.#spanOpen);
-      lineEnd = this.#lineEnd(this.#spanOpen);
+    const mayGrow = !final && !clipped;
+    if (mayGrow && this.#mayGoOn(lineEnd)) return Scan.Incomplete;
+    if (this.fault !== Fault.None && found === Scan.Point) {
+      lineEnd = this.#endOfFaulty(lineEnd);
+      if (mayGrow && this.#mayGoOn(lineEnd)) return Scan.Incomplete;
     }
     if (lineEnd - from > this.maxLength) return Scan.TooLong;
     this.#finishLine(lineEnd);
@@ -265,6 +257,7 @@ export class Scanner {
     if (kind === BadValue.Malformed) return this.#fail(Fault.MalformedValue, value);
     if (kind === BadValue.OutOfRange) return this.#fail(Fault.ValueOutOfRange, value);
     if (kind === Kind.Float && hasBarePoint(bytes, value, end)) this.#note(Quirk.BareDecimalPoint, value);
+    if (kind === Kind.Float && isLongFloat(bytes, value, end)) this.#note(Quirk.LongFloat, value);
     this.#push(start, value, end, kind);
     return end;
   }
@@ -381,21 +374,38 @@ export class Scanner {
     return rest;
   }
 
+  #mayGoOn(lineEnd: number): boolean {
+    const left = this.#limit - lineEnd;
+    return this.#ranOut || left === 0 || (left === 1 && this.bytes[lineEnd] === Byte.Return);
+  }
+
+  /** Where a record ends whose fault lies on the line that ends at `faultLineEnd`. */
+  #endOfFaulty(faultLineEnd: number): number {
+    if (this.fault === Fault.UnclosedString) return this.#lineEnd(this.#spanOpen);
+    const isOpen = this.#leftStringOpen();
+    const least = isOpen ? this.#lineEnd(this.#spanOpen) : faultLineEnd;
+    const window = { bytes: this.bytes, limit: this.#limit, lineEnd: (from: number) => this.#lineEnd(from) };
+    const { end, ranOut } = faultExtent(window, this.start, least);
+    this.#ranOut = ranOut;
+    if (isOpen && end < this.faultAt) this.#fail(Fault.UnclosedString, this.#spanOpen);
+    return end;
+  }
+
   /**
    * A string whose closing quote is missing runs on to the next quote, lines later. That is assumed when
    * the record fails, and that quote reads like an opening one or the string's first line ends in a timestamp.
    * The lines between are then still checked.
    */
   #leftStringOpen(): boolean {
-    if (this.fault === Fault.None || this.#spanOpen < 0) return false;
-    if (this.fault === Fault.UnclosedString || this.#spanClose < this.#spanOpen) return true;
+    if (this.#spanOpen < 0) return false;
+    if (this.#spanClose < this.#spanOpen) return true;
     if (this.faultAt === this.#spanClose + 1 || this.bytes[this.#spanClose - 1] === Byte.Equals) return true;
-    const lineEnd = this.#lineEnd(this.#spanOpen);
-    return / \d{10,19}$/.test(toText(this.bytes, Math.max(this.#spanOpen, lineEnd - 20), lineEnd));
+    return endsInTimestamp(this.bytes, this.#spanOpen, this.#lineEnd(this.#spanOpen));
   }
 
   #finishLine(lineEnd: number): void {
-    this.lines = 1 + (this.#spanOpen < 0 ? 0 : countLineFeeds(this.bytes, this.start, lineEnd));
+    const isOneLine = this.#spanOpen < 0 && this.fault === Fault.None;
+    this.lines = 1 + (isOneLine ? 0 : countLineFeeds(this.bytes, this.start, lineEnd));
     this.next = lineEnd;
     if (this.#at(this.next) === Byte.Return) this.#note(Quirk.Crlf, this.next++);
     if (this.#at(this.next) === Byte.LineFeed) this.next++;

@@ -1,5 +1,5 @@
 import { Byte, isDigit, spells, toText } from "./bytes.ts";
-import { Kind } from "./grammar.ts";
+import { FloatDigits, Kind } from "./grammar.ts";
 
 /** Why a token is no value. Both lie outside {@link Kind}. */
 export const enum BadValue {
@@ -57,6 +57,15 @@ export function hasBarePoint(bytes: Uint8Array, start: number, end: number): boo
   const point = skipDigits(bytes, first, end);
   if (point === end || bytes[point] !== Byte.Dot) return false;
   return point === first || point + 1 === end || !isDigit(bytes[point + 1]!);
+}
+
+/** Whether a float has more whole digits than are sure to be kept, or an exponent of -100 or below. */
+export function isLongFloat(bytes: Uint8Array, start: number, end: number): boolean {
+  const first = bytes[start] === Byte.Minus ? start + 1 : start;
+  if (end - first > FloatDigits.Exact && skipDigits(bytes, first, end) - first > FloatDigits.Exact) {
+    return true;
+  }
+  return end - first > 4 && bytes[end - 4] === Byte.Minus;
 }
 
 function isExponent(bytes: Uint8Array, start: number, end: number): boolean {

@@ -49,10 +49,22 @@ export function formatFloat(value: number): string {
   return Object.is(value, -0) ? "-0" : String(value);
 }
 
-/** Whether a float keeps a whole number: exactly, or as the very digits that it prints. */
-export function floatHolds(digits: string): boolean {
-  const float = Number(digits);
-  return Number.isFinite(float) && (BigInt(float) === BigInt(digits) || String(float) === digits);
+/** The most digits after the point that `toExponential` gives. */
+const MAX_FRACTION_DIGITS = 100;
+
+function significantDigits(number: string): string {
+  const digits = number.replace(/[-.]|e.*/gi, "");
+  let end = digits.length;
+  while (digits[end - 1] === "0") end--;
+  return digits.slice(0, end).replace(/^0+/, "");
+}
+
+/** Whether the float that is nearest to a decimal number gives back every digit of it. */
+export function floatKeeps(number: string): boolean {
+  const [float, digits] = [Number(number), significantDigits(number)];
+  if (digits === significantDigits(String(float))) return true;
+  // A program that prints a float to 20 digits has lost nothing when they are cut back to 17.
+  return digits === significantDigits(float.toExponential(Math.min(digits.length - 1, MAX_FRACTION_DIGITS)));
 }
 
 /** Spells a value as line protocol. */

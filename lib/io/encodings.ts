@@ -1,4 +1,4 @@
-import { concat, NO_BYTES, utf8LengthAt } from "../codec/bytes.ts";
+import { Byte, concat, findInvalidUtf8, NO_BYTES, utf8LengthAt } from "../codec/bytes.ts";
 import { quote } from "../codec/quote.ts";
 import { inputBytes } from "../codec/record_cursor.ts";
 import { usageError } from "../core/report/failure.ts";
@@ -103,14 +103,30 @@ export function transcode(source: Source, encoding: string): Source {
   return chunkSource(chunks(), source.isLive);
 }
 
-/** Passes ASCII through, and lets the first other bytes decide between UTF-8 and Windows-1252. */
+/** How far past a byte that is not UTF-8 the input is looked at, and how long a live pipe is given for that. */
+const EVIDENCE_LENGTH = 1 << 20;
+const EVIDENCE_MS = 200;
+
+/**
+ * Text in a code page seldom spells a UTF-8 character by chance, so one such character outweighs this many
+ * lines with bad bytes. Until more lines than this have had them, the guess stays open.
+ */
+const BAD_LINES_PER_CHARACTER = 4;
+
+/** What a German ß before a closing quote spells. In UTF-8 it would start a letter of N'Ko. */
+const SHARP_S = 0xdf;
+
+/** Passes ASCII through, and lets the other bytes decide between UTF-8 and Windows-1252. */
 export class EncodingGuess implements Source {
   readonly isLive: boolean;
   /** The offset from which the input is read as Windows-1252, once that is decided. */
   guessedAt: number | undefined;
   readonly #feed: Feed;
   #decided: Source | undefined;
+  /** A stretch that is read as Windows-1252 while the guess stays open. */
+  #stretch: Source | undefined;
   #offset = 0;
+  #badLines = 0;
 
   constructor(feed: Feed) {
     this.#feed = feed;
@@ -119,14 +135,57 @@ export class EncodingGuess implements Source {
 
   async read(target: Uint8Array): Promise<number> {
     if (this.#decided) return this.#decided.read(target);
+    const decoded = await this.#stretch?.read(target);
+    if (decoded) return decoded;
     const read = target.subarray(0, await this.#feed.read(target));
     const ascii = builtin("buffer").isAscii(read) ? read.length : read.findIndex((byte) => byte > 127);
     this.#feed.unread(read.subarray(ascii));
     this.#offset += ascii;
     if (ascii > 0 || read.length === 0) return ascii;
-    const head = await this.#feed.peek((bytes) => bytes.length >= 4 || bytes.at(-1)! < 128);
-    if (utf8LengthAt(head, 0, head.length) === 0) this.guessedAt = this.#offset;
-    this.#decided = this.guessedAt === undefined ? this.#feed : transcode(this.#feed, "windows-1252");
-    return this.#decided.read(target);
+    await this.#decide();
+    return this.read(target);
   }
+
+  async #decide(): Promise<void> {
+    const feed = this.#feed;
+    const head = await feed.peek((bytes) => bytes.length >= 4 || bytes.at(-1)! < 128);
+    if (isUtf8At(head, 0)) return void (this.#decided = feed);
+    const ahead = await feed.peek(
+      (bytes, isLate) => isLate || bytes.length >= EVIDENCE_LENGTH,
+      EVIDENCE_MS,
+    );
+    const evidence = ahead.subarray(0, EVIDENCE_LENGTH);
+    const isUtf8 = this.#weigh(evidence) * BAD_LINES_PER_CHARACTER >= this.#badLines;
+    if (isUtf8 || findInvalidUtf8(evidence, 0, evidence.length) < 0) return void (this.#decided = feed);
+    this.guessedAt ??= this.#offset;
+    if (this.#badLines > BAD_LINES_PER_CHARACTER) {
+      return void (this.#decided = transcode(feed, "windows-1252"));
+    }
+    // The evidence may end inside a character.
+    const stretch = new Uint8Array(evidence.findLastIndex((byte) => byte < 128) + 1 || evidence.length);
+    await feed.read(stretch);
+    this.#stretch = transcode(chunkSource([stretch], false), "windows-1252");
+  }
+
+  /** Counts the lines with bad bytes, and returns the number of UTF-8 characters past ASCII. */
+  #weigh(bytes: Uint8Array): number {
+    let characters = 0;
+    let isCounted = false;
+    for (let i = 0; i < bytes.length; i++) {
+      if (bytes[i] === Byte.LineFeed || bytes[i] === Byte.Return) isCounted = false;
+      if (bytes[i]! < 128) continue;
+      if (isUtf8At(bytes, i)) {
+        characters++;
+        i += utf8LengthAt(bytes, i, bytes.length) - 1;
+      } else if (!isCounted) {
+        this.#badLines++;
+        isCounted = true;
+      }
+    }
+    return characters;
+  }
+}
+
+function isUtf8At(bytes: Uint8Array, at: number): boolean {
+  return bytes[at] !== SHARP_S && utf8LengthAt(bytes, at, bytes.length) > 0;
 }

@@ -28,7 +28,7 @@ export interface BatchListener {
 export const INPUT_START: number = Area.Input;
 
 /** Spellings that say nothing about a record's names, so that the record can still serve as a template. */
-const HARMLESS = Quirk.Crlf | Quirk.LetterEscape | Quirk.ByteOrderMark;
+const HARMLESS = Quirk.Crlf | Quirk.LetterEscape | Quirk.ByteOrderMark | Quirk.LongFloat;
 
 /** After this many misses in a row, the matcher is tried only now and then. */
 const PATIENCE = 16;

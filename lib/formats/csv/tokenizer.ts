@@ -60,7 +60,10 @@ export class Tokenizer {
   /** The opening quote of the last quoted cell that was met, if it is faulty or unfinished; otherwise -1. */
   quoteAt = -1;
 
-  /** After a fault, the row is taken to end with the line on which the faulty cell starts. */
+  /**
+   * After a fault, the row is taken to end with the line on which the faulty cell starts, or with the last
+   * line of a well-formed quoted cell that starts later on that line.
+   */
   scan(bytes: Uint8Array, from: number, final: boolean): Found {
     const { separator } = this;
     this.count = 0;
@@ -77,7 +80,7 @@ export class Tokenizer {
         if (at === bytes.length && !final) return Found.Incomplete;
         if (close < 0 || (at < bytes.length && bytes[at] !== separator && !isLineEnd(bytes[at]))) {
           const fault = close < 0 ? Found.OpenQuote : Found.TextAfterQuote;
-          return this.#endAt(bytes, lineEnd(bytes, open), final, fault);
+          return this.#endFaulty(bytes, open, final, fault);
         }
         for (let i = open; i < close; i++) if (bytes[i] === Byte.LineFeed) this.lines++;
         this.quoteAt = -1;
@@ -105,6 +108,19 @@ export class Tokenizer {
       texts.push(cellText(raw, cells[cell + Cell.IsQuoted] === 1, style));
     }
     return texts;
+  }
+
+  #endFaulty(bytes: Uint8Array, open: number, final: boolean, found: Found): Found {
+    let at = open + 1;
+    for (; at < bytes.length && !isLineEnd(bytes[at]); at++) {
+      if (bytes[at] !== this.separator || bytes[at + 1] !== Byte.Quote) continue;
+      const close = closingQuote(bytes, at + 1);
+      if ((close < 0 || close + 1 === bytes.length) && !final) return Found.Incomplete;
+      const after = bytes[close + 1] ?? this.separator;
+      if (close < 0 || (after !== this.separator && !isLineEnd(after))) continue;
+      for (; at < close; at++) if (bytes[at] === Byte.LineFeed) this.lines++;
+    }
+    return this.#endAt(bytes, at, final, found);
   }
 
   #skipSpaces(bytes: Uint8Array, from: number): number {

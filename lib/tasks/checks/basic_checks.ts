@@ -1,18 +1,23 @@
+import { Quirk } from "../../codec/grammar.ts";
 import type { Batch } from "../../core/batch/batch.ts";
 import { ShapeCache } from "../../core/batch/shape.ts";
 import { type Findings, timesOver } from "../../core/report/finding.ts";
 import { duplicateTagWords, findRepeatedKey } from "./name_checks.ts";
 import { hasUsualTime, likelierUnit, recordPrecisionWords, usualDigits } from "./precision.ts";
+import { tallyRoundedFloats } from "./rounded_floats.ts";
 
-/** What every command checks beyond the grammar: duplicate tags, and timestamps in another unit. */
+/** What every command checks beyond the grammar: duplicate tags, timestamps in another unit, rounded floats. */
 export class BasicChecks {
   readonly #findings: Findings;
   readonly #repeatedTag = new ShapeCache<number>();
+  readonly #floatQuirk: Quirk;
   #batch: Batch | undefined;
   #digits = 0;
 
-  constructor(findings: Findings) {
+  /** `mayCast` says that the command can give a number another type, which keeps its digits. */
+  constructor(findings: Findings, mayCast = false) {
     this.#findings = findings;
+    this.#floatQuirk = mayCast ? Quirk.None : Quirk.LongFloat;
   }
 
   /** Whether the record is refused. Call {@link report} next, once the records before it are dealt with. */
@@ -25,6 +30,7 @@ export class BasicChecks {
     const repeated = this.#repeatedTag.get(shape) ??
       this.#repeatedTag.set(shape, findRepeatedKey(shape, 0, shape.tagCount));
     if (repeated < 0 && !hasUsualTime(batch, record, this.#digits)) this.#checkUnit(batch, record);
+    if (batch.quirks(record) & this.#floatQuirk) tallyRoundedFloats(batch, record, this.#findings);
     return repeated >= 0;
   }
 

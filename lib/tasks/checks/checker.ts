@@ -11,6 +11,7 @@ import { checkNames } from "./name_checks.ts";
 import { type CheckOptions, detail, Policy, type Problem } from "./policy.ts";
 import { isUsualTime, usualDigits } from "./precision.ts";
 import { NO_PROBLEMS, Problems } from "./problems.ts";
+import { tallyRoundedFloats } from "./rounded_floats.ts";
 import { MAX_NAMES, Schema, type Tables } from "./schema.ts";
 import { EARLY_SPACE, findMiscut, findQuirk, MISCUT_WORDS, SPELLINGS } from "./spelling_checks.ts";
 import { checkTime } from "./time_checks.ts";
@@ -57,7 +58,8 @@ export class Checker {
       return problem ? [[quirk, problem] as const] : [];
     });
     this.#miscut = policy.problem("miscut", () => MISCUT_WORDS);
-    this.#quirkMask = this.#spellings.reduce((mask, [quirk]) => mask | quirk, this.#miscut ? EARLY_SPACE : 0);
+    const others = Quirk.LongFloat | (this.#miscut ? EARLY_SPACE : 0);
+    this.#quirkMask = this.#spellings.reduce((mask, [quirk]) => mask | quirk, others);
     const limits = (["seriesKey", "name", "string"] as const).map((limit) => policy.safeAmount(limit));
     this.#safeLength = Math.min(2 ** 30, ...limits) - KEY_SEPARATOR_LENGTH;
     this.#checksEveryTime = options.oldestSecond !== undefined || this.#duplicates !== undefined;
@@ -116,6 +118,7 @@ export class Checker {
     const problems = this.#problemsOfShape(batch, record);
     for (let i = 0; i < problems.length; i++) this.#report(batch, record, problems[i]);
     if (this.#policy.options.syntaxOnly) return !this.#isRefused;
+    if (quirks & Quirk.LongFloat) tallyRoundedFloats(batch, record, this.#findings);
     if (batch.end(record) - batch.start(record) > this.#safeLength) {
       for (const problem of checkLengths(batch, record, this.#policy)) this.#report(batch, record, problem);
     }

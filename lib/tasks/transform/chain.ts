@@ -30,7 +30,7 @@ export class Chain implements Consumer {
 
   constructor(links: readonly Link[], unit: Precision, output: Output, reporter: Reporter) {
     this.#output = output;
-    this.#checks = new BasicChecks(reporter);
+    this.#checks = new BasicChecks(reporter, true);
     let outlet: Outlet = this.#document = new Document(output.buffer, reporter);
     let steps: Step[] = [];
     const prepend = (stage: Stage): void => {

@@ -3,14 +3,14 @@
 // It takes only spellings that every dialect reads alike, and stops at anything else: the scanner decides.
 // Each value function returns the offset after the value, or 0 to stop.
 
-import { Kind, Quirk, Row } from "../../../codec/grammar.ts";
+import { FloatDigits, Kind, Quirk, Row } from "../../../codec/grammar.ts";
 import { Area, Capacity, Control, Piece, Template } from "../layout.ts";
 import { hashOf } from "./hashing.ts";
 import { byteAt, isBelowInt64Limit, lanesOf, lanesUpTo, nonDigits, wideNonDigits } from "./vectors.ts";
 
 export { isUtf8 } from "./vectors.ts";
 
-let stringQuirks: i32 = 0;
+let valueQuirks: i32 = 0;
 let stringBreaks: i32 = 0;
 
 function tagValue(start: i32): i32 {
@@ -39,6 +39,7 @@ function floatValue(start: i32): i32 {
   const others = wideNonDigits(first);
   let length = ctz<i32>(others);
   if (length === 0 || length === 32) return 0;
+  if (length > FloatDigits.Exact) valueQuirks |= Quirk.LongFloat;
   if (byteAt(first + length) === 0x2e) {
     const whole = length;
     length = ctz<i32>(others & (others - 1));
@@ -80,7 +81,7 @@ function stringValue(start: i32): i32 {
     if (stop === 0x0a) stringBreaks++;
     else if (following === 0x22 || following === 0x5c) at++;
     else if (following === 0x6e || following === 0x72 || following === 0x74) {
-      stringQuirks = Quirk.LetterEscape;
+      valueQuirks |= Quirk.LetterEscape;
     }
   }
   return at;
@@ -147,7 +148,7 @@ function matchRecord(start: i32, template: i32, row: i32, values: i32): i32 {
   store<i32>(row + Row.Time * 4, time);
   store<i32>(row + Row.End * 4, at);
   store<i32>(row + Row.Shape * 4, load<i32>(template, Template.Shape));
-  let quirks = stringQuirks;
+  let quirks = valueQuirks;
   if (byteAt(at) !== 0x0a) {
     if (load<u16>(at) !== 0x0a0d) return 0;
     quirks |= Quirk.Crlf;
@@ -193,7 +194,7 @@ export function matchRecords(): void {
     const valuesAfter = values + load<i32>(template, Template.Pieces) * 2;
     if (valuesAfter > Capacity.Values) break;
     const row = Area.Rows + records * Row.Width * 4;
-    stringQuirks = stringBreaks = 0;
+    valueQuirks = stringBreaks = 0;
     const next = matchRecord(at, template, row, Area.Values + values * 4);
     if (next === 0 || next - at > maxLength) {
       const listed = isLookedUp ? 0 : load<i32>(directoryEntry(at));

@@ -2,13 +2,14 @@ import type { ByteWriter } from "../../../codec/byte_writer.ts";
 import { Byte, toBytes, toText } from "../../../codec/bytes.ts";
 import { DIALECTS } from "../../../codec/dialect.ts";
 import { unescapeString } from "../../../codec/escape.ts";
-import { Kind } from "../../../codec/grammar.ts";
+import { FloatDigits, Kind } from "../../../codec/grammar.ts";
 import { quote, shorten } from "../../../codec/quote.ts";
 import { classifyValue, skipDigits } from "../../../codec/value_scan.ts";
 import {
   FIELD_TYPES,
   type FieldType,
   fitsType,
+  floatKeeps,
   formatFloat,
   isTrue,
   typeOfKind,
@@ -17,8 +18,7 @@ import type { Cursor } from "../cursor.ts";
 import type { Column, Draft } from "../draft.ts";
 import type { Edit } from "../step.ts";
 
-/** A float holds every whole number with this many digits. */
-export const SAFE_DIGITS = 15;
+export const SAFE_DIGITS: number = FloatDigits.Exact;
 
 export function kindOfType(type: FieldType): Kind {
   return FIELD_TYPES.indexOf(type) + Kind.Float;
@@ -45,7 +45,7 @@ function castNumber(number: string, to: Kind): Cast | undefined {
   }
   if (to === Kind.Float) {
     const float = Number(number);
-    if (/[.e]/i.test(number)) return { spelling: formatFloat(float), isExact: float !== 0 || isExact };
+    if (/[.e]/i.test(number)) return { spelling: formatFloat(float), isExact: floatKeeps(number) };
     return { spelling: String(BigInt(float)), isExact: BigInt(float) === whole };
   }
   if (!fitsType(whole, to === Kind.Integer ? "integer" : "unsigned")) return undefined;

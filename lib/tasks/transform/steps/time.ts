@@ -1,4 +1,5 @@
 import { floorDivide, isStorableTime, NANOSECONDS_IN, TIME_RANGE } from "../../../codec/time.ts";
+import type { TimeBound } from "../../../core/time/bound.ts";
 import type { Words } from "../../checks/policy.ts";
 import type { Cursor } from "../cursor.ts";
 import type { Edit } from "../step.ts";
@@ -21,13 +22,14 @@ function untimed(): Words {
 }
 
 /** Keeps the points from a start on, or those before an end. */
-export function filterTime(bound: bigint, side: "start" | "end"): Edit {
-  const [seconds, nanoseconds] = split(bound);
+export function filterTime({ time, doubt }: TimeBound, side: "start" | "end"): Edit {
+  const [seconds, nanoseconds] = split(time);
   const isBefore = (cursor: Cursor): boolean =>
     cursor.seconds < seconds || (cursor.seconds === seconds && cursor.nanoseconds < nanoseconds);
   return (draft) => {
-    if (!draft.hasTime()) draft.each((cursor) => cursor.tally("untimed-point", side, untimed));
-    else if (draft.decide(isBefore) === (side === "start")) draft.drop();
+    if (!draft.hasTime()) return draft.each((cursor) => cursor.tally("untimed-point", side, untimed));
+    if (doubt) draft.each((cursor) => cursor.tally("wrong-precision", side, () => doubt));
+    if (draft.decide(isBefore) === (side === "start")) draft.drop();
   };
 }
 
