@@ -23,7 +23,7 @@ export const LIMIT_FLAGS = group("The server's limits, if they are not its defau
 export const CHECK_FLAGS = {
   ...group("Further checks", {
     retention: { value: "DURATION", help: "Refuse points that a retention such as 30d would not keep" },
-    duplicates: { help: "Warn of points that overwrite others; takes 27 to 54 bytes of memory a point" },
+    duplicates: { help: "Warn of points that overwrite others; takes 21 to 43 bytes of memory a point" },
     schema: {
       value: "MEASUREMENT=FILE",
       multiple: true,

@@ -2,6 +2,7 @@ import { Byte } from "../../codec/bytes.ts";
 import { Quirk, Row } from "../../codec/grammar.ts";
 import { Pair, Scan, Scanner, type ScanOptions } from "../../codec/scanner.ts";
 import { timestampLimits } from "../../codec/time.ts";
+import { pathCounts } from "../path_counts.ts";
 import { Area, Capacity, Control, Template } from "../simd/layout.ts";
 import { Machine } from "../simd/machine.ts";
 import code from "../simd/records.json" with { type: "json" };
@@ -127,6 +128,7 @@ export class Batcher {
     words[Control.Line] = this.lines;
     this.#machine.exports.matchRecords();
     this.#template = words[Control.Template]!;
+    pathCounts.simdRecords += words[Control.Records]! - this.batch.count;
     this.batch.count = words[Control.Records]!;
     this.#valueCount = words[Control.Values]!;
     this.lines = words[Control.Line]!;
@@ -136,6 +138,7 @@ export class Batcher {
   #addScanned(matching: boolean): void {
     const { scanner, batch } = this;
     const { pairs, pairCount } = scanner;
+    pathCounts.scannerRecords++;
     if (this.#table.isFull) {
       this.#flush();
       this.#table.clear();

@@ -8,10 +8,9 @@ export const enum Source {
   End,
   /** Lines between the first line of the piece and the row. */
   Line,
-  /** Where the series key ends and the time starts in the output, and a bit for each field with a value. */
+  /** Where the series key ends and the time starts in the output. */
   KeyEnd,
   TimeStart,
-  FieldBits,
   Width,
 }
 
@@ -20,8 +19,8 @@ export const enum Trace {
   HashLow,
   HashHigh,
   Line,
+  /** From here on a bit for each field with a value, in as many words as the table needs. */
   FieldBits,
-  Width,
 }
 
 /** Byte offsets of the 32-bit words at the start of memory, which set a run up and hold its result. */
@@ -34,10 +33,15 @@ export const enum Run {
   Output = 20,
   OutputEnd = 24,
   MaxLength = 28,
+  /** The bytes of each row's {@link Trace}, and how many rows there is room for. */
+  TraceSize = 32,
+  MaxRows = 36,
 }
 
 export const enum Limit {
   Rows = 4096,
+  /** In one trace. */
+  FieldWords = 4096,
   Cells = 4096,
   Steps = 64,
   Stretches = 512,
@@ -58,12 +62,12 @@ export const enum Room {
   /** Three words for each cell: its start, its end, and whether it is quoted. */
   Cells = 5120 + 4200 * 4,
   Sources = 5120 + 4200 * 16,
-  Traces = 5120 + 4200 * 16 + 4096 * 28,
   /** Three 64-bit numbers for each stretch of a zone: from, to and offset. */
-  Stretches = 5120 + 4200 * 16 + 4096 * 44,
-  Steps = 5120 + 4200 * 16 + 4096 * 44 + 512 * 24,
+  Stretches = 5120 + 4200 * 16 + 4096 * 24,
+  Steps = 5120 + 4200 * 16 + 4096 * 24 + 512 * 24,
   /** The names of the months and then of the weekdays, in lower case, each padded to 16 bytes with NULs. */
-  Names = 5120 + 4200 * 16 + 4096 * 44 + 512 * 24 + 64 * 16,
+  Names = 5120 + 4200 * 16 + 4096 * 24 + 512 * 24 + 64 * 16,
+  Traces = 1 << 18,
   Program = 1 << 19,
   Input = 2 << 20,
 }
@@ -134,7 +138,8 @@ export const enum Operation {
   Mark = 16,
   /** The byte between groups of digits, or 0. */
   Group = 20,
-  FieldBit = 24,
+  /** The index of its field. */
+  Field = 24,
   MissingCount = 28,
   Spellings = 32,
   Size = 36,

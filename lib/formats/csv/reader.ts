@@ -79,7 +79,7 @@ export class CsvReader implements Reader<CsvState> {
   }
 
   absorbTrace(trace: Int32Array, firstLine: number): void {
-    this.#collector.absorbTrace(trace, firstLine);
+    if (this.state.table) this.#collector.absorbTrace(trace, this.state.table, firstLine);
   }
 
   #skipStart(final: boolean): number {

@@ -1,6 +1,7 @@
 // The converted lines of a piece of input, in order, whether the SIMD converter made them or the row converter.
 // They lie in the former's memory, so that it can add to them.
 
+import { pathCounts } from "../../core/path_counts.ts";
 import { Machine } from "../../core/simd/machine.ts";
 import { Limit, Room, Run, Source, Trace } from "../../core/simd/row_layout.ts";
 import code from "../../core/simd/rows.json" with { type: "json" };
@@ -25,12 +26,16 @@ const encoder = new TextEncoder();
 export class LineBuffer {
   readonly machine: RowMachine = new Machine<Exports>(code.wasm, Room.Input + (1 << 20));
 
+  constructor() {
+    this.setFieldWords(1);
+  }
+
   get count(): number {
     return this.#get(Run.Rows);
   }
 
   get isFull(): boolean {
-    return this.count === Limit.Rows ||
+    return this.count === this.#get(Run.MaxRows) ||
       this.#get(Run.Output) - this.#get(Run.OutputStart) > OUTPUT_ROOM - 4096;
   }
 
@@ -40,7 +45,7 @@ export class LineBuffer {
 
   /** A {@link Source} for each line of the output. */
   get sources(): Int32Array {
-    return this.machine.words.subarray(Room.Sources / 4, Room.Traces / 4);
+    return this.machine.words.subarray(Room.Sources / 4, Room.Stretches / 4);
   }
 
   /** Empties the buffer, and moves it to an address behind the input. */
@@ -70,16 +75,26 @@ export class LineBuffer {
     words[source + Source.Line] = line;
     words[source + Source.KeyEnd] = keyEnd - outputStart;
     words[source + Source.TimeStart] = lineEnd - 1 - time.length - outputStart;
-    words[source + Source.FieldBits] = fieldBits;
+    const traceWords = this.#get(Run.TraceSize) / 4;
+    const bits = Room.Traces / 4 + this.count * traceWords + Trace.FieldBits;
+    for (let word = 0; word < traceWords - Trace.FieldBits; word++) words[bits + word] = fieldBits[word] ?? 0;
+    pathCounts.converterRows++;
     this.#set(Run.Rows, this.count + 1);
     this.#set(Run.Output, lineEnd);
     return lineEnd - lineStart;
   }
 
+  /** Says how many words of field bits the rows that follow have. The output must be empty. */
+  setFieldWords(words: number): void {
+    const size = (Trace.FieldBits + words) * 4;
+    this.#set(Run.TraceSize, size);
+    this.#set(Run.MaxRows, Math.min(Limit.Rows, (Room.Program - Room.Traces) / size));
+  }
+
   /** A {@link Trace} for each line of the output, valid until the next call. */
   trace(): Int32Array {
     this.machine.exports.traceRows();
-    return this.machine.words.subarray(Room.Traces / 4, Room.Traces / 4 + this.count * Trace.Width);
+    return this.machine.words.subarray(Room.Traces / 4, (Room.Traces + this.count * this.#get(Run.TraceSize)) / 4);
   }
 
   clear(): void {

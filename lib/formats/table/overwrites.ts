@@ -1,60 +1,88 @@
-// Finds rows that give a field a second value for one series and time, in 3 MB whatever the input's length.
-//
-// The first rows are all remembered, which catches a file that holds one site after another. Of the later
-// ones, the most recent are, which catches sites that take turns.
+// Finds rows that give a field a second value for one series and time, in memory that does not grow.
 
-import { Trace } from "../../core/simd/row_layout.ts";
+import { FieldNumbers, FIELDS_IN_A_WORD, lowestBit, OverwriteDetector } from "../../core/overwrites.ts";
+import { Limit, Trace } from "../../core/simd/row_layout.ts";
+import type { Table } from "./table.ts";
 
-const FIRST_ROWS = 1 << 16;
-const FIRST_SLOTS = FIRST_ROWS * 2;
-const RECENT_SLOTS = 1 << 16;
-const FILTER_WORDS = 1 << 16;
+/** The first rows that are remembered, and the room for recent ones: 4 MB for each word of fields. */
+const ROWS = 1 << 16;
 
-/** Gets the line of a row, and that of the one it overwrites. */
-export type OverwriteListener = (line: number, earlierLine: number) => void;
+/** A table with more words of fields than this has fewer of its rows remembered. */
+const MAX_WORDS_A_ROW = 8;
 
+/** How many words of field bits a row's {@link Trace} has. Fields past the limit are not watched. */
+export function fieldWords({ fields }: Table): number {
+  return Math.min(Math.ceil(fields.length / FIELDS_IN_A_WORD), Limit.FieldWords) || 1;
+}
+
+/** Gets the line of a row, and the place of the one that it overwrites. */
+export type OverwriteListener = (line: number, earlier: ReturnType<OverwriteDetector["earlier"]>) => void;
+
+/** Fields go by their names, so one object can serve tables and inputs whose columns differ. */
 export class Overwrites {
-  /** Slots are laid out as traces are. One with no field bits is empty. */
-  readonly #slots = new Int32Array((FIRST_SLOTS + RECENT_SLOTS) * Trace.Width);
-  /** Two bits for each of the first rows. It fits a core's cache, and spares most later rows the search. */
-  readonly #filter = new Int32Array(FILTER_WORDS);
-  #remembered = 0;
+  readonly #numbers = new FieldNumbers();
+  #detector: OverwriteDetector | undefined;
+  #file = "";
+  #table: Table | undefined;
+  /** The number of each of the table's fields, unless that is its index for all. */
+  #renumbering: readonly number[] | undefined;
+  #renumbered = new Int32Array(0);
 
-  /** Returns how many of the rows overwrite an earlier one, and tells `onFirst` of the first that does. */
-  check(trace: Int32Array, firstLine: number, onFirst: OverwriteListener): number {
-    const slots = this.#slots;
-    let count = 0;
-    for (let row = 0; row < trace.length; row += Trace.Width) {
-      const low = trace[row + Trace.HashLow]!;
-      const high = trace[row + Trace.HashHigh]!;
-      const fieldBits = trace[row + Trace.FieldBits]!;
-      const line = firstLine + trace[row + Trace.Line]!;
-      const slot = this.#slotOf(low, high);
-      const isKnown = slots[slot + Trace.HashLow] === low && slots[slot + Trace.HashHigh] === high;
-      const earlierBits = isKnown ? slots[slot + Trace.FieldBits]! : 0;
-      if ((earlierBits & fieldBits) !== 0 && count++ === 0) onFirst(line, slots[slot + Trace.Line]! >>> 0);
-      slots[slot + Trace.HashLow] = low;
-      slots[slot + Trace.HashHigh] = high;
-      slots[slot + Trace.Line] = line;
-      slots[slot + Trace.FieldBits] = earlierBits | fieldBits;
-    }
-    return count;
+  /** Says that the rows that follow are those of another input. */
+  enter(file: string): void {
+    this.#file = file;
+    this.#detector?.enter(file);
   }
 
-  #slotOf(low: number, high: number): number {
-    const slots = this.#slots;
-    const recent = (FIRST_SLOTS + (high & (RECENT_SLOTS - 1))) * Trace.Width;
-    const word = high >>> 16;
-    const bits = 1 << (low >>> 27) | 1 << (low >>> 22 & 31);
-    if (this.#remembered === FIRST_ROWS && (this.#filter[word]! & bits) !== bits) return recent;
-    for (let index = low & (FIRST_SLOTS - 1);; index = (index + 1) & (FIRST_SLOTS - 1)) {
-      const slot = index * Trace.Width;
-      if (slots[slot + Trace.HashLow] === low && slots[slot + Trace.HashHigh] === high) return slot;
-      if (slots[slot + Trace.FieldBits] !== 0) continue;
-      if (this.#remembered === FIRST_ROWS) return recent;
-      this.#filter[word]! |= bits;
-      this.#remembered++;
-      return slot;
+  /** Returns how many of the rows overwrite an earlier one, and tells `onFirst` of the first that does. */
+  check(trace: Int32Array, table: Table, firstLine: number, onFirst: OverwriteListener): number {
+    const words = fieldWords(table);
+    const detector = this.#detector ??= this.#createDetector(words);
+    if (table !== this.#table) this.#number(table);
+    const isRenumbered = this.#renumbering !== undefined;
+    const bits = isRenumbered ? this.#renumbered : trace;
+    const count = isRenumbered ? bits.length : words;
+    let rows = 0;
+    for (let row = 0; row < trace.length; row += Trace.FieldBits + words) {
+      const low = trace[row + Trace.HashLow]!;
+      const high = trace[row + Trace.HashHigh]!;
+      const line = firstLine + trace[row + Trace.Line]!;
+      const first = isRenumbered ? 0 : row + Trace.FieldBits;
+      if (isRenumbered) this.#renumber(trace, row + Trace.FieldBits, words);
+      let isCounted = false;
+      for (let word = 0; word < count; word++) {
+        const fields = bits[first + word]!;
+        const overwritten = fields === 0 ? 0 : detector.add(low, high, word, fields, line);
+        if (overwritten === 0 || isCounted) continue;
+        isCounted = true;
+        if (rows++ === 0) onFirst(line, detector.earlier(overwritten));
+      }
+    }
+    return rows;
+  }
+
+  #createDetector(words: number): OverwriteDetector {
+    const slots = ROWS << Math.ceil(Math.log2(Math.min(words, MAX_WORDS_A_ROW)));
+    const detector = new OverwriteDetector({ first: slots, recent: slots });
+    detector.enter(this.#file);
+    return detector;
+  }
+
+  /** The measurement is part of a row's hash, so the fields of all tables can share one numbering. */
+  #number(table: Table): void {
+    const numbers = table.fields.map(({ label }) => this.#numbers.ofNames("", label));
+    this.#table = table;
+    this.#renumbering = numbers.every((number, index) => number === index) ? undefined : numbers;
+    this.#renumbered = new Int32Array(Math.ceil(this.#numbers.size / FIELDS_IN_A_WORD));
+  }
+
+  #renumber(trace: Int32Array, first: number, words: number): void {
+    const renumbered = this.#renumbered.fill(0);
+    for (let word = 0; word < words; word++) {
+      for (let left = trace[first + word]!; left !== 0; left &= left - 1) {
+        const number = this.#renumbering![word * FIELDS_IN_A_WORD + lowestBit(left)]!;
+        renumbered[number >> 5]! |= 1 << number;
+      }
     }
   }
 }

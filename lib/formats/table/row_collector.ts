@@ -8,7 +8,7 @@ import { LineOutlet } from "../line_outlet.ts";
 import type { ReaderContext } from "../reader.ts";
 import { LineBuffer } from "./line_buffer.ts";
 import { SimdConverter } from "./simd_converter.ts";
-import { Overwrites } from "./overwrites.ts";
+import { fieldWords, Overwrites } from "./overwrites.ts";
 import type { ConvertedRow, RowConverter } from "./row_converter.ts";
 import type { Table } from "./table.ts";
 
@@ -48,7 +48,7 @@ export class RowCollector {
 
   /** Lets the SIMD converter take the rows from an offset for as long as it can, and returns where it stopped. */
   convertRows(converter: RowConverter, separator: number, from: number, line: number): number {
-    this.#table = converter.table;
+    this.#enter(converter.table);
     let at = this.#simd.run(converter, separator, from, line - this.#firstLine);
     while (this.#lines.isFull) {
       this.flush();
@@ -63,7 +63,7 @@ export class RowCollector {
   }
 
   add(converter: RowConverter, row: ConvertedRow, start: number, end: number, line: number): void {
-    this.#table = converter.table;
+    this.#enter(converter.table);
     this.#simd.learn(converter, row);
     if (row.fields !== "") this.#lines.add(row, start, end, line - this.#firstLine);
     if (this.#lines.isFull) this.flush();
@@ -83,7 +83,7 @@ export class RowCollector {
     if (!table || this.#lines.count === 0) return;
     if (table.kind === "plain") {
       const trace = this.#lines.trace();
-      if (this.#overwriteHelp) this.absorbTrace(trace, firstLine);
+      if (this.#overwriteHelp) this.absorbTrace(trace, table, firstLine);
       else this.#traces.copy(new Uint8Array(trace.buffer, trace.byteOffset, trace.byteLength));
     }
     const { output: lines, count, sources } = this.#lines;
@@ -97,13 +97,14 @@ export class RowCollector {
     return new Int32Array(buffer, 0, length / 4);
   }
 
-  absorbTrace(trace: Int32Array, firstLine: number): void {
+  absorbTrace(trace: Int32Array, table: Table, firstLine: number): void {
     if (trace.length === 0) return;
     let [line, earlier] = [0, 0];
     const count = (this.#overwrites ??= new Overwrites()).check(
       trace,
+      table,
       firstLine,
-      (...lines) => [line, earlier] = lines,
+      (row, first) => [line, earlier] = [row, first.line],
     );
     if (count === 0) return;
     this.#context.findings.tally("duplicate-point", "", count, () => {
@@ -116,5 +117,12 @@ export class RowCollector {
         help,
       });
     });
+  }
+
+  #enter(table: Table): void {
+    if (table === this.#table) return;
+    if (this.#lines.count > 0) this.flush();
+    this.#table = table;
+    this.#lines.setFieldWords(fieldWords(table));
   }
 }

@@ -40,8 +40,8 @@ export interface ConvertedRow {
   readonly fields: string;
   /** With the space before it, or empty. */
   readonly time: string;
-  /** A bit for each field that has a value, by its index modulo 32. */
-  readonly fieldBits: number;
+  /** A bit for each field that has a value, in words of 32. */
+  readonly fieldBits: readonly number[];
   readonly warnings: readonly Remark[];
   readonly spellings: readonly Spelling[];
 }
@@ -96,13 +96,14 @@ export class RowConverter {
     const time = this.#time();
     if (time instanceof Remark) return time;
     let fields = "";
-    let fieldBits = 0;
+    const fieldBits: number[] = [];
     for (let index = 0; index < this.#readers.length; index++) {
       const field = this.#field(index, spellings);
       if (field instanceof Remark) return field;
       if (field === undefined) continue;
       fields += (fields === "" ? " " : ",") + field;
-      fieldBits |= 1 << index;
+      while (fieldBits.length <= index >> 5) fieldBits.push(0);
+      fieldBits[index >> 5]! |= 1 << index;
     }
     return this.#checkContent(fields, time) ?? { seriesKey, fields, time, fieldBits, warnings, spellings };
   }

@@ -2,6 +2,7 @@
 // that it had to leave to the row converter.
 
 import { Byte } from "../../codec/bytes.ts";
+import { pathCounts } from "../../core/path_counts.ts";
 import { PADDING } from "../../core/simd/machine.ts";
 import { Limit, Meaning, Operation, Program, Room, Run } from "../../core/simd/row_layout.ts";
 import { MONTHS, WEEKDAYS } from "../../core/time/calendar.ts";
@@ -71,7 +72,9 @@ export class SimdConverter {
     if (converter !== this.#converter) this.#install(converter, separator);
     if (!this.#program) return from;
     this.#set(Run.Position, Room.Input + from);
+    const before = this.#lines.count;
     this.#machine.exports.convertRows();
+    pathCounts.simdRows += this.#lines.count - before;
     return this.#get(Run.Position) - Room.Input;
   }
 

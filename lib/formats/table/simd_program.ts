@@ -148,7 +148,7 @@ function assemble(plan: Plan, at: number, code: Assembler): void {
   code.set(at + Operation.KeyLength, key.length);
   code.set(at + Operation.Mark, mark);
   code.set(at + Operation.Group, group);
-  code.set(at + Operation.FieldBit, field === undefined ? 0 : 1 << field);
+  code.set(at + Operation.Field, field ?? 0);
   code.set(at + Operation.Spellings, Room.Program + code.add(new Uint8Array(LIST_SIZE)));
   code.set(at + Operation.Size, sizeOf(plan));
   code.set(at + Operation.PieceCount, column.pieces.length);

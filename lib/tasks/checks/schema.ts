@@ -2,6 +2,7 @@ import { Kind } from "../../codec/grammar.ts";
 import { groupDigits, printable, quote } from "../../codec/quote.ts";
 import { typeOfKind } from "../../codec/values.ts";
 import type { Shape } from "../../core/batch/shape.ts";
+import type { Sighting } from "../../core/sighting.ts";
 import { Declined } from "../../pipeline/worker_job.ts";
 import type { Policy, Problem } from "./policy.ts";
 import type { Problems } from "./problems.ts";
@@ -12,11 +13,6 @@ const MAX_NAME_BYTES = 16 << 20;
 
 /** A table takes about as much memory as this many columns. */
 const TABLE_WEIGHT = 4;
-
-export interface Sighting {
-  readonly file: string;
-  readonly line: number;
-}
 
 /** The first use of a name in a measurement. */
 interface Column extends Sighting {

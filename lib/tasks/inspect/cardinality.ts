@@ -1,7 +1,7 @@
 import { groupDigits } from "../../codec/quote.ts";
 import { usageError } from "../../core/report/failure.ts";
-import { HashSet } from "./hash_set.ts";
-import { floatRows } from "./rows.ts";
+import { HashTable } from "../../core/hash/hash_table.ts";
+import { floatRows } from "../../core/rows.ts";
 import { Sketch } from "./sketch.ts";
 
 const enum Counter {
@@ -35,7 +35,7 @@ const COMMON_SKETCH_BYTES = 1 << 23;
  */
 export class Cardinality {
   readonly #limits: CountingLimits;
-  readonly #kept = new HashSet();
+  readonly #kept = new HashTable(0);
   readonly #counters = floatRows();
   /** Those of single counters, and last the common one. */
   readonly #sketches: Sketch[] = [];
@@ -59,7 +59,7 @@ export class Cardinality {
 
   add(counter: number, low: number, high: number): void {
     const kept = this.#kept;
-    if (kept.has(low, high)) return;
+    if (kept.find(low, high) >= 0) return;
     const { cells } = this.#counters;
     const { keptEach, keptInAll, sketches } = this.#limits;
     // With no sketch of its own to be had, a large counter is better off among the kept hashes.

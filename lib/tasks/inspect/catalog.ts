@@ -1,11 +1,11 @@
 import { toBytes } from "../../codec/bytes.ts";
 import { Kind } from "../../codec/grammar.ts";
-import type { Sighting } from "../checks/schema.ts";
+import type { Sighting } from "../../core/sighting.ts";
 import type { Cardinality } from "./cardinality.ts";
 import { type Digest, Name } from "./digest.ts";
-import { Hasher } from "./hasher.ts";
+import { Hasher } from "../../core/hash/hasher.ts";
 import { NameTree, ROOT } from "./name_tree.ts";
-import { floatRows } from "./rows.ts";
+import { floatRows } from "../../core/rows.ts";
 import { clearSpan, Span } from "./span.ts";
 
 /** A measurement: a {@link Span}, and then its two counters. */

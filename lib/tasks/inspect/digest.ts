@@ -2,7 +2,7 @@
 // records have one context. Every hash in it is seeded by that of the context.
 
 import type { ByteWriter } from "../../codec/byte_writer.ts";
-import type { Rows } from "./rows.ts";
+import type { Rows } from "../../core/rows.ts";
 import { Span } from "./span.ts";
 
 /**

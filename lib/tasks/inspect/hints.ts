@@ -1,5 +1,7 @@
-const SLOTS = 1 << 16;
-const BUCKET_WORD = SLOTS * 2;
+import { HashCache } from "../../core/hash/hash_cache.ts";
+
+const SLOTS = 1 << 18;
+const HASH_BYTES = HashCache.bytesFor(SLOTS, 0);
 
 /**
  * What the main thread knows that can save the workers some work, in memory that they share. Only the main
@@ -8,30 +10,29 @@ const BUCKET_WORD = SLOTS * 2;
  */
 export class Hints {
   readonly memory: SharedArrayBuffer;
-  readonly #words: Int32Array;
+  readonly #counted: HashCache;
+  readonly #bucketSeconds: Int32Array;
 
-  constructor(memory: SharedArrayBuffer = new SharedArrayBuffer((BUCKET_WORD + 1) * 4)) {
+  constructor(memory: SharedArrayBuffer = new SharedArrayBuffer(HASH_BYTES + 4)) {
     this.memory = memory;
-    this.#words = new Int32Array(memory);
+    this.#counted = new HashCache(SLOTS, 0, memory);
+    this.#bucketSeconds = new Int32Array(memory, HASH_BYTES);
   }
 
   /** The width of the timeline's buckets. */
   get bucketSeconds(): number {
-    return this.#words[BUCKET_WORD] || 1;
+    return this.#bucketSeconds[0] || 1;
   }
 
   set bucketSeconds(seconds: number) {
-    this.#words[BUCKET_WORD] = seconds;
+    this.#bucketSeconds[0] = seconds;
   }
 
   isCounted(low: number, high: number): boolean {
-    const at = (low & SLOTS - 1) * 2;
-    return this.#words[at] === low && this.#words[at + 1] === high;
+    return this.#counted.find(low, high) >= 0;
   }
 
   markCounted(low: number, high: number): void {
-    const at = (low & SLOTS - 1) * 2;
-    this.#words[at] = low;
-    this.#words[at + 1] = high;
+    if (!this.isCounted(low, high)) this.#counted.add(low, high);
   }
 }

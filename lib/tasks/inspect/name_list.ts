@@ -4,8 +4,8 @@ import type { Dialect, NameGrammar } from "../../codec/dialect.ts";
 import { Kind } from "../../codec/grammar.ts";
 import type { Shape } from "../../core/batch/shape.ts";
 import { Name } from "./digest.ts";
-import { Hasher, OVERREAD } from "./hasher.ts";
-import { integerRows } from "./rows.ts";
+import { Hasher, OVERREAD } from "../../core/hash/hasher.ts";
+import { integerRows } from "../../core/rows.ts";
 
 /** Appends a name without its escapes, and hashes that. */
 export class Unescaper {

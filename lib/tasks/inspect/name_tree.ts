@@ -1,14 +1,13 @@
 import { ByteWriter } from "../../codec/byte_writer.ts";
 import { toText } from "../../codec/bytes.ts";
 import { collectGarbage } from "../../core/garbage.ts";
-import { integerRows } from "./rows.ts";
+import { HashTable, PAYLOAD } from "../../core/hash/hash_table.ts";
+import { integerRows } from "../../core/rows.ts";
 
 const enum Node {
-  Low,
-  High,
   Start,
   End,
-  /** 0 for none, here and in the slots: the root is nobody's child. */
+  /** 0 for none: the root is nobody's child. */
   FirstChild,
   NextSibling,
   /** The owner's to use. */
@@ -27,7 +26,7 @@ export class NameTree {
   size = 0;
   readonly #text = new ByteWriter(1024);
   readonly #nodes = integerRows();
-  #slots = new Int32Array(256);
+  readonly #byHash = new HashTable(1);
   #visits = 0;
 
   constructor() {
@@ -40,14 +39,13 @@ export class NameTree {
 
   /** The node with a hash, or 0. */
   find(low: number, high: number): number {
-    return this.#slots[this.#slotOf(low, high)]!;
+    const at = this.#byHash.find(low, high);
+    return at < 0 ? 0 : this.#byHash.words[at + PAYLOAD]!;
   }
 
   add(parent: number, low: number, high: number, name: Uint8Array, kind: number, data: number): number {
     const node = this.#nodes.add(Node.Width);
     const { cells } = this.#nodes;
-    cells[node + Node.Low] = low;
-    cells[node + Node.High] = high;
     cells[node + Node.Start] = this.#text.length;
     this.#text.copy(name);
     cells[node + Node.End] = this.#text.length;
@@ -55,14 +53,9 @@ export class NameTree {
     cells[parent + Node.FirstChild] = node;
     cells[node + Node.Kind] = kind;
     cells[node + Node.Data] = data;
-    let unplaced = node;
-    if (++this.size * 2 > this.#slots.length) {
-      this.#slots = new Int32Array(this.#slots.length * 2);
-      unplaced = Node.Width;
-    }
-    for (; unplaced <= node; unplaced += Node.Width) {
-      this.#slots[this.#slotOf(cells[unplaced + Node.Low]!, cells[unplaced + Node.High]!)] = unplaced;
-    }
+    const at = this.#byHash.add(low, high);
+    this.#byHash.words[at + PAYLOAD] = node;
+    this.size++;
     return node;
   }
 
@@ -110,15 +103,5 @@ export class NameTree {
       this.sort(child);
     }
     cells[link] = 0;
-  }
-
-  /** The slot that holds a hash, or the free one where it belongs. */
-  #slotOf(low: number, high: number): number {
-    const { cells } = this.#nodes;
-    const slots = this.#slots;
-    for (let slot = low & slots.length - 1;; slot = slot + 1 & slots.length - 1) {
-      const node = slots[slot]!;
-      if (node === 0 || (cells[node + Node.Low] === low && cells[node + Node.High] === high)) return slot;
-    }
   }
 }

@@ -1,9 +1,9 @@
 import type { Batch } from "../../core/batch/batch.ts";
 import { Name, Series, TagValue } from "./digest.ts";
-import { Hasher } from "./hasher.ts";
+import { Hasher } from "../../core/hash/hasher.ts";
 import type { Hints } from "./hints.ts";
 import { Unescaper } from "./name_list.ts";
-import { integerRows } from "./rows.ts";
+import { integerRows } from "../../core/rows.ts";
 
 /** The hashes of a digest's series and tag values, less those that are known to have been counted. */
 export class SeriesList {

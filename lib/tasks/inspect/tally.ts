@@ -1,5 +1,6 @@
 import { Row } from "../../codec/grammar.ts";
 import type { Batch } from "../../core/batch/batch.ts";
+import { pathCounts } from "../../core/path_counts.ts";
 import { Machine } from "../../core/simd/machine.ts";
 import code from "../../core/simd/tally.json" with { type: "json" };
 import { Area, Capacity, Control, Doubt, Sum } from "../../core/simd/tally_layout.ts";
@@ -67,6 +68,7 @@ export class Tally {
       words[slot] = low;
       words[slot + 1] = high;
     }
+    pathCounts.talliedRecords += words[Control.Record]! - first;
     return words[Control.Record]!;
   }
 

@@ -15,7 +15,7 @@ import {
   Source,
   Trace,
 } from "../row_layout.ts";
-import { hashOf, mix } from "./hashing.ts";
+import { hashKey } from "./hashing.ts";
 import { cellsEnd, innerBreaks, splitRow } from "./row_cells.ts";
 import { withoutGroups, writeFloat, writeInteger, writeLiteralNumber } from "./row_numbers.ts";
 import { copy, meaningOf, writeName, writeString } from "./row_text.ts";
@@ -111,7 +111,7 @@ function fitsWidth(): bool {
 }
 
 /** Writes the line for the cells at hand, and returns its end: `from` for a skipped row, or 0 to give up. */
-function writeRow(from: i32, limit: i32, source: i32): i32 {
+function writeRow(from: i32, limit: i32, source: i32, trace: i32): i32 {
   let pending: i32 = Room.Pending;
   if (cellsEnd !== Room.Cells + setting(Program.Width) * 12) {
     if (!fitsWidth()) return 0;
@@ -124,7 +124,9 @@ function writeRow(from: i32, limit: i32, source: i32): i32 {
   let out = from;
   let keyEnd = from;
   let timeStart = 0;
-  let fieldBits = 0;
+  let hasField = false;
+  const traceEnd = trace + load<i32>(Run.TraceSize);
+  for (let word = trace + Trace.FieldBits * 4; word < traceEnd; word += 4) store<i32>(word, 0);
   const operationsEnd = setting(Program.OperationsEnd);
   let operation: i32 = Room.Program + Program.Size;
   for (; operation < operationsEnd; operation += load<i32>(operation, Operation.Size)) {
@@ -161,13 +163,16 @@ function writeRow(from: i32, limit: i32, source: i32): i32 {
         store<u8>(at, 0x65, 4);
         after = at + 4 + i32(meaning === Meaning.False);
       }
-      fieldBits |= load<i32>(operation, Operation.FieldBit);
+      const field = load<i32>(operation, Operation.Field);
+      const word = trace + (Trace.FieldBits + (field >> 5)) * 4;
+      store<i32>(word, load<i32>(word) | 1 << field);
+      hasField = true;
     }
     if (after === 0) return 0;
     out = after;
   }
   if (out - from > load<i32>(Run.MaxLength)) return 0;
-  if (fieldBits === 0) {
+  if (!hasField) {
     // A row with neither field nor time may be blank, which is not counted.
     if (setting(Program.EmptyRows) < 0 || timeStart === 0) return 0;
     store<i32>(pending, Room.Program + Program.EmptyRows);
@@ -176,7 +181,7 @@ function writeRow(from: i32, limit: i32, source: i32): i32 {
   for (let entry: i32 = Room.Pending; entry < pending; entry += 4) {
     store<i32>(load<i32>(entry), load<i32>(load<i32>(entry)) + 1);
   }
-  if (fieldBits === 0) return from;
+  if (!hasField) return from;
   // Every field was written after a comma.
   store<u8>(keyEnd, 0x20);
   store<u8>(out, 0x0a);
@@ -184,7 +189,6 @@ function writeRow(from: i32, limit: i32, source: i32): i32 {
   store<i32>(source + Source.OutputEnd * 4, out + 1 - outputStart);
   store<i32>(source + Source.KeyEnd * 4, keyEnd - outputStart);
   store<i32>(source + Source.TimeStart * 4, (timeStart === 0 ? out : timeStart) - outputStart);
-  store<i32>(source + Source.FieldBits * 4, fieldBits);
   return out + 1;
 }
 
@@ -209,7 +213,7 @@ export function convertRows(): void {
   let out = load<i32>(Run.Output);
   let line = load<i32>(Run.Line);
   let rows = load<i32>(Run.Rows);
-  while (at < end && rows < Limit.Rows) {
+  while (at < end && rows < load<i32>(Run.MaxRows)) {
     const rowEnd = splitRow(at, separator);
     if (rowEnd === 0 || rowEnd - at > load<i32>(Run.MaxLength) || isSpecial()) break;
     let next = rowEnd + 1;
@@ -220,7 +224,7 @@ export function convertRows(): void {
     }
     if (next > end) break;
     const source = Room.Sources + rows * Source.Width * 4;
-    const after = writeRow(out, limit, source);
+    const after = writeRow(out, limit, source, Room.Traces + rows * load<i32>(Run.TraceSize));
     if (after === 0) break;
     store<i32>(source + Source.Start * 4, at - Room.Input);
     store<i32>(source + Source.End * 4, rowEnd - Room.Input);
@@ -242,12 +246,11 @@ export function traceRows(): void {
   let start = output;
   for (let row = 0; row < load<i32>(Run.Rows); row++) {
     const source = Room.Sources + row * Source.Width * 4;
-    const trace = Room.Traces + row * Trace.Width * 4;
+    const trace = Room.Traces + row * load<i32>(Run.TraceSize);
     const end = output + load<i32>(source + Source.OutputEnd * 4);
-    const series = hashOf(start, output + load<i32>(source + Source.KeyEnd * 4), 1);
-    store<u64>(trace, mix(hashOf(output + load<i32>(source + Source.TimeStart * 4), end, series), 1));
+    const series = hashKey(1, start, output + load<i32>(source + Source.KeyEnd * 4));
+    store<u64>(trace, hashKey(series, output + load<i32>(source + Source.TimeStart * 4), end));
     store<i32>(trace + Trace.Line * 4, load<i32>(source + Source.Line * 4));
-    store<i32>(trace + Trace.FieldBits * 4, load<i32>(source + Source.FieldBits * 4));
     start = end;
   }
 }

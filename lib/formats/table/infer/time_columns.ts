@@ -40,6 +40,12 @@ export function epochYear(text: string): number {
   return 1970 + size * Number(NANOSECONDS_IN[guessPrecision(size)]) / 31_556_952e9;
 }
 
+/** Just past 10^8 seconds: with fewer than nine digits, a number is more likely a count or a date than a time. */
+export const FIRST_EPOCH_YEAR = 1973.2;
+
+/** The year of 5 × 10^9 seconds, from which a number is taken to count the next finer unit. */
+const LAST_EPOCH_YEAR = 2128;
+
 /** Whether a number is a date such as 20240305. */
 export function isCompactDate(text: string): boolean {
   return /^(19|20)(\d{6}|\d{10}|\d{12}(\.\d+)?)$/.test(text) && isDate(text);
@@ -55,7 +61,8 @@ export function fitsLayout(layout: string): (text: string) => boolean {
 }
 
 function isEpoch({ look, texts }: Candidate): boolean {
-  return look === "number" && most(texts, (text) => epochYear(text) > 1973.2 && epochYear(text) < 2128);
+  return look === "number" &&
+    most(texts, (text) => epochYear(text) > FIRST_EPOCH_YEAR && epochYear(text) < LAST_EPOCH_YEAR);
 }
 
 function hasClock(column: Candidate): boolean {

@@ -10,7 +10,7 @@ import type { TableSettings } from "../options.ts";
 import { type Fault, faultError, type Warn } from "../fault.ts";
 import { isDate } from "./looks.ts";
 import type { Sample } from "./sample.ts";
-import { epochYear, fitsLayout, isCompactDate, most } from "./time_columns.ts";
+import { epochYear, FIRST_EPOCH_YEAR, fitsLayout, isCompactDate, most } from "./time_columns.ts";
 
 const PROBE_ROWS = 50;
 
@@ -81,7 +81,7 @@ function decideUnit(texts: readonly string[], about: About): TimeSettings {
     const help = "pass --time-format 2006010215 for the first, or --precision s for the second";
     throw faultError(about("ambiguous-date", "could be a date with its hour, or seconds since 1970", help));
   }
-  if (epochYear(middle) > 1973.2) return { timeFormat: "number", inferredPrecision: guessPrecision(size) };
+  if (epochYear(middle) > FIRST_EPOCH_YEAR) return { timeFormat: "number", inferredPrecision: guessPrecision(size) };
   const help = size > 20_000 && size < 80_000
     ? "if it is a spreadsheet's day number, format the column as a date there; otherwise name its unit with --precision"
     : size > 1677 && size < 2262

@@ -1,58 +1,70 @@
-import { toBytes } from "../../../codec/bytes.ts";
 import { list, quote } from "../../../codec/quote.ts";
 import { contextKey } from "../../../core/batch/context.ts";
+import { Hasher } from "../../../core/hash/hasher.ts";
+import { type DetectorLimits, FieldNumbers, OverwriteDetector } from "../../../core/overwrites.ts";
 import type { Words } from "../../checks/policy.ts";
-import { Fnv, seriesHasher } from "../series_hash.ts";
+import { seriesHasher } from "../series_hash.ts";
 import type { Edit } from "../step.ts";
-import { Seen, ValueHistory } from "../value_history.ts";
+import { TimeRanges } from "../time_ranges.ts";
 
-/** Spreads every bit of two words over one, so that such hashes can be added without a pattern. */
-function scramble(a: number, b: number): number {
-  let hash = Math.imul(a ^ a >>> 16, 0x85ebca6b);
-  hash = Math.imul((hash ^ hash >>> 13) + b, 0xc2b2ae35);
-  hash = Math.imul(hash ^ hash >>> 16, 0x9e3779b1);
-  return hash ^ hash >>> 15;
-}
+/** 45 MB, which hold at least a million values. */
+const LIMITS: DetectorLimits = { first: 1 << 20, recent: 1 << 19 };
 
-/** Warns of values that a server would store over each other. `causes` are the flags that can bring that about. */
-export function watchOverwrites(causes: readonly string[]): Edit {
-  const history = new ValueHistory();
+/** How many measurements and fields are numbered: 13 MB of them. */
+const MAX_NUMBERED = 1 << 19;
+
+/** Points with no time get one time from the server, so they collide with each other and with no real time. */
+const NO_TIME = 2 ** 40;
+
+/**
+ * Warns of values that a server would store over each other. `causes` are the flags that can bring that about.
+ * Once the detector has had to forget, a value is known to be new only if its time widens its field's range.
+ */
+export function watchOverwrites(causes: readonly string[], limits: DetectorLimits = LIMITS): Edit {
+  const [detector, ranges, numbers] = [new OverwriteDetector(limits), new TimeRanges(), new FieldNumbers()];
+  const hasher = new Hasher();
   const after = `after ${list(causes)}`;
   const unsure = (): Words => [
     `${after}, this point may overwrite an earlier one: the input is too large and too far out of order to tell`,
     "lpkit verify --duplicates on the output tells for certain",
   ];
+  const certain = (key: string) => (): Words => [
+    `${after}, field ${quote(key)} has the series and time of an earlier value, which it will overwrite`,
+    "both are in the output; to combine them use a plugin, and to fail the run pass --strict",
+  ];
   return (draft) => {
     const hashOf = seriesHasher(draft, `${contextKey(draft.context)}\n`);
     const hasTime = draft.hasTime();
-    const fields = [...new Set(draft.fields.map((field) => field.key))].map((key) => {
-      const { low, high } = new Fnv().add(toBytes(` ${key}`));
-      const words = (): Words => [
-        `${after}, field ${quote(key)} has the series and time of an earlier value, which it will overwrite`,
-        "both are in the output; to combine them use a plugin, and to fail the run pass --strict",
-      ];
-      return { low: scramble(low, high), high: scramble(high, low), words };
-    });
+    const keys = draft.fields.map(({ key }) => key);
+    const numbered = keys.map((key) => numbers.ofNames(draft.measurement, key, MAX_NUMBERED));
+    const bitsByWord = new Map<number, number>();
+    for (const number of numbered) {
+      bitsByWord.set(number >> 5, (bitsByWord.get(number >> 5) ?? 0) | 1 << number);
+    }
+    const [words, bits] = [[...bitsByWord.keys()], [...bitsByWord.values()]];
     draft.each((cursor) => {
-      const series = hashOf(cursor);
-      const low = scramble(series.low, series.high);
-      const high = scramble(series.high, series.low);
-      // Points with no time get one time from the server, so they collide with each other.
-      const seconds = hasTime ? cursor.seconds : 2 ** 40;
+      const { low, high } = hashOf(cursor);
+      const seconds = hasTime ? cursor.seconds : NO_TIME;
       const nanoseconds = hasTime ? cursor.nanoseconds : 0;
-      const timeLow = scramble(seconds | 0, nanoseconds);
-      const timeHigh = scramble(nanoseconds, seconds / 256 | 0);
-      const time = seconds + nanoseconds / 1e9;
-      let worst = Seen.Never;
-      let words = unsure;
-      for (let i = 0; i < fields.length; i++) {
-        const field = fields[i]!;
-        const seen = history.add(low + field.low | 0, high + field.high | 0, timeLow, timeHigh, time);
-        if (seen <= worst) continue;
-        worst = seen;
-        if (seen === Seen.Before) words = field.words;
+      let isOutside = true;
+      for (let i = 0; i < numbered.length; i++) {
+        hasher.start(low, high).seal(numbered[i]!);
+        if (!ranges.widen(hasher.low, hasher.high, seconds + nanoseconds / 1e9)) isOutside = false;
       }
-      if (worst !== Seen.Never) cursor.tally("merged-points", worst === Seen.Before ? "" : "perhaps", words);
+      hasher.start(low, high).time(seconds, nanoseconds);
+      let first = -1;
+      for (let i = 0; i < words.length; i++) {
+        const overwritten = detector.add(hasher.low, hasher.high, words[i]!, bits[i]!, 0);
+        if (overwritten !== 0 && first < 0) first = indexOfField(numbered, words[i]!, overwritten);
+      }
+      if (first >= 0) cursor.tally("merged-points", "", certain(keys[first]!));
+      else if (!isOutside && !detector.isComplete) cursor.tally("merged-points", "perhaps", unsure);
     });
   };
+}
+
+function indexOfField(numbers: readonly number[], word: number, bits: number): number {
+  let index = 0;
+  while (numbers[index]! >> 5 !== word || (bits & 1 << numbers[index]!) === 0) index++;
+  return index;
 }

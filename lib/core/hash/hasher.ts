@@ -31,6 +31,12 @@ export class Hasher {
     return this.seal(text.length);
   }
 
+  /** `seconds` may need more than 32 bits. */
+  time(seconds: number, nanoseconds: number): this {
+    this.pair(seconds | 0, nanoseconds);
+    return this.seal(Math.floor(seconds / 2 ** 32));
+  }
+
   /** Ends a part, and spreads every bit over both halves. */
   seal(length: number): this {
     this.pair(length, 0x2545f491);

@@ -1,0 +1,47 @@
+import { PAYLOAD } from "./hash_table.ts";
+
+/** The slots of a bucket lie side by side, so a search touches one or two lines of the processor's cache. */
+const WAYS = 4;
+
+/**
+ * The latest hashes, in fixed memory, with slots like those of a `HashTable`. A hash picks a bucket, and a full
+ * bucket drops its oldest. Nearly all of the last quarter of `slots` hashes are therefore still there.
+ */
+export class HashCache {
+  readonly words: Int32Array;
+  readonly #width: number;
+  readonly #mask: number;
+
+  static bytesFor(slots: number, payloadWords: number): number {
+    return slots * (PAYLOAD + payloadWords) * 4;
+  }
+
+  /** `slots` is a power of two. One thread may add to a cache in shared `memory` while others search it. */
+  constructor(slots: number, payloadWords: number, memory?: ArrayBufferLike) {
+    const width = this.#width = PAYLOAD + payloadWords;
+    this.words = memory ? new Int32Array(memory, 0, slots * width) : new Int32Array(slots * width);
+    this.#mask = slots - WAYS;
+  }
+
+  /** Where the hash's slot starts in `words`, or -1. It holds until the next `add`. */
+  find(low: number, high: number): number {
+    const words = this.words;
+    const width = this.#width;
+    let at = Math.imul(low & this.#mask, width);
+    for (let way = 0; way < WAYS; way++, at += width) {
+      if (words[at] === low && words[at + 1] === high) return at;
+    }
+    return -1;
+  }
+
+  /** Gives a hash that is not there a slot, whose payload the caller must fill. */
+  add(low: number, high: number): number {
+    const words = this.words;
+    const width = this.#width;
+    const at = Math.imul(low & this.#mask, width);
+    for (let i = at + (WAYS - 1) * width - 1; i >= at; i--) words[i + width] = words[i]!;
+    words[at] = low;
+    words[at + 1] = high;
+    return at;
+  }
+}
