@@ -94,7 +94,10 @@ export class LineBuffer {
   /** A {@link Trace} for each line of the output, valid until the next call. */
   trace(): Int32Array {
     this.machine.exports.traceRows();
-    return this.machine.words.subarray(Room.Traces / 4, (Room.Traces + this.count * this.#get(Run.TraceSize)) / 4);
+    return this.machine.words.subarray(
+      Room.Traces / 4,
+      (Room.Traces + this.count * this.#get(Run.TraceSize)) / 4,
+    );
   }
 
   clear(): void {

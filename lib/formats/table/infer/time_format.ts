@@ -81,7 +81,9 @@ function decideUnit(texts: readonly string[], about: About): TimeSettings {
     const help = "pass --time-format 2006010215 for the first, or --precision s for the second";
     throw faultError(about("ambiguous-date", "could be a date with its hour, or seconds since 1970", help));
   }
-  if (epochYear(middle) > FIRST_EPOCH_YEAR) return { timeFormat: "number", inferredPrecision: guessPrecision(size) };
+  if (epochYear(middle) > FIRST_EPOCH_YEAR) {
+    return { timeFormat: "number", inferredPrecision: guessPrecision(size) };
+  }
   const help = size > 20_000 && size < 80_000
     ? "if it is a spreadsheet's day number, format the column as a date there; otherwise name its unit with --precision"
     : size > 1677 && size < 2262
