@@ -85,7 +85,11 @@ function writeDeclarations(folder) {
 
 export function buildPackage({ always = false } = {}) {
   return build(PACKAGE, always, (path) => {
-    const forNode = ["--target=node", "--banner", BUILTINS_SHIM];
+    // What package.json lists as a dependency is installed beside the package. Other libraries are bundled,
+    // each in a file that is read only when it is needed.
+    const { dependencies } = JSON.parse(readFileSync(join(ROOT, "package.json"), "utf8"));
+    const external = Object.keys(dependencies).map((name) => `--external=${name}`);
+    const forNode = ["--target=node", "--splitting", ...external, "--banner", BUILTINS_SHIM];
     setUp("bun", ["build", ...forNode, "cli.ts", "worker.ts", "--outdir", path]);
     setUp("bun", ["build", "--target=browser", "mod.ts", "--outdir", path]);
     writeDeclarations(join(path, "types"));

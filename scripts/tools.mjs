@@ -19,7 +19,8 @@ function manifest(folder) {
 }
 
 function isInstalled() {
-  return Object.entries(manifest(ROOT).devDependencies)
+  const { dependencies, devDependencies } = manifest(ROOT);
+  return Object.entries({ ...dependencies, ...devDependencies })
     .every(([name, version]) => manifest(join(MODULES, name)).version === version);
 }
 

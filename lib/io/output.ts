@@ -1,38 +1,38 @@
 import { ByteWriter } from "../codec/byte_writer.ts";
 import { AtomicFile } from "./atomic_file.ts";
-import { builtin } from "./builtins.ts";
+import { type Compressor, compressorFor } from "./compression/index.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** Anything longer is written as it stands, and not gathered first. */
 const DIRECT_LENGTH = 1 << 15;
 
-/** Gzip is written in members of this much input, so its bytes do not depend on how the input was cut. */
+/** Compressed output is written in members of this much input, so its bytes do not depend on how the input was cut. */
 const MEMBER_LENGTH = 1 << 20;
 
-/** Where a command's data goes: standard output, or a file that is gzipped if its name ends in .gz. */
+/** Where a command's data goes: standard output, or a file that is compressed if its name ends in .gz or .zst. */
 export class Output {
   /** Write small pieces here. They go out with the next `flush`. */
   readonly buffer: ByteWriter = new ByteWriter(1 << 16);
   readonly #file: AtomicFile | undefined;
   readonly #sink: { write(bytes: Uint8Array): void };
-  readonly #gzips: boolean;
+  readonly #compress: Compressor | undefined;
   #members = 0;
 
   constructor(path: string | undefined, terminal: Terminal) {
+    this.#compress = compressorFor(path ?? "");
     this.#file = path === undefined || path === "-" ? undefined : new AtomicFile(path);
     this.#sink = this.#file ?? terminal.out;
-    this.#gzips = path !== undefined && /\.gz$/i.test(path);
   }
 
   write(bytes: Uint8Array): void {
-    if (this.#gzips || bytes.length < DIRECT_LENGTH) return this.buffer.copy(bytes);
+    if (this.#compress || bytes.length < DIRECT_LENGTH) return this.buffer.copy(bytes);
     this.flush();
     this.#sink.write(bytes);
   }
 
   flush(): void {
     const { buffer } = this;
-    if (!this.#gzips) return buffer.length > 0 ? this.#sink.write(buffer.take()) : undefined;
+    if (!this.#compress) return buffer.length > 0 ? this.#sink.write(buffer.take()) : undefined;
     let done = 0;
     for (; buffer.length - done >= MEMBER_LENGTH; done += MEMBER_LENGTH) {
       this.#writeMember(buffer.bytes.subarray(done, done + MEMBER_LENGTH));
@@ -44,7 +44,9 @@ export class Output {
   /** Ends a run that went well. */
   commit(): void {
     this.flush();
-    if (this.#gzips && (this.buffer.length > 0 || this.#members === 0)) this.#writeMember(this.buffer.take());
+    if (this.#compress && (this.buffer.length > 0 || this.#members === 0)) {
+      this.#writeMember(this.buffer.take());
+    }
     this.#file?.commit();
   }
 
@@ -56,6 +58,6 @@ export class Output {
 
   #writeMember(bytes: Uint8Array): void {
     this.#members++;
-    this.#sink.write(builtin("zlib").gzipSync(bytes));
+    this.#sink.write(this.#compress!(bytes));
   }
 }

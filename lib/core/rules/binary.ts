@@ -10,6 +10,16 @@ export const BINARY_RULES = {
     right: "(the whole of readings.parquet)",
     isSketch: true,
   },
+  "expansion-limit": {
+    summary: "compressed data that expands past a limit",
+    reason:
+      "A small file can be made to expand until the disk or the memory is full. Past its first 64 MB, " +
+      "compressed data may give 2,000 times its size, which --max-expansion changes. Archives may lie three " +
+      "deep. A Parquet page and the shared strings of a workbook have to fit in --max-block-size.",
+    wrong: "(a gigabyte of line feeds, compressed with zstd)",
+    right: "(a gigabyte of points, compressed with zstd)",
+    isSketch: true,
+  },
   "unsupported-feature": {
     summary: "a file that uses a part of its format which lpkit does not read",
     reason:

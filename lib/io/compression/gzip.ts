@@ -3,29 +3,18 @@ import { builtin } from "../builtins.ts";
 import { COPY_AGAIN } from "../random_access.ts";
 import { chunksOf, chunkSource, type Source, SourceError } from "../source.ts";
 import { errorCode } from "../system_error.ts";
+import { cutShort, damaged } from "./faults.ts";
 
 /** Deflate can expand a thousandfold, so this bounds what one step can add to memory. */
 const STEP = 1 << 14;
 
-export function isGzip(head: Uint8Array): boolean {
-  return head[0] === 0x1f && head[1] === 0x8b;
-}
-
-function damagedGzip(error: unknown): SourceError {
-  return errorCode(error) === "Z_BUF_ERROR"
-    ? new SourceError("damaged-gzip", "the gzip data is cut short", COPY_AGAIN)
-    : new SourceError(
-      "damaged-gzip",
-      `the gzip data is damaged: ${error instanceof Error ? error.message : error}`,
-      "check the file with gzip -t, and copy or download it again",
-    );
-}
+const ZLIB_OPTIONS = { chunkSize: 1 << 16 } as const;
 
 /** Inflates a step at a time, so that all that comes before any damage is delivered, and no more is held. */
 async function* inflate(
   source: Source,
   stream: Gunzip,
-  damaged: (error: unknown) => SourceError,
+  fault: (error: unknown) => SourceError,
 ): AsyncGenerator<Uint8Array> {
   const inflated: Uint8Array[] = [];
   let failure: SourceError | undefined;
@@ -33,7 +22,7 @@ async function* inflate(
   let ended = false;
   stream.on("data", (chunk: Uint8Array) => inflated.push(chunk));
   stream.on("error", (error) => {
-    failure = damaged(error);
+    failure = fault(error);
     wake();
   });
   stream.on("end", () => {
@@ -55,7 +44,7 @@ async function* inflate(
       // zlib ignores what follows the last member. Zeros are a tape's padding; anything else would be lost.
       const unused = Math.min(chunk.length, fed - stream.bytesWritten);
       if (chunk.subarray(chunk.length - unused).some((byte) => byte !== 0)) {
-        throw damaged("other data follows its end");
+        throw fault("other data follows its end");
       }
     }
     if (!ended) await step(() => stream.end());
@@ -68,16 +57,20 @@ async function* inflate(
 
 /** Reads gzip, in any number of members. */
 export function gunzip(source: Source): Source {
-  const stream = builtin("zlib").createGunzip({ chunkSize: 1 << 16 });
-  return chunkSource(inflate(source, stream, damagedGzip), source.isLive);
+  const fault = (error: unknown): SourceError =>
+    errorCode(error) === "Z_BUF_ERROR" ? cutShort("gzip") : damaged("gzip", error);
+  return chunkSource(inflate(source, builtin("zlib").createGunzip(ZLIB_OPTIONS), fault), source.isLive);
 }
 
 /** Reads deflate with no header, as a zip archive holds it. */
 export function inflateRaw(source: Source): Source {
-  const stream = builtin("zlib").createInflateRaw({ chunkSize: 1 << 16 });
-  const damaged = (error: unknown): SourceError => {
+  const fault = (error: unknown): SourceError => {
     const reason = error instanceof Error ? error.message : error;
     return new SourceError("damaged-file", `the compressed data is damaged: ${reason}`, COPY_AGAIN);
   };
-  return chunkSource(inflate(source, stream, damaged), source.isLive);
+  return chunkSource(inflate(source, builtin("zlib").createInflateRaw(ZLIB_OPTIONS), fault), source.isLive);
+}
+
+export function isGzip(head: Uint8Array): boolean {
+  return head[0] === 0x1f && head[1] === 0x8b;
 }
