@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import process from "node:process";
-import { COMMANDS } from "../lib/cli/registry.ts";
+import { allCommands } from "../lib/cli/registry.ts";
 import manifest from "../package.json" with { type: "json" };
 import { anchors, codeBlocks, codeSpans, linkTargets, lpkitCalls } from "./support/markdown.ts";
 import { BINARY, ROOT, scratch, start } from "./support/run.ts";
@@ -17,9 +17,9 @@ const PAGES = readdirSync(ROOT).filter((name) => name === "README.md")
   );
 
 const FLAGS = {};
-for (const [name, { load }] of Object.entries(COMMANDS)) {
-  const { flags } = (await load()).default;
-  FLAGS[name] = ["help", ...Object.entries(flags).flatMap(([flag, { aliases = [] }]) => [flag, ...aliases])];
+for (const { name, command: { flags = {} } } of await allCommands()) {
+  const known = FLAGS[name.split(" ")[0]] ??= ["help"];
+  known.push(...Object.entries(flags).flatMap(([flag, { aliases = [] }]) => [flag, ...aliases]));
 }
 const ANY_FLAG = ["version", ...Object.values(FLAGS).flat()];
 

@@ -1,4 +1,4 @@
-import type { Command } from "./command.ts";
+import type { Command, CommandGroup, Listings } from "./command.ts";
 import type { Flag } from "./flags.ts";
 import { COMMANDS } from "./registry.ts";
 
@@ -32,6 +32,28 @@ function flagLine(name: string, flag: Flag): string {
     : `${left}\n${" ".repeat(HELP_COLUMN)}${help}`;
 }
 
+function exampleLines({ examples }: Command | CommandGroup): string {
+  return `Examples:\n${examples.map(([purpose, line]) => `  # ${purpose}\n  ${line}`).join("\n")}`;
+}
+
+function commandLines(listings: Listings): string {
+  const width = Math.max(...Object.keys(listings).map((name) => name.length)) + 2;
+  const lines = Object.entries(listings).map(([name, { summary, aliases }]) =>
+    `  ${name.padEnd(width)}${wrap(aliases ? `${summary} (also ${aliases.join(", ")})` : summary, width + 2)}`
+  );
+  return `Commands:\n${lines.join("\n")}`;
+}
+
+export function groupHelp(name: string, group: CommandGroup): string {
+  return [
+    `Usage: lpkit ${name} COMMAND [FLAGS]`,
+    wrap(group.about),
+    commandLines(group.commands),
+    exampleLines(group),
+    `lpkit ${name} COMMAND --help shows a command's flags.\n`,
+  ].join("\n\n");
+}
+
 export function commandHelp(name: string, command: Command): string {
   const groups = new Map<string, string[]>();
   for (const [flagName, flag] of Object.entries(command.flags)) {
@@ -41,19 +63,17 @@ export function commandHelp(name: string, command: Command): string {
   return [
     `Usage: lpkit ${name} ${command.usage}`.trimEnd(),
     wrap(command.about),
-    `Examples:\n${command.examples.map(([purpose, line]) => `  # ${purpose}\n  ${line}`).join("\n")}`,
+    exampleLines(command),
     ...Array.from(groups, ([heading, lines]) => `${heading}:\n${lines.join("\n")}`),
   ].join("\n\n") + "\n";
 }
 
 export function mainHelp(): string {
-  const commands = Object.entries(COMMANDS).map(([name, { summary }]) => `  ${name.padEnd(13)}${summary}`);
   return `lpkit verifies, converts, writes and repairs InfluxDB line protocol.
 
 Usage: lpkit COMMAND [FLAGS] [FILE...]
 
-Commands:
-${commands.join("\n")}
+${commandLines(COMMANDS)}
 
 Examples:
   lpkit convert readings.csv --tag site > readings.lp

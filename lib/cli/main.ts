@@ -4,31 +4,38 @@ import { asFailure, Exit, usageError } from "../core/report/failure.ts";
 import { Stopped } from "../core/report/finding.ts";
 import { PipeClosed } from "../io/system_error.ts";
 import type { Terminal } from "../io/terminal.ts";
+import type { CommandGroup } from "./command.ts";
 import { offer, parseArguments } from "./flags.ts";
-import { commandHelp, mainHelp } from "./help.ts";
+import { commandHelp, groupHelp, mainHelp } from "./help.ts";
 import { COMMANDS } from "./registry.ts";
 
 const HELP_FLAG = { help: { short: "h", help: "Show this help" } } as const;
 
-async function dispatch(words: readonly string[], terminal: Terminal): Promise<Exit> {
-  const [name, ...rest] = words;
+/** Runs the command that the first word names. `above` holds the words that led to the group. */
+async function dispatch(
+  words: readonly string[],
+  terminal: Terminal,
+  group?: CommandGroup,
+  above = "",
+): Promise<Exit> {
+  const [word, ...rest] = words;
+  const listings = group?.commands ?? COMMANDS;
   const print = (text: string): Exit => (terminal.out.write(text), Exit.Fine);
-  if (name === undefined) return (terminal.err.write(mainHelp()), Exit.Usage);
-  if (["--version", "-V", "version"].includes(name)) return print(`lpkit ${manifest.version}\n`);
-  if (["--help", "-h", "help"].includes(name)) {
-    return rest[0] === undefined || rest[0].startsWith("-")
-      ? print(mainHelp())
-      : dispatch([rest[0], "--help"], terminal);
+  const help = (): string => group ? groupHelp(above.trim(), group) : mainHelp();
+  if (word === undefined) return (terminal.err.write(help()), Exit.Usage);
+  if (["--version", "-V", "version"].includes(word)) return print(`lpkit ${manifest.version}\n`);
+  if (["--help", "-help", "-h", "help"].includes(word)) {
+    const topic = rest.filter((it) => !it.startsWith("-"));
+    return topic.length === 0 ? print(help()) : dispatch([...topic, "--help"], terminal, group, above);
   }
-  if (!Object.hasOwn(COMMANDS, name)) {
-    throw usageError(
-      `unknown command ${quote(name.replace(/=.*/s, ""))}`,
-      offer(name, Object.keys(COMMANDS)),
-    );
+  const name = Object.keys(listings).find((it) => it === word || listings[it]!.aliases?.includes(word));
+  if (name === undefined) {
+    throw usageError(`unknown command ${quote(above + word.replace(/=.*/s, ""))}`, offer(word, Object.keys(listings)));
   }
-  const { default: command } = await COMMANDS[name]!.load();
+  const { default: command } = await listings[name]!.load();
+  if ("commands" in command) return dispatch(rest, terminal, command, `${above}${name} `);
   const parsed = parseArguments(rest, { ...command.flags, ...HELP_FLAG }, (key) => terminal.env(key));
-  return parsed.flags.help ? print(commandHelp(name, command)) : command.run({ ...parsed, terminal });
+  return parsed.flags.help ? print(commandHelp(above + name, command)) : command.run({ ...parsed, terminal });
 }
 
 /** Runs a command line, and returns its exit status. Nothing escapes as a stack trace. */

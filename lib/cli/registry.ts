@@ -1,12 +1,6 @@
-import type { Command } from "./command.ts";
+import type { Command, CommandGroup, Listings } from "./command.ts";
 
-export interface Listing {
-  readonly summary: string;
-  /** Commands are loaded on demand, so that none pays for the start-up of the others. */
-  readonly load: () => Promise<{ default: Command }>;
-}
-
-export const COMMANDS: Readonly<Record<string, Listing>> = {
+export const COMMANDS: Listings = {
   verify: {
     summary: "Say what is wrong with each line, and what a server would do",
     load: () => import("./commands/verify.ts"),
@@ -41,3 +35,20 @@ export const COMMANDS: Readonly<Record<string, Listing>> = {
     load: () => import("./commands/completions.ts"),
   },
 };
+
+export interface Registered {
+  /** The words that name it, such as `storage verify`. */
+  readonly name: string;
+  readonly summary: string;
+  readonly command: Command | CommandGroup;
+}
+
+/** Loads every command, each group before the commands in it. */
+export async function allCommands(listings: Listings = COMMANDS, prefix = ""): Promise<Registered[]> {
+  const all: Registered[] = [];
+  for (const [word, { summary, load }] of Object.entries(listings)) {
+    const [name, { default: command }] = [prefix + word, await load()];
+    all.push({ name, summary, command }, ..."commands" in command ? await allCommands(command.commands, `${name} `) : []);
+  }
+  return all;
+}

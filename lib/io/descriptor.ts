@@ -17,6 +17,16 @@ export function writeAll(descriptor: number, bytes: Uint8Array): void {
   }
 }
 
+/** Opening a FIFO waits for its other end, so it is done where that keeps no signal out. */
+export function openWaiting(path: string, mode: "r" | "a"): Promise<number> {
+  return new Promise((resolve, reject) =>
+    fs.open(path, mode, (error, descriptor) => {
+      if (error) reject(fileFailure(mode === "r" ? "read" : "write", path, error));
+      else resolve(descriptor);
+    })
+  );
+}
+
 export function descriptorSource(descriptor: number, name: string, isRegular: boolean): Source {
   if (isRegular) {
     const read = (target: Uint8Array): number => fs.readSync(descriptor, target, 0, target.length, null);
@@ -32,4 +42,14 @@ export function descriptorSource(descriptor: number, name: string, isRegular: bo
     );
   const eager = new NonBlockingPipeReader(descriptor);
   return { isLive: true, read: async (target) => eager.note(eager.read(target) ?? await wait(target)) };
+}
+
+/** Reads a regular file from a position on, and leaves the descriptor's own position alone. */
+export function descriptorSourceAt(descriptor: number, name: string, position: number): Source {
+  const read = (target: Uint8Array): number => {
+    const length = attempt("read", name, () => fs.readSync(descriptor, target, 0, target.length, position));
+    position += length;
+    return length;
+  };
+  return { isLive: false, read };
 }

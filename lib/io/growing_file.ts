@@ -2,12 +2,8 @@ import { AtomicFile, replaceFile } from "./atomic_file.ts";
 import { fs } from "./builtins.ts";
 import { writeAll } from "./descriptor.ts";
 import { type Digest, extendDigest, NO_DIGEST } from "./digest.ts";
+import { isRegularFile } from "./paths.ts";
 import { attempt } from "./system_error.ts";
-
-/** Whether a regular file is there to go on with. */
-export function isRegularFile(path: string): boolean {
-  return fs.existsSync(path) && fs.statSync(path).isFile() && !/^\/dev\/(std|fd\/)/.test(path);
-}
 
 /** Whether the file still starts with the bytes that the digest was made from. */
 export function startsWith(path: string, wanted: Digest): boolean {

@@ -2,7 +2,9 @@ import { toText } from "../codec/bytes.ts";
 import { printable } from "../codec/quote.ts";
 import { usageError } from "../core/report/failure.ts";
 import { builtin, fs } from "./builtins.ts";
-import { descriptorSource } from "./descriptor.ts";
+import { descriptorSource, openWaiting } from "./descriptor.ts";
+import { type ListedFile, listFolder } from "./folder_listing.ts";
+import { namesDescriptor } from "./paths.ts";
 import { chunkSource, type Source } from "./source.ts";
 import { attempt, fileFailure } from "./system_error.ts";
 import type { Terminal } from "./terminal.ts";
@@ -18,35 +20,84 @@ export interface Input {
   readonly name: string;
   /** The name from which its format and default measurement are taken; empty if it has none. */
   readonly fileName: string;
+  /** A name in the table of formats, if the input can be nothing else. */
+  readonly format?: string | undefined;
   /** Set for a regular file, which can be read more than once. */
   readonly path?: string | undefined;
+  /** Set for standard input, where the shell has connected it to a regular file. */
+  readonly descriptor?: number | undefined;
   readonly size?: number | undefined;
+  /** Whether `open` starts from the beginning each time. */
+  readonly isRereadable?: boolean | undefined;
+  /** Set for a folder or an archive: the files in it at any depth, in name order. */
+  readonly entries?: (() => readonly Entry[]) | undefined;
+  /** Set for what is no plain run of bytes: a text that changes when the content does. */
+  readonly fingerprint?: (() => string | Promise<string>) | undefined;
   open(): OpenInput | Promise<OpenInput>;
+}
+
+export interface Entry extends Input {
+  /** The way to it from the top of its folder or archive, with `/` between the parts. */
+  readonly innerPath: string;
 }
 
 const nothing = (): void => {};
 
-/** Fails at once if the file cannot be read, so that a run does not stop halfway for a misspelt name. */
-export function fileInput(path: string): Input {
-  const stat = attempt("read", path, () => fs.statSync(path));
-  if (stat.isDirectory()) throw fileFailure("read", path, { code: "EISDIR" });
-  attempt("read", path, () => fs.accessSync(path, fs.constants.R_OK));
-  const isRegular = stat.isFile();
+function regularFile(path: string, size: number): Input {
   return {
     name: path,
-    fileName: /^\/(dev|proc)\/(.*\/)?(stdin|fd\/\d+)$/.test(path) ? "" : path.replace(/^.*\//s, ""),
-    path: isRegular ? path : undefined,
-    size: isRegular ? stat.size : undefined,
+    fileName: namesDescriptor(path) ? "" : path.replace(/^.*\//s, ""),
+    path,
+    size,
+    isRereadable: true,
     open(): OpenInput {
       const descriptor = attempt("read", path, () => fs.openSync(path, "r"));
-      return { source: descriptorSource(descriptor, path, isRegular), close: () => fs.closeSync(descriptor) };
+      return { source: descriptorSource(descriptor, path, true), close: () => fs.closeSync(descriptor) };
     },
   };
 }
 
+function deviceOrPipe(path: string): Input {
+  return {
+    name: path,
+    fileName: namesDescriptor(path) ? "" : path.replace(/^.*\//s, ""),
+    async open(): Promise<OpenInput> {
+      const descriptor = await openWaiting(path, "r");
+      return { source: descriptorSource(descriptor, path, false), close: () => fs.closeSync(descriptor) };
+    },
+  };
+}
+
+function folderInput(path: string): Input {
+  let listed: readonly (Entry & ListedFile)[] | undefined;
+  const entries = (): readonly (Entry & ListedFile)[] =>
+    listed ??= listFolder(path).map((file) => ({ ...file, ...regularFile(file.path, file.size) }));
+  return {
+    name: path,
+    fileName: builtin("path").basename(builtin("path").resolve(path)),
+    size: entries().reduce((sum, { size }) => sum + size, 0),
+    isRereadable: true,
+    entries,
+    fingerprint(): string {
+      const listing = entries().map(({ innerPath, size, modifiedMs }) => [innerPath, size, modifiedMs]);
+      return `${listing.length} files ${builtin("zlib").crc32(JSON.stringify(listing))}`;
+    },
+    open(): never {
+      throw fileFailure("read", path, { code: "EISDIR" });
+    },
+  };
+}
+
+/** A file or a folder. It fails at once if that cannot be read, so that no run stops halfway for a misspelt name. */
+export function fileInput(path: string): Input {
+  const stat = attempt("read", path, () => fs.statSync(path));
+  attempt("read", path, () => fs.accessSync(path, fs.constants.R_OK));
+  return stat.isFile() ? regularFile(path, stat.size) : stat.isDirectory() ? folderInput(path) : deviceOrPipe(path);
+}
+
 export function standardInput(terminal: Terminal): Input {
-  const { source, size } = terminal.input();
-  return { name: "<stdin>", fileName: "", size, open: () => ({ source, close: nothing }) };
+  const { source, size, descriptor } = terminal.input();
+  return { name: "<stdin>", fileName: "", size, descriptor, open: () => ({ source, close: nothing }) };
 }
 
 export function bytesInput(name: string, bytes: Uint8Array): Input {
@@ -54,6 +105,7 @@ export function bytesInput(name: string, bytes: Uint8Array): Input {
     name,
     fileName: "",
     size: bytes.length,
+    isRereadable: true,
     open: () => ({ source: chunkSource([bytes], false), close: nothing }),
   };
 }
@@ -76,11 +128,7 @@ export function readTextFile(path: string, maxBytes = 64 << 20): string {
   }
 }
 
-export function isSameFile(first: string, second: string): boolean {
-  const [a, b] = [first, second].map((path) => fs.existsSync(path) ? fs.statSync(path) : undefined);
-  const { resolve } = builtin("path");
-  return a && b ? a.isFile() && a.ino === b.ino && a.dev === b.dev : resolve(first) === resolve(second);
-}
+export { isSameFile } from "./paths.ts";
 
 /** The first line or so of a file, as text. */
 export function readFileStart(path: string): string {

@@ -6,6 +6,7 @@ import { attempt, fileFailure } from "./system_error.ts";
 
 export interface Stream {
   readonly isTerminal: boolean;
+  readonly descriptor?: number | undefined;
   write(data: Uint8Array | string): void;
 }
 
@@ -14,7 +15,8 @@ export interface Terminal {
   readonly out: Stream;
   readonly err: Stream;
   readonly inputIsTerminal: boolean;
-  input(): { source: Source; size?: number | undefined };
+  /** A size and a descriptor are given if standard input is a regular file. */
+  input(): { source: Source; size?: number | undefined; descriptor?: number | undefined };
   env(name: string): string | undefined;
   /** Shows a line on a terminal until anything else is written. An empty one clears it. */
   status(line: string): void;
@@ -34,7 +36,7 @@ function standardInput(): ReturnType<Terminal["input"]> {
   const name = "standard input";
   const stat = attempt("read", name, () => fs.fstatSync(0));
   if (stat.isDirectory()) throw fileFailure("read", name, { code: "EISDIR" });
-  if (stat.isFile()) return { source: descriptorSource(0, name, true), size: stat.size };
+  if (stat.isFile()) return { source: descriptorSource(0, name, true), size: stat.size, descriptor: 0 };
   // Node cannot exit while one of its pool threads waits in a read.
   return {
     source: process.versions.bun ? descriptorSource(0, name, false) : chunkSource(process.stdin, true),
@@ -50,6 +52,7 @@ export function systemTerminal(): Terminal {
   const stream = (descriptor: number, name: string): Stream => {
     let known: boolean | undefined;
     return {
+      descriptor,
       get isTerminal(): boolean {
         return known ??= isTerminal(descriptor);
       },

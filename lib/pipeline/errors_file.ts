@@ -4,7 +4,8 @@ import { usageError } from "../core/report/failure.ts";
 import type { Finding, Format, SourceRecord } from "../core/report/finding.ts";
 import { ErrorsText, readErrorsMarker } from "../formats/errors_text.ts";
 import { AtomicFile } from "../io/atomic_file.ts";
-import { GrowingFile, isRegularFile, startsWith } from "../io/growing_file.ts";
+import { GrowingFile, startsWith } from "../io/growing_file.ts";
+import { isRegularFile } from "../io/paths.ts";
 import { type Input, isSameFile, readFileStart } from "../io/inputs.ts";
 
 /** How much of an errors file belongs to the records that are done. */

@@ -1,11 +1,18 @@
 import assert from "node:assert/strict";
 import { parseArguments } from "../../lib/cli/flags.ts";
-import { COMMANDS } from "../../lib/cli/registry.ts";
+import { allCommands, COMMANDS } from "../../lib/cli/registry.ts";
 import manifest from "../../package.json" with { type: "json" };
 import { lpkitCalls } from "../support/markdown.ts";
 import { lpkit, scratch } from "../support/run.ts";
 
-const tableOf = async (name) => (await COMMANDS[name].load()).default.flags;
+const ALL = await allCommands();
+const tableOf = (name) => ALL.find((it) => it.name === name).command.flags ?? {};
+
+/** The command that a call names, and its other words. */
+function splitCall(words) {
+  const { name } = ALL.findLast((it) => `${words.join(" ")} `.startsWith(`${it.name} `));
+  return [name, words.slice(name.split(" ").length)];
+}
 
 Deno.test("--version prints the version of package.json", async () => {
   const { status, stdout, stderr } = await lpkit(["--version"]);
@@ -19,24 +26,25 @@ Deno.test("the help lists each command: on standard output if asked for, else as
   for (const name of Object.keys(COMMANDS)) assert.match(asked.stdout, new RegExp(`^  ${name} +[A-Z]`, "m"));
 });
 
-for (const name of Object.keys(COMMANDS)) {
+for (const { name } of ALL) {
+  const path = name.split(" ");
   Deno.test(`${name} --help lists every flag, and has examples that parse`, async () => {
-    const { status, stdout, stderr } = await lpkit([name, "--help"]);
+    const { status, stdout, stderr } = await lpkit([...path, "--help"]);
     assert.deepEqual([status, stderr], [0, ""]);
-    assert.equal((await lpkit(["help", name])).stdout, stdout);
-    assert.equal((await lpkit([name, "-h"])).stdout, stdout);
-    for (const flag of Object.keys(await tableOf(name))) {
+    assert.equal((await lpkit(["help", ...path])).stdout, stdout);
+    assert.equal((await lpkit([...path, "-h"])).stdout, stdout);
+    for (const flag of Object.keys(tableOf(name))) {
       assert.match(stdout, new RegExp(`^  (-\\w, )?--${flag}[ [\n]`, "m"));
     }
     const calls = lpkitCalls(
       /^Examples:\n(.*?)(\n\n|$(?!\n))/ms.exec(stdout)[1].replace(/"\$\((.*)\)"/g, "$1"),
     );
-    assert.ok(calls.some(([first]) => first === name), "no example");
-    for (const [first, ...words] of calls) parseArguments(words, await tableOf(first), () => undefined);
+    assert.ok(calls.some((words) => splitCall(words)[0].startsWith(name)), "no example");
+    for (const [called, words] of calls.map(splitCall)) parseArguments(words, tableOf(called), () => undefined);
   });
 
-  Deno.test(`no two flags of ${name} share a spelling`, async () => {
-    const spellings = Object.entries({ ...await tableOf(name), help: { short: "h" } })
+  Deno.test(`no two flags of ${name} share a spelling`, () => {
+    const spellings = Object.entries({ ...tableOf(name), help: { short: "h" } })
       .flatMap(([flag, { short = [], aliases = [] }]) => [flag, short, aliases].flat());
     assert.deepEqual(spellings.filter((spelling, i) => spellings.indexOf(spelling) < i), []);
   });

@@ -2,6 +2,7 @@ import { printable } from "../../codec/quote.ts";
 import { Exit, usageError } from "../../core/report/failure.ts";
 import { Folder } from "../../io/folder.ts";
 import { type Input, isSameFile, readTextFile } from "../../io/inputs.ts";
+import { seekable } from "../../io/seekable.ts";
 import { targetNamed } from "../../tasks/checks/targets.ts";
 import { describePlan } from "../../tasks/migrate/describe.ts";
 import { parsePlan, type Plan } from "../../tasks/migrate/plan.ts";
@@ -75,7 +76,7 @@ export default command({
     refuseToReplace(inputs, [folder.file(PLAN_FILE), folder.file(REJECTED_FILE)]);
     if (!plan && !flags["dry-run"]) {
       for (const [i, input] of inputs.entries()) {
-        if (input.path === undefined) inputs[i] = await folder.spool(input);
+        if (!input.isRereadable) inputs[i] = await seekable(input, flags["output-dir"]);
       }
     }
     const run = { flags, terminal, inputs, options, folder };

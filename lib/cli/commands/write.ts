@@ -30,7 +30,7 @@ async function inputsWithLiterals({ flags, given, terminal }: WriteInvocation): 
   for (const item of named.length > 0 ? named : [undefined]) {
     if (item && isLiteral(item)) {
       const isLp = flags.format === undefined && flags.header.length === 0;
-      inputs.push({ ...bytesInput("<argument>", toBytes(item.value)), fileName: isLp ? ".lp" : "" });
+      inputs.push({ ...bytesInput("<argument>", toBytes(item.value)), format: isLp ? "lp" : undefined });
       continue;
     }
     const input = inputsOf({ flags, given: item ? [item] : [], terminal })[0]!;
@@ -142,6 +142,7 @@ export default command({
     ["See what would be sent", "lpkit write dryrun readings.csv --tag site"],
   ],
   flags: WRITE_FLAGS,
+  leadingWords: ["dryrun"],
   run(invocation) {
     const first = invocation.given.find(({ name }) => name === undefined);
     if (first?.value !== "dryrun") {

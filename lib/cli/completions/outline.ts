@@ -2,7 +2,7 @@
 
 import { RULES } from "../../core/rules/catalog.ts";
 import type { Flag } from "../flags.ts";
-import { COMMANDS } from "../registry.ts";
+import { allCommands } from "../registry.ts";
 
 /** The words that can stand in a place. None at all means free text. */
 export type Candidates = "files" | "folders" | readonly string[];
@@ -17,10 +17,14 @@ export interface FlagOutline {
 }
 
 export interface CommandOutline {
+  /** With the name of its group before it, if it is in one. */
   readonly name: string;
   readonly summary: string;
   readonly flags: readonly FlagOutline[];
   readonly operands: Candidates;
+  /** Words that are offered beside the files, right after the command's name. */
+  readonly leadingWords: readonly string[];
+  readonly isGroup: boolean;
 }
 
 function candidatesFor(valueName: string, choices: Flag["choices"]): Candidates {
@@ -41,17 +45,17 @@ function outlineFlag([name, { short, help, multiple, value, bare, choices }]: [s
   };
 }
 
-export function outlineCommands(): Promise<CommandOutline[]> {
-  return Promise.all(
-    Object.entries(COMMANDS).map(async ([name, { summary, load }]) => {
-      const { flags, operandChoices } = (await load()).default;
-      const table = { ...flags, help: { short: "h", help: "Show the help" } };
-      return {
-        name,
-        summary,
-        flags: Object.entries(table).map(outlineFlag),
-        operands: operandChoices ?? "files",
-      };
-    }),
-  );
+export async function outlineCommands(): Promise<CommandOutline[]> {
+  return (await allCommands()).map(({ name, summary, command }) => {
+    const isGroup = "commands" in command;
+    const table = { ...isGroup ? {} : command.flags, help: { short: "h", help: "Show the help" } };
+    return {
+      name,
+      summary,
+      flags: Object.entries(table).map(outlineFlag),
+      operands: isGroup ? Object.keys(command.commands) : command.operandChoices ?? "files",
+      leadingWords: isGroup ? [] : command.leadingWords ?? [],
+      isGroup,
+    };
+  });
 }

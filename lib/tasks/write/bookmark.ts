@@ -2,7 +2,7 @@ import { printable } from "../../codec/quote.ts";
 import { type Failure, usageError } from "../../core/report/failure.ts";
 import { AtomicFile, replaceFile } from "../../io/atomic_file.ts";
 import { digestOf } from "../../io/digest.ts";
-import { isRegularFile } from "../../io/growing_file.ts";
+import { isRegularFile } from "../../io/paths.ts";
 import { type Input, readTextFile } from "../../io/inputs.ts";
 import {
   type Checkpoint,
