@@ -18,6 +18,7 @@ import { PipeClosed } from "../io/system_error.ts";
 import { type Stream, type Terminal, usesColour } from "../io/terminal.ts";
 import { ErrorsFile } from "../pipeline/errors_file.ts";
 import type { ReadOptions } from "../pipeline/pipeline.ts";
+import { BLOCK_SIZE } from "../pipeline/reader_driver.ts";
 import type { Invocation } from "./command.ts";
 import { type FlagValues, offer, wholeNumber } from "./flags.ts";
 import { httpOptionsOf } from "./http_flags.ts";
@@ -25,8 +26,8 @@ import type { BAD_RECORD_FLAGS, READING_FLAGS, REPORT_FLAGS } from "./shared_fla
 
 type Reading = Invocation<typeof READING_FLAGS>;
 
-/** A piece of input this long is worth the millisecond that compiling the SIMD code takes. */
-const SIMD_FROM = 1 << 14;
+/** A piece of input of this share of a block, 16 kB, is worth the millisecond that compiling the SIMD code takes. */
+const SIMD_SHARE = 16;
 
 /** The files, URLs and standard input of a command line, in its order. */
 export function inputsOf({ flags, given, terminal }: Pick<Reading, "flags" | "given" | "terminal">): Input[] {
@@ -92,7 +93,8 @@ export function readOptionsOf(
       precision: flags.precision,
       maxLineLength: wholeNumber("max-line-length", flags["max-line-length"], 1, 200_000_000) ??
         MAX_RECORD_LENGTH,
-      simdFrom: blockSize === undefined ? SIMD_FROM : 0,
+      simdFrom: Math.min(blockSize ?? BLOCK_SIZE, BLOCK_SIZE) / SIMD_SHARE,
+      selection: { databases: flags["from-db"], retentionPolicies: flags["from-rp"] },
     },
   };
 }

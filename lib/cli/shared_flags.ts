@@ -1,5 +1,6 @@
 import { PRECISIONS } from "../codec/time.ts";
 import { FIELD_TYPES } from "../codec/values.ts";
+import { READABLE_FORMATS } from "../formats/index.ts";
 import { TARGET_CHOICES } from "../tasks/checks/targets.ts";
 import { group } from "./flags.ts";
 import { HTTP_FLAGS } from "./http_flags.ts";
@@ -9,9 +10,11 @@ export const INPUT_FLAGS = group("Input", {
   url: { short: "u", value: "URL", multiple: true, help: "Read from a web address" },
   format: {
     value: "FORMAT",
-    choices: ["lp", "csv", "json"],
+    choices: READABLE_FORMATS,
     help: "The input's format, if not by extension or content",
   },
+  "from-db": { value: "NAME", multiple: true, help: "Read only this database or bucket of the source" },
+  "from-rp": { value: "NAME", multiple: true, help: "Read only this retention policy of the source" },
   precision: {
     short: "p",
     value: "UNIT",

@@ -5,12 +5,6 @@ import type { Format } from "../core/report/finding.ts";
 /** Formats are told from no more than this much of an input. */
 export const HEAD_LENGTH = 1 << 16;
 
-const EXTENSIONS: Readonly<Record<Format, RegExp>> = {
-  lp: /\.(lp|line|lines)$/i,
-  csv: /\.(csv|tsv|tab|psv)$/i,
-  json: /\.(json|jsonl|ndjson)$/i,
-};
-
 const SAVE_AS_CSV = "open it in a spreadsheet and save the sheet as CSV";
 
 const SIGNATURES: readonly (readonly [RegExp, string, string])[] = [
@@ -50,11 +44,6 @@ export function describeBinary(
     "binary data, not text",
     "lpkit reads CSV, JSON and line protocol; for text, name its --format or --encoding",
   ];
-}
-
-export function formatByName(fileName: string): Format | undefined {
-  const name = fileName.replace(/\.gz$/i, "");
-  return (["lp", "csv", "json"] as const).find((format) => EXTENSIONS[format].test(name));
 }
 
 /** Whether the first line ends in a carriage return alone, as on classic Mac OS. */

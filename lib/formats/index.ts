@@ -1,14 +1,42 @@
-import type { Format } from "../core/report/finding.ts";
-import { CsvReader } from "./csv/reader.ts";
-import type { CsvState } from "./csv/state.ts";
-import { JsonReader, type JsonState } from "./json/reader.ts";
-import { LpReader, type LpState } from "./lp/reader.ts";
-import type { Reader, ReaderContext } from "./reader.ts";
+// The table of formats. Detection, `--format`, `--to`, help and completions all come from its rows.
 
-/** Builds a reader that goes on from a state which a reader of the same format has had. */
-export function resumeReader(format: Format, context: ReaderContext, state: unknown): Reader {
-  if (format === "lp") return new LpReader(context, state as LpState);
-  return format === "csv"
-    ? new CsvReader(context, state as CsvState)
-    : new JsonReader(context, state as JsonState);
+import type { Format } from "../core/report/finding.ts";
+import type { FormatRow } from "./format.ts";
+import * as lp from "./lp/format.ts";
+
+export const FORMATS: Readonly<Record<Format, FormatRow>> = {
+  lp: {
+    title: "line protocol",
+    extensions: ["lp", "line", "lines"],
+    sharesBlocks: true,
+    text: () => lp,
+    writer: "records",
+  },
+  csv: {
+    title: "CSV",
+    extensions: ["csv", "tsv", "tab", "psv"],
+    takesTableFlags: true,
+    sharesBlocks: true,
+    text: () => import("./csv/format.ts"),
+  },
+  json: {
+    title: "JSON",
+    extensions: ["json", "jsonl", "ndjson"],
+    sharesBlocks: true,
+    text: () => import("./json/format.ts"),
+    writer: "records",
+  },
+};
+
+export function formatsWhere(test: (row: FormatRow) => unknown): Format[] {
+  return Object.keys(FORMATS).filter((name) => test(FORMATS[name]!));
+}
+
+export const READABLE_FORMATS: readonly Format[] = formatsWhere((row) => row.text ?? row.binary);
+export const WRITABLE_FORMATS: readonly Format[] = formatsWhere((row) => row.writer);
+
+/** Which of the candidates a file's name stands for, once any suffix of compression is off it. */
+export function formatByName(fileName: string, candidates: readonly Format[]): Format | undefined {
+  const name = fileName.toLowerCase();
+  return candidates.find((format) => FORMATS[format]!.extensions.some((it) => name.endsWith(`.${it}`)));
 }

@@ -2,8 +2,9 @@ import { NO_BYTES } from "../codec/bytes.ts";
 import { diagnose, tooLong } from "../codec/diagnose.ts";
 import { DIALECTS } from "../codec/dialect.ts";
 import { Scan } from "../codec/scanner.ts";
-import type { Origin } from "../core/batch/batch.ts";
+import { type Context, NO_CONTEXT, type Origin } from "../core/batch/batch.ts";
 import { Batcher, INPUT_START } from "../core/batch/batcher.ts";
+import { contextLines } from "../core/batch/context.ts";
 import type { Format, Place, SourceRecord } from "../core/report/finding.ts";
 import { placeIn } from "../core/report/place.ts";
 import { Source } from "../core/simd/row_layout.ts";
@@ -21,11 +22,20 @@ export interface ConvertedRows {
   readonly heading: () => string;
 }
 
+/** Lines that stand for themselves, since their source is no text. */
+interface BareLines {
+  readonly firstLine: number;
+  readonly locate: ((offset: number) => Place) | undefined;
+}
+
 /** Passes converted rows to the sink, scanned if it wants batches, with places in the original input. */
 export class LineOutlet {
   readonly #context: ReaderContext;
   readonly #format: Format;
   #batcher: Batcher | undefined;
+  #home: Context = NO_CONTEXT;
+  #bare: BareLines | undefined;
+  #linesPassed = 0;
   #rows: ConvertedRows = {
     lines: NO_BYTES,
     count: 0,
@@ -40,20 +50,48 @@ export class LineOutlet {
     this.#format = format;
   }
 
+  /** Says where the lines after it belong. */
+  setContext(database: string | undefined, retentionPolicy: string | undefined): void {
+    if (database === this.#home.database && retentionPolicy === this.#home.retentionPolicy) return;
+    this.#home = { database, retentionPolicy };
+    if (this.#isAdmitted()) this.#context.sink.enter?.(this.#home);
+  }
+
   pass(rows: ConvertedRows): void {
-    if (rows.count === 0) return;
-    if (this.#context.sink.lines) return this.#context.sink.lines(rows.lines, rows.count);
     this.#rows = rows;
-    (this.#batcher ??= this.#createBatcher()).run(rows.lines, true);
+    this.#bare = undefined;
+    this.#give(rows.lines, rows.count);
+  }
+
+  /** Passes lines that have no rows behind them. One that is refused is saved as it stands. */
+  passLines(lines: Uint8Array, count: number, locate?: (offset: number) => Place): void {
+    this.#bare = { firstLine: this.#linesPassed + 1, locate };
+    this.#linesPassed += count;
+    this.#give(lines, count);
+  }
+
+  #isAdmitted(): boolean {
+    return this.#context.filter?.admits(this.#home) ?? true;
+  }
+
+  #give(lines: Uint8Array, count: number): void {
+    if (count === 0 || !this.#isAdmitted()) return;
+    if (this.#context.sink.lines) return this.#context.sink.lines(lines, count);
+    const batcher = this.#batcher ??= this.#createBatcher();
+    batcher.batch.context = this.#home;
+    batcher.run(lines, true);
   }
 
   #createBatcher(): Batcher {
     const { settings, sink } = this.#context;
     const origin: Origin = {
       isVerbatim: false,
-      line: (start) => this.#rows.firstLine + this.#rows.sources[this.#rowAt(start) + Source.Line]!,
-      place: (start) => this.#place(start),
-      source: (start) => this.#source(start),
+      line: (start, lines) =>
+        this.#bare
+          ? this.#bare.firstLine + lines
+          : this.#rows.firstLine + this.#rows.sources[this.#rowAt(start) + Source.Line]!,
+      place: (start, lines) => this.#place(start, lines),
+      source: (start, end) => this.#source(start, end),
     };
     return new Batcher(
       { dialect: DIALECTS[settings.dialect], maxLength: Infinity },
@@ -61,20 +99,20 @@ export class LineOutlet {
       origin,
       {
         batch: (batch) => sink.batch(batch),
-        other: (found, from) => this.#refuse(found, from),
+        other: (found, from, lines) => this.#refuse(found, from, lines),
       },
     );
   }
 
   /** A server's grammar can refuse a line that the default one takes, as InfluxDB 3 does with `a\\ b`. */
-  #refuse(found: Scan, from: number): void {
+  #refuse(found: Scan, from: number, lines: number): void {
     const { scanner } = this.#batcher!;
     const { rule, words } = found === Scan.Fault ? diagnose(scanner) : tooLong(from, scanner.maxLength);
     this.#context.findings.reject(rule, () => {
       const [message, help] = words();
-      return { ...this.#place(from), message: `as line protocol for this server, ${message}`, help };
-    }, () => this.#source(from));
-    scanner.next = INPUT_START + this.#rows.sources[this.#rowAt(from) + Source.OutputEnd]!;
+      return { ...this.#place(from, lines), message: `as line protocol for this server, ${message}`, help };
+    }, () => this.#source(from, scanner.end));
+    if (!this.#bare) scanner.next = INPUT_START + this.#rows.sources[this.#rowAt(from) + Source.OutputEnd]!;
   }
 
   /** The index in `sources` of the row whose line holds an offset of the scanned bytes. */
@@ -89,14 +127,21 @@ export class LineOutlet {
     return low * Source.Width;
   }
 
-  #place(offset: number): Place {
+  #place(offset: number, lines: number): Place {
+    if (this.#bare) {
+      return this.#bare.locate?.(offset - INPUT_START) ?? { line: this.#bare.firstLine + lines, column: 1 };
+    }
     const { sources, input, firstLine } = this.#rows;
     const row = this.#rowAt(offset);
     const [start, end] = [sources[row + Source.Start]!, sources[row + Source.End]!];
     return placeIn({ bytes: input, start, end, line: firstLine + sources[row + Source.Line]! }, start);
   }
 
-  #source(offset: number): SourceRecord {
+  #source(offset: number, end: number): SourceRecord {
+    if (this.#bare) {
+      const bytes = this.#batcher!.batch.bytes.subarray(offset, end);
+      return { format: "lp", heading: contextLines(this.#home), bytes };
+    }
     const { sources, input, heading } = this.#rows;
     const row = this.#rowAt(offset);
     const bytes = input.subarray(sources[row + Source.Start]!, sources[row + Source.End]!);

@@ -2,7 +2,8 @@
 
 import type { DialectName } from "../codec/dialect.ts";
 import type { ReadPrecision } from "../codec/time.ts";
-import type { Batch } from "../core/batch/batch.ts";
+import type { Batch, Context } from "../core/batch/batch.ts";
+import type { Selection, SourceFilter } from "../core/batch/selection.ts";
 import type { Findings, Format, Place } from "../core/report/finding.ts";
 
 /** What every reader needs to know. It is plain data, since worker threads get a copy. */
@@ -14,6 +15,7 @@ export interface ReaderSettings {
   readonly maxLineLength: number;
   /** Pieces of input shorter than this are not worth compiling the SIMD code for. */
   readonly simdFrom: number;
+  readonly selection?: Selection | undefined;
 }
 
 /** A line of line protocol input that is no point. It is valid only during the call that gets it. */
@@ -35,6 +37,8 @@ export interface RecordSink {
    * well-formed lines with sorted, unique tags and times in nanoseconds.
    */
   lines?: ((bytes: Uint8Array, count: number) => void) | undefined;
+  /** Says where the `lines` after it belong, if their source knows. A batch carries its own context. */
+  enter?(context: Context): void;
   aside?(aside: Aside): void;
 }
 
@@ -42,6 +46,8 @@ export interface ReaderContext {
   readonly settings: ReaderSettings;
   readonly sink: RecordSink;
   readonly findings: Findings;
+  /** Applies the settings' selection. */
+  readonly filter?: SourceFilter | undefined;
 }
 
 /** Turns the bytes of one input into records and findings. */

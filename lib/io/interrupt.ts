@@ -31,6 +31,18 @@ export function takeTurn(): Promise<void> {
   return new Promise((resolve) => globalThis.setImmediate(resolve));
 }
 
+/** Often enough that a signal seems to act at once, and seldom enough to cost nothing. */
+const TURN_EVERY_MS = 20;
+
+let nextTurn = performance.now() + TURN_EVERY_MS;
+
+/** Await this after each block of a long job. */
+export function takeTurnIfDue(): Promise<void> | undefined {
+  if (performance.now() < nextTurn) return undefined;
+  nextTurn = performance.now() + TURN_EVERY_MS;
+  return takeTurn();
+}
+
 /**
  * Ctrl-C also ends the program that feeds a pipe, and the end of the input can be seen before the signal is.
  * Without this wait, half of the data could be committed as the whole.

@@ -1,35 +1,38 @@
-// The steps from an input's raw bytes to UTF-8 text and a reader: gunzip, decode, tell the format.
+// The steps from an input's bytes to its format and, for text, to UTF-8 and a reader.
 
 import { toText } from "../codec/bytes.ts";
-import { EXPORT_START } from "../core/batch/context.ts";
 import { usageError } from "../core/report/failure.ts";
 import type { Format } from "../core/report/finding.ts";
-import {
-  describeBinary,
-  endsLinesWithReturn,
-  formatByContent,
-  formatByName,
-  HEAD_LENGTH,
-} from "../formats/detect.ts";
+import { describeBinary, formatByContent, HEAD_LENGTH } from "../formats/detect.ts";
 import { readErrorsMarker } from "../formats/errors_text.ts";
-import { LpReader } from "../formats/lp/reader.ts";
-import type { Reader, ReaderContext } from "../formats/reader.ts";
+import type { FormatOptions, ReadingRun, TextOpening } from "../formats/format.ts";
+import { formatByName, FORMATS, formatsWhere, READABLE_FORMATS } from "../formats/index.ts";
+import type { Reader } from "../formats/reader.ts";
+import { firstTableFlag } from "../formats/table/options.ts";
+import type { TableRun } from "../formats/table/run.ts";
+import { decompress, withoutCompressionSuffix } from "../io/compression/index.ts";
 import { EncodingGuess, sniffWideEncoding, transcode } from "../io/encodings.ts";
 import { Feed } from "../io/feed.ts";
-import { gunzip, isGzip } from "../io/gunzip.ts";
+import type { Input } from "../io/inputs.ts";
 import { type Source, SourceError } from "../io/source.ts";
-import type { CsvGate } from "./csv_gate.ts";
 
-export interface OpenOptions {
+export interface OpenOptions extends FormatOptions {
   readonly format?: Format | undefined;
   /** A name from `resolveEncoding`. */
   readonly encoding?: string | undefined;
-  readonly compression?: "none" | "gzip" | undefined;
-  /** Read line protocol as a server would get it: guess no encoding, and take no CR for a line end. */
-  readonly asSent?: boolean | undefined;
+  readonly compression?: string | undefined;
 }
 
-export interface Opened {
+/** An input once it is decompressed. */
+export interface Unpacked {
+  readonly feed: Feed;
+  /** Its first bytes, which are still in the feed. */
+  readonly head: Uint8Array;
+  /** Undefined if only its text can tell. */
+  readonly format: Format | undefined;
+}
+
+export interface OpenedText {
   readonly feed: Feed;
   readonly reader: Reader;
   readonly guess?: EncodingGuess | undefined;
@@ -40,39 +43,53 @@ export interface Opened {
 /** How long a slow pipe may take to show what it holds, before lpkit decides from what it has. */
 const PATIENCE_MS = 1000;
 
+/** Enough for the first line of an errors file, and for a line that shows how a file is laid out. */
+const MARKER_LENGTH = 80;
+const GLANCE_LENGTH = 2000;
+
 function hasLineEnd(head: Uint8Array): boolean {
   return head.includes(10) || head.subarray(0, -1).includes(13) || head.length >= HEAD_LENGTH;
 }
 
-async function unpack(source: Source, { compression }: OpenOptions): Promise<Feed> {
-  const feed = new Feed(source);
-  const head = await feed.peek((bytes) => bytes.length >= 2);
-  if (compression === "gzip" && head.length > 0 && !isGzip(head)) {
-    throw new SourceError(
-      "damaged-gzip",
-      "the input is not gzip",
-      "leave out --compression: gzip is found by itself",
-    );
-  }
-  return compression !== "none" && isGzip(head) ? new Feed(gunzip(feed)) : feed;
-}
-
-export async function open(
-  source: Source,
-  fileName: string,
-  options: OpenOptions,
-  context: ReaderContext,
-  csv: CsvGate,
-): Promise<Opened> {
-  let feed = await unpack(source, options);
-  const raw = await feed.peek(
+export async function unpack(source: Source, input: Input, options: OpenOptions): Promise<Unpacked> {
+  const feed = await decompress(source, options.compression);
+  const head = await feed.peek(
     (bytes, isLate) => bytes.length >= 4 && (isLate || hasLineEnd(bytes)),
     PATIENCE_MS,
   );
-  const named = options.encoding;
+  const format = options.format ?? input.format ??
+    formatsWhere((row) => row.binary && row.signature?.(head))[0] ??
+    formatByName(withoutCompressionSuffix(input.fileName), READABLE_FORMATS);
+  return { feed, head, format };
+}
+
+/** A row with spaces in it can pass for a broken point, so where a table is expected, only a sure point counts. */
+function formatOfText(head: Uint8Array, tables: TableRun): Format {
+  const format = formatsWhere((row) => row.text && row.signature?.(head))[0] ?? formatByContent(head, true)!;
+  if (format !== "lp" || (!tables.isTableOpen() && firstTableFlag(tables.options) === undefined)) return format;
+  return /^[^#\n]*\S [^\n]*=/m.test(toText(head, 0, Math.min(head.length, GLANCE_LENGTH))) ? "lp" : "csv";
+}
+
+/** Warns of a flag that would seem to change an input which is no table. */
+export function warnOfTableFlags(format: Format, { tables, context }: ReadingRun): void {
+  const { title, takesTableFlags } = FORMATS[format]!;
+  const flag = takesTableFlags ? undefined : firstTableFlag(tables.options);
+  if (flag === undefined) return;
+  const message = `--${flag} is for CSV, and does nothing to ${title}`;
+  context.findings.warn(
+    "unused-flag",
+    () => ({ line: 1, column: 1, message, help: "lpkit transform changes points" }),
+  );
+}
+
+export async function openText(
+  { feed, head: raw, format }: Unpacked,
+  { fileName }: Input,
+  { encoding: named, asSent }: OpenOptions,
+  run: ReadingRun,
+): Promise<OpenedText> {
   const marked = sniffWideEncoding(raw) ?? (toText(raw, 0, 3) === "\ufeff" ? "utf-8" : undefined);
-  const encoding = marked ?? (readErrorsMarker(toText(raw, 0, 80)) ? "utf-8" : named);
-  let format = options.format ?? formatByName(fileName);
+  const encoding = marked ?? (readErrorsMarker(toText(raw, 0, MARKER_LENGTH)) ? "utf-8" : named);
   const binary = encoding?.match(/^utf-(16|32)/) ? undefined : describeBinary(raw, format);
   if (binary) throw new SourceError("binary-input", `the input is ${binary[0]}`, binary[1]);
   if (encoding !== undefined && encoding !== "utf-8") feed = new Feed(transcode(feed, encoding));
@@ -81,32 +98,22 @@ export async function open(
     (isLate && hasLineEnd(bytes)) ||
     (format ? hasLineEnd(bytes) || format === "json" : !!formatByContent(bytes, false));
   const head = await feed.peek(isTelling, PATIENCE_MS);
-  const marker = readErrorsMarker(toText(head, 0, 80));
+  const marker = readErrorsMarker(toText(head, 0, MARKER_LENGTH));
   if (marker?.isNewer) {
     throw usageError(`the errors file has version ${marker.version}, which needs a newer lpkit`);
   }
-  format = marker?.format ?? format ?? csv.settle(formatByContent(head, true)!, head);
+  format = marker?.format ?? format ?? formatOfText(head, run.tables);
+  if (!marker) warnOfTableFlags(format, run);
 
-  if (format !== "csv" && !marker) csv.noteOther(format, context.findings);
-
-  const mayGuess = encoding === undefined && !(format === "lp" && options.asSent);
+  const mayGuess = encoding === undefined && !(format === "lp" && asSent);
   const guess = mayGuess ? new EncodingGuess(feed) : undefined;
-  if (guess) feed = new Feed(guess);
-  if (format === "json") {
-    const { JSON_START, JsonReader } = await import("../formats/json/reader.ts");
-    return { feed, guess, reader: new JsonReader(context, JSON_START) };
-  }
-  if (format === "lp") {
-    const returnEndsLine = !options.asSent && endsLinesWithReturn(head);
-    const reader = new LpReader(context, { export: EXPORT_START, returnEndsLine });
-    return {
-      feed,
-      guess,
-      reader,
-      wideEncoding: named === undefined && marked !== "utf-8" ? marked : undefined,
-    };
-  }
-  const file = await csv.begin(fileName, marker !== undefined);
-  const sample = await feed.peek((bytes, isLate) => file.hasEnough(bytes, isLate), PATIENCE_MS);
-  return { feed, guess, reader: file.open(sample, feed.isExhausted && !feed.isDamaged, context) };
+  const text = guess ? new Feed(guess) : feed;
+  const peek: TextOpening["peek"] = async (isEnough) => ({
+    bytes: await text.peek(isEnough, PATIENCE_MS),
+    isAll: text.isExhausted && !text.isDamaged,
+  });
+  const { openText } = await FORMATS[format]!.text!();
+  const reader = await openText({ ...run, fileName, isErrorsFile: marker !== undefined, head, peek });
+  const isWide = format === "lp" && named === undefined && marked !== "utf-8";
+  return { feed: text, guess, reader, wideEncoding: isWide ? marked : undefined };
 }

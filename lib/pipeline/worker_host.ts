@@ -1,9 +1,10 @@
 import { ByteWriter } from "../codec/byte_writer.ts";
+import { SourceFilter } from "../core/batch/selection.ts";
 import type { Findings } from "../core/report/finding.ts";
 import { type Settled, type SettledCounts, tallyKey } from "../core/report/reporter.ts";
 import type { Rule } from "../core/rules/catalog.ts";
-import { resumeReader } from "../formats/index.ts";
 import type { Reader } from "../formats/reader.ts";
+import { WORKER_READERS } from "../formats/worker_readers.ts";
 import { Declined, type Job, type Reply, type Task, type TaskFactory } from "./worker_job.ts";
 
 /** Counts what the main thread has settled, and declines the block for anything else. */
@@ -100,6 +101,7 @@ export class WorkerHost {
     if (!setup) return;
     const { format, settings, spec } = setup;
     const sink = this.#task = this.#factories[spec.name]!(spec as never, this.#findings, this.#output);
-    this.#reader = resumeReader(format, { settings, sink, findings: this.#findings }, this.#state);
+    const context = { settings, sink, findings: this.#findings, filter: new SourceFilter(settings.selection) };
+    this.#reader = new WORKER_READERS[format]!(context, this.#state as never);
   }
 }

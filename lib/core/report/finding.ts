@@ -15,6 +15,10 @@ export interface Place {
   /** From 1, in bytes. */
   readonly column: number;
   readonly excerpt?: Excerpt | undefined;
+  /** In a workbook, where `line` is the row and `column` counts cells. */
+  readonly sheet?: string | undefined;
+  /** In a binary file, from 0. */
+  readonly offset?: number | undefined;
 }
 
 export interface Detail extends Place {
@@ -28,7 +32,8 @@ export interface Finding extends Detail {
   readonly rule: Rule;
 }
 
-export type Format = "lp" | "csv" | "json";
+/** A name in the table of formats. */
+export type Format = string;
 
 /** A record as it stood in the input, with what it needs above it to be read again. */
 export interface SourceRecord {

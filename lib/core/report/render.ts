@@ -29,10 +29,21 @@ export function displayWidth(text: string): number {
   return width;
 }
 
+/** A spreadsheet's name for a column: A, B, …, Z, AA. */
+function columnLetters(column: number): string {
+  const letter = String.fromCharCode(65 + (column - 1) % 26);
+  return column > 26 ? columnLetters(Math.floor((column - 1) / 26)) + letter : letter;
+}
+
+function placeText({ line, column, sheet, offset }: Finding): string {
+  if (sheet !== undefined) return `${printable(sheet)}!${columnLetters(column)}${line}`;
+  return offset === undefined ? `${line}:${column}` : `offset ${offset}`;
+}
+
 /** The first line of a finding's text. */
 export function renderHeadline(finding: Finding, paint: Paint): string {
-  const { file, line, column, severity, message, rule } = finding;
-  const place = paint("bold", `${printable(file)}:${line}:${column}:`);
+  const { file, severity, message, rule } = finding;
+  const place = paint("bold", `${printable(file)}:${placeText(finding)}:`);
   return `${place} ${paint(severity, `${severity}:`)} ${printable(message)} ${paint("faint", `[${rule}]`)}\n`;
 }
 
@@ -58,6 +69,6 @@ function renderGithub({ file, line, column, severity, rule, message, help }: Fin
 export function render(finding: Finding, format: ReportFormat, paint: Paint): string {
   if (format === "text") return renderText(finding, paint);
   if (format === "github") return renderGithub(finding);
-  const { file, line, column, severity, rule, message, help } = finding;
-  return `${JSON.stringify({ file, line, column, severity, rule, message, help })}\n`;
+  const { file, line, column, sheet, offset, severity, rule, message, help } = finding;
+  return `${JSON.stringify({ file, line, column, sheet, offset, severity, rule, message, help })}\n`;
 }

@@ -220,8 +220,8 @@ export class Reporter implements Findings {
   }
 
   #finding(severity: Severity, rule: Rule, describe: () => Detail): Finding {
-    const { line, column, excerpt, message, help } = describe();
-    return { file: this.file, line, column, severity, rule, message, help, excerpt };
+    const { line, column, sheet, offset, excerpt, message, help } = describe();
+    return { file: this.file, line, column, sheet, offset, severity, rule, message, help, excerpt };
   }
 
   #print(finding: Finding): void {

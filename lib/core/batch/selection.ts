@@ -1,0 +1,49 @@
+import { list, quote } from "../../codec/quote.ts";
+import { usageError } from "../report/failure.ts";
+import type { Context } from "./batch.ts";
+
+/** The parts of a source that `--from-db` and `--from-rp` choose. An empty list chooses all. */
+export interface Selection {
+  readonly databases: readonly string[];
+  readonly retentionPolicies: readonly string[];
+}
+
+const MAX_NAMES_SHOWN = 10;
+
+/** Applies a selection, and remembers the names that it has met. Points that name no database always pass. */
+export class SourceFilter {
+  readonly #selection: Selection | undefined;
+  readonly #databases = new Set<string>();
+  readonly #policies = new Set<string>();
+
+  constructor(selection: Selection | undefined) {
+    this.#selection = selection;
+  }
+
+  admits({ database, retentionPolicy }: Context): boolean {
+    if (!this.#selection || database === undefined) return true;
+    const { databases, retentionPolicies } = this.#selection;
+    this.#databases.add(database);
+    if (databases.length > 0 && !databases.includes(database)) return false;
+    if (retentionPolicy === undefined) return true;
+    this.#policies.add(retentionPolicy);
+    return retentionPolicies.length === 0 || retentionPolicies.includes(retentionPolicy);
+  }
+
+  /** Once all has been read: a misspelt name must not pass for an empty database. */
+  checkAllMet(): void {
+    const { databases = [], retentionPolicies = [] } = this.#selection ?? {};
+    checkMet("--from-db", "database", databases, this.#databases);
+    checkMet("--from-rp", "retention policy", retentionPolicies, this.#policies);
+  }
+}
+
+function checkMet(flag: string, kind: string, wanted: readonly string[], met: ReadonlySet<string>): void {
+  const missing = wanted.find((name) => !met.has(name));
+  if (missing === undefined) return;
+  const shown = [...met].sort().slice(0, MAX_NAMES_SHOWN).map((name) => quote(name));
+  throw usageError(
+    `${flag}: the input has no points in the ${kind} ${quote(missing)}`,
+    met.size === 0 ? `it names no ${kind}` : `it has ${list(met.size > shown.length ? [...shown, "more"] : shown)}`,
+  );
+}

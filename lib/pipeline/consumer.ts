@@ -1,0 +1,16 @@
+import type { Format } from "../core/report/finding.ts";
+import type { RecordSink } from "../formats/reader.ts";
+import type { Input } from "../io/inputs.ts";
+import type { Sharing } from "./worker_job.ts";
+
+/** What a task does with the records of its inputs. */
+export interface Consumer extends RecordSink {
+  begin?(input: Input, format: Format, wideEncoding?: string): void;
+  /**
+   * Called after each block; reading waits for it. `idle` says that no more input is at hand for now, or
+   * that the input has ended.
+   */
+  flush?(idle: boolean): void | Promise<void>;
+  /** If present, worker threads take a share of the blocks. */
+  readonly sharing?: Sharing<never> | undefined;
+}
