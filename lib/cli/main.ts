@@ -30,7 +30,10 @@ async function dispatch(
   }
   const name = Object.keys(listings).find((it) => it === word || listings[it]!.aliases?.includes(word));
   if (name === undefined) {
-    throw usageError(`unknown command ${quote(above + word.replace(/=.*/s, ""))}`, offer(word, Object.keys(listings)));
+    throw usageError(
+      `unknown command ${quote(above + word.replace(/=.*/s, ""))}`,
+      offer(word, Object.keys(listings)),
+    );
   }
   const { default: command } = await listings[name]!.load();
   if ("commands" in command) return dispatch(rest, terminal, command, `${above}${name} `);

@@ -48,7 +48,10 @@ export async function allCommands(listings: Listings = COMMANDS, prefix = ""): P
   const all: Registered[] = [];
   for (const [word, { summary, load }] of Object.entries(listings)) {
     const [name, { default: command }] = [prefix + word, await load()];
-    all.push({ name, summary, command }, ..."commands" in command ? await allCommands(command.commands, `${name} `) : []);
+    all.push(
+      { name, summary, command },
+      ..."commands" in command ? await allCommands(command.commands, `${name} `) : [],
+    );
   }
   return all;
 }

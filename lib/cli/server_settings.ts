@@ -2,7 +2,7 @@
 
 import { printable } from "../codec/quote.ts";
 import { usageError } from "../core/report/failure.ts";
-import { isRegularFile } from "../io/growing_file.ts";
+import { isRegularFile } from "../io/paths.ts";
 import { loginOf } from "../io/http.ts";
 import { readTextFile } from "../io/inputs.ts";
 import { chooseConfig, type Config, parseConfigs } from "../io/server/configs.ts";

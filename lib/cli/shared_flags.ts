@@ -1,6 +1,7 @@
 import { PRECISIONS } from "../codec/time.ts";
 import { FIELD_TYPES } from "../codec/values.ts";
 import { READABLE_FORMATS } from "../formats/index.ts";
+import { COMPRESSION_NAMES } from "../io/compression/index.ts";
 import { TARGET_CHOICES } from "../tasks/checks/targets.ts";
 import { group } from "./flags.ts";
 import { HTTP_FLAGS } from "./http_flags.ts";
@@ -24,8 +25,8 @@ export const INPUT_FLAGS = group("Input", {
   encoding: { value: "NAME", help: "The input's encoding, such as windows-1250" },
   compression: {
     value: "KIND",
-    choices: ["none", "gzip"],
-    help: "Gzip is found by itself unless this says otherwise",
+    choices: ["none", ...COMPRESSION_NAMES],
+    help: "It is found by itself unless this says otherwise",
   },
   "max-line-length": { value: "BYTES", help: "Refuse a longer record; 16000000 by default" },
   threads: { value: "N", help: "Threads to use; the cores by default, up to 8" },

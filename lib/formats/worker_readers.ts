@@ -8,8 +8,9 @@ import { LpReader } from "./lp/reader.ts";
 import type { Reader, ReaderContext } from "./reader.ts";
 
 /** Each goes on from a state that a reader of the same format has had. */
-export const WORKER_READERS: Readonly<Record<Format, new (context: ReaderContext, state: never) => Reader>> = {
-  lp: LpReader,
-  csv: CsvReader,
-  json: JsonReader,
-};
+export const WORKER_READERS: Readonly<Record<Format, new (context: ReaderContext, state: never) => Reader>> =
+  {
+    lp: LpReader,
+    csv: CsvReader,
+    json: JsonReader,
+  };

@@ -92,7 +92,11 @@ function folderInput(path: string): Input {
 export function fileInput(path: string): Input {
   const stat = attempt("read", path, () => fs.statSync(path));
   attempt("read", path, () => fs.accessSync(path, fs.constants.R_OK));
-  return stat.isFile() ? regularFile(path, stat.size) : stat.isDirectory() ? folderInput(path) : deviceOrPipe(path);
+  return stat.isFile()
+    ? regularFile(path, stat.size)
+    : stat.isDirectory()
+    ? folderInput(path)
+    : deviceOrPipe(path);
 }
 
 export function standardInput(terminal: Terminal): Input {

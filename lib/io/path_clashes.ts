@@ -20,11 +20,13 @@ export interface OutputPath {
 
 /** The regular files behind the inputs, those in folders too, by their identity. */
 export function filesBehind(inputs: readonly Input[]): Map<string, Input> {
-  return new Map(inputs.flatMap((input) => input.entries?.() ?? input).flatMap((input) => {
-    const file = input.descriptor ?? input.path;
-    const identity = file === undefined ? undefined : fileIdentity(file);
-    return identity === undefined ? [] : [[identity, input]];
-  }));
+  return new Map(
+    inputs.flatMap((input) => input.entries?.() ?? input).flatMap((input) => {
+      const file = input.descriptor ?? input.path;
+      const identity = file === undefined ? undefined : fileIdentity(file);
+      return identity === undefined ? [] : [[identity, input]];
+    }),
+  );
 }
 
 /** `standardOutput` is the descriptor behind `-`, if the process has one. */

@@ -22,7 +22,10 @@ export async function seekable(input: Input, folder?: string): Promise<SeekableI
     return { ...input, path, size: knownSize, release(): void {} };
   }
   const place = folder ?? builtin("os").tmpdir();
-  const name = builtin("path").join(place, `.lpkit-${process.pid}-${Math.random().toString(36).slice(2)}.copy`);
+  const name = builtin("path").join(
+    place,
+    `.lpkit-${process.pid}-${Math.random().toString(36).slice(2)}.copy`,
+  );
   const descriptor = attempt("write", place, () => fs.openSync(name, "wx+", 0o600));
   // With no name, the copy cannot be left behind, even by kill -9. Windows has no path to such a file.
   const isNamed = process.platform === "win32";

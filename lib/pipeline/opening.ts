@@ -10,17 +10,16 @@ import { formatByName, FORMATS, formatsWhere, READABLE_FORMATS } from "../format
 import type { Reader } from "../formats/reader.ts";
 import { firstTableFlag } from "../formats/table/options.ts";
 import type { TableRun } from "../formats/table/run.ts";
-import { decompress, withoutCompressionSuffix } from "../io/compression/index.ts";
+import { decompress, type DecompressOptions, withoutCompressionSuffix } from "../io/compression/index.ts";
 import { EncodingGuess, sniffWideEncoding, transcode } from "../io/encodings.ts";
 import { Feed } from "../io/feed.ts";
 import type { Input } from "../io/inputs.ts";
 import { type Source, SourceError } from "../io/source.ts";
 
-export interface OpenOptions extends FormatOptions {
+export interface OpenOptions extends FormatOptions, DecompressOptions {
   readonly format?: Format | undefined;
   /** A name from `resolveEncoding`. */
   readonly encoding?: string | undefined;
-  readonly compression?: string | undefined;
 }
 
 /** An input once it is decompressed. */
@@ -52,7 +51,7 @@ function hasLineEnd(head: Uint8Array): boolean {
 }
 
 export async function unpack(source: Source, input: Input, options: OpenOptions): Promise<Unpacked> {
-  const feed = await decompress(source, options.compression);
+  const feed = await decompress(source, options);
   const head = await feed.peek(
     (bytes, isLate) => bytes.length >= 4 && (isLate || hasLineEnd(bytes)),
     PATIENCE_MS,
@@ -63,10 +62,23 @@ export async function unpack(source: Source, input: Input, options: OpenOptions)
   return { feed, head, format };
 }
 
+/** What a binary format is to read: the input itself where it can be, so that no copy of it is needed. */
+export async function binaryInput(input: Input, { feed, head }: Unpacked): Promise<Input> {
+  if (input.isRereadable) {
+    const { source, close } = await input.open();
+    const start = await new Feed(source).peek((bytes) => bytes.length >= head.length).finally(close);
+    if (head.every((byte, i) => byte === start[i])) return input;
+  }
+  const fileName = withoutCompressionSuffix(input.fileName);
+  return { name: input.name, fileName, open: () => ({ source: feed, close(): void {} }) };
+}
+
 /** A row with spaces in it can pass for a broken point, so where a table is expected, only a sure point counts. */
 function formatOfText(head: Uint8Array, tables: TableRun): Format {
   const format = formatsWhere((row) => row.text && row.signature?.(head))[0] ?? formatByContent(head, true)!;
-  if (format !== "lp" || (!tables.isTableOpen() && firstTableFlag(tables.options) === undefined)) return format;
+  if (format !== "lp" || (!tables.isTableOpen() && firstTableFlag(tables.options) === undefined)) {
+    return format;
+  }
   return /^[^#\n]*\S [^\n]*=/m.test(toText(head, 0, Math.min(head.length, GLANCE_LENGTH))) ? "lp" : "csv";
 }
 

@@ -7,14 +7,12 @@ import { FORMATS } from "../formats/index.ts";
 import type { Reader } from "../formats/reader.ts";
 import type { TableOptions } from "../formats/table/options.ts";
 import { TableRun } from "../formats/table/run.ts";
-import { compressionOf } from "../io/compression/index.ts";
-import { Feed } from "../io/feed.ts";
 import type { Input } from "../io/inputs.ts";
 import { letSignalsIn } from "../io/interrupt.ts";
 import { type Source, SourceError } from "../io/source.ts";
 import type { Consumer } from "./consumer.ts";
 import { expandFolders } from "./folders.ts";
-import { type OpenOptions, openText, unpack, warnOfTableFlags } from "./opening.ts";
+import { binaryInput, type OpenOptions, openText, unpack, warnOfTableFlags } from "./opening.ts";
 import { type DriverOptions, ReaderDriver } from "./reader_driver.ts";
 
 export type { Consumer };
@@ -72,7 +70,12 @@ class Pipeline {
     this.#run = { context, options, tables: new TableRun(csv) };
     const sizes = inputs.map((input) => input.size ?? NaN).reduce((sum, size) => sum + size, 0);
     this.#size = Number.isNaN(sizes) ? undefined : sizes;
-    this.driver = new ReaderDriver(options, consumer, reporter, () => progress?.(this.totals.bytes, this.#size));
+    this.driver = new ReaderDriver(
+      options,
+      consumer,
+      reporter,
+      () => progress?.(this.totals.bytes, this.#size),
+    );
   }
 
   async read(input: Input): Promise<void> {
@@ -80,8 +83,9 @@ class Pipeline {
     reporter.file = input.name;
     this.#reader = undefined;
     try {
-      if ("read" in input) await this.#readOutlet(input, "lp", (outlet) => (input as SelfReadingInput).read(outlet));
-      else if (input.entries) await this.#readBinary(input, input.format!);
+      if ("read" in input) {
+        await this.#readOutlet(input, "lp", (outlet) => (input as SelfReadingInput).read(outlet));
+      } else if (input.entries) await this.#readBinary(input, input.format!);
       else await this.#readBytes(input);
     } catch (error) {
       if (error instanceof SourceError) {
@@ -99,17 +103,12 @@ class Pipeline {
     const { source, close } = await input.open();
     const before = this.totals.bytes;
     try {
-      const raw = new Feed(this.#counting(source));
-      const isPacked = !!compressionOf(await raw.peek((bytes) => bytes.length >= 4));
-      const unpacked = await unpack(raw, input, this.#options);
-      const { feed, format } = unpacked;
+      const unpacked = await unpack(this.#counting(source), input, this.#options);
+      const { format } = unpacked;
       if (format !== undefined && FORMATS[format]!.binary) {
-        if (input.isRereadable && !isPacked) {
-          this.totals.bytes = before;
-          return await this.#readBinary(input, format);
-        }
-        const { name, fileName } = input;
-        return await this.#readBinary({ name, fileName, open: () => ({ source: feed, close(): void {} }) }, format);
+        const binary = await binaryInput(input, unpacked);
+        if (binary === input) this.totals.bytes = before;
+        return await this.#readBinary(binary, format);
       }
       // Workers start while a table's sample is looked at.
       this.driver.expect(this.#size ?? input.size ?? 0);
@@ -128,7 +127,11 @@ class Pipeline {
     await this.#readOutlet(input, format, (outlet) => read(input, outlet));
   }
 
-  async #readOutlet(input: Input, format: Format, read: (outlet: BinaryOutlet) => Promise<void>): Promise<void> {
+  async #readOutlet(
+    input: Input,
+    format: Format,
+    read: (outlet: BinaryOutlet) => Promise<void>,
+  ): Promise<void> {
     const { binaryOutlet } = await import("./binary_outlet.ts");
     this.#consumer.begin?.(input, format);
     const progress = (bytes: number): void => void (input.size !== undefined && (this.totals.bytes += bytes));

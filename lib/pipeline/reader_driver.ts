@@ -92,7 +92,7 @@ export class ReaderDriver {
     this.#pool?.stop();
   }
 
-  async read(opened: OpenedTextText): Promise<void> {
+  async read(opened: OpenedText): Promise<void> {
     const backlog = new Backlog(this.#options.settings.maxLineLength);
     const queue: Block[] = [];
     const cutter = new Cutter(opened.feed);
@@ -156,7 +156,9 @@ export class ReaderDriver {
       backlog.keep(bytes.subarray(outcome.used));
       this.#failures = 0;
     } else {
-      if (shared && ++this.#failures > TOLERATED_FAILURES) this.#holdOff = Math.min(this.#failures, MAX_HOLD_OFF);
+      if (shared && ++this.#failures > TOLERATED_FAILURES) {
+        this.#holdOff = Math.min(this.#failures, MAX_HOLD_OFF);
+      }
       if (hasGuess) this.#announceGuess(bytes.subarray(0, guessedAt), opened, backlog);
       backlog.feed(hasGuess ? bytes.subarray(guessedAt) : bytes, final, (whole) => reader.read(whole, final));
     }

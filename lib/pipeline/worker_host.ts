@@ -101,7 +101,12 @@ export class WorkerHost {
     if (!setup) return;
     const { format, settings, spec } = setup;
     const sink = this.#task = this.#factories[spec.name]!(spec as never, this.#findings, this.#output);
-    const context = { settings, sink, findings: this.#findings, filter: new SourceFilter(settings.selection) };
+    const context = {
+      settings,
+      sink,
+      findings: this.#findings,
+      filter: new SourceFilter(settings.selection),
+    };
     this.#reader = new WORKER_READERS[format]!(context, this.#state as never);
   }
 }

@@ -40,7 +40,9 @@ for (const { name } of ALL) {
       /^Examples:\n(.*?)(\n\n|$(?!\n))/ms.exec(stdout)[1].replace(/"\$\((.*)\)"/g, "$1"),
     );
     assert.ok(calls.some((words) => splitCall(words)[0].startsWith(name)), "no example");
-    for (const [called, words] of calls.map(splitCall)) parseArguments(words, tableOf(called), () => undefined);
+    for (const [called, words] of calls.map(splitCall)) {
+      parseArguments(words, tableOf(called), () => undefined);
+    }
   });
 
   Deno.test(`no two flags of ${name} share a spelling`, () => {

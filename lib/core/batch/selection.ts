@@ -44,6 +44,8 @@ function checkMet(flag: string, kind: string, wanted: readonly string[], met: Re
   const shown = [...met].sort().slice(0, MAX_NAMES_SHOWN).map((name) => quote(name));
   throw usageError(
     `${flag}: the input has no points in the ${kind} ${quote(missing)}`,
-    met.size === 0 ? `it names no ${kind}` : `it has ${list(met.size > shown.length ? [...shown, "more"] : shown)}`,
+    met.size === 0
+      ? `it names no ${kind}`
+      : `it has ${list(met.size > shown.length ? [...shown, "more"] : shown)}`,
   );
 }

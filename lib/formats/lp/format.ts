@@ -4,7 +4,9 @@ import type { TextOpening } from "../format.ts";
 import type { Reader } from "../reader.ts";
 import { LpReader } from "./reader.ts";
 
-export function openText({ context, options, head }: Pick<TextOpening, "context" | "options" | "head">): Reader {
+export function openText(
+  { context, options, head }: Pick<TextOpening, "context" | "options" | "head">,
+): Reader {
   return new LpReader(context, {
     export: EXPORT_START,
     returnEndsLine: !options.asSent && endsLinesWithReturn(head),

@@ -58,7 +58,7 @@ export class LpReader implements Reader<LpState> {
   #batch(batch: Batch): void {
     this.#advance(afterPoints(this.state.export));
     batch.context = this.state.export.context;
-    this.#context.sink.batch(batch);
+    if (this.#isSelected()) this.#context.sink.batch(batch);
   }
 
   #other(found: Scan, from: number, lines: number): void {
@@ -74,6 +74,7 @@ export class LpReader implements Reader<LpState> {
       return this.#aside("comment", lines);
     }
     if (isStatement(this.state.export, bytes, start, end)) return this.#aside("statement", lines);
+    if (!this.#isSelected()) return;
     const { rule, at, words } = diagnose(scanner);
     this.#context.findings.reject(rule, () => {
       const [message, help] = words();
@@ -85,6 +86,10 @@ export class LpReader implements Reader<LpState> {
     const { bytes, start, end, quirks } = this.#batcher.scanner;
     const place = (offset = 0): Place => this.#place(start, lines, start + offset);
     this.#context.sink.aside?.({ kind, bytes: bytes.subarray(start, end), quirks, place });
+  }
+
+  #isSelected(): boolean {
+    return this.#context.filter?.admits(this.state.export.context) ?? true;
   }
 
   #advance(state: ExportState): void {

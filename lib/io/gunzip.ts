@@ -1,1 +1,0 @@
-export { gunzip, isGzip } from "./compression/gzip.ts";
