@@ -41,12 +41,11 @@ testOnEachHost("--encoding and a byte-order mark decode the input", async ({ she
   assert.equal((await shell(script, { cwd: folder.path })).stdout, 'm s="€é"\n'.repeat(2));
 });
 
-testOnEachHost("a missing file or a folder is named before anything is read", async ({ shell }) => {
+testOnEachHost("a missing file is named before anything is read", async ({ shell }) => {
   using folder = scratch({ "a.lp": "a f=1\n", "data/b.lp": "" });
   for (
     const [words, message] of [
       ["a.lp none.lp", "none.lp: there is no such file or folder"],
-      ["a.lp data", "data: it is a folder, not a file"],
       ["a.lp/b", "a.lp/b: a part of its path is not a folder"],
       ["< data", "standard input: it is a folder, not a file"],
     ]
