@@ -1,12 +1,23 @@
 // The migration plan, as it is stored. People edit it, so reading it says exactly what is wrong and where.
 
 import type { NameRole } from "../../codec/escape.ts";
-import { list, printable, quote } from "../../codec/quote.ts";
+import { printable } from "../../codec/quote.ts";
 import { FIELD_TYPES, type FieldType } from "../../codec/values.ts";
 import type { Context } from "../../core/batch/batch.ts";
 import { contextKey } from "../../core/batch/context.ts";
+import {
+  arrayOf,
+  type Check,
+  isObject,
+  Misfit,
+  misfitOf,
+  must,
+  objectOf,
+  oneOf,
+  optional,
+  text,
+} from "../../core/json_checks.ts";
 import { usageError } from "../../core/report/failure.ts";
-import { closest } from "../../core/report/suggest.ts";
 import { TARGET_CHOICES, type TargetName, targetNamed } from "../checks/targets.ts";
 import { describeUnwritable } from "../transform/spelling.ts";
 
@@ -68,72 +79,11 @@ export function planText(plan: Plan): string {
   return `${JSON.stringify(plan, null, 2).replace(/\{\n *"step": .*?\n *\}/gs, compact)}\n`;
 }
 
-/** Throws a {@link Misfit} unless the value is right. `path` says where it stands. */
-type Check = (value: unknown, path: string) => void;
-
-class Misfit extends Error {}
-
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-function must(holds: (value: unknown) => boolean, be: string): Check {
-  return (value, path) => {
-    if (!holds(value)) {
-      throw new Misfit(`${path} ${value === undefined ? "is missing: it " : ""}must be ${be}`);
-    }
-  };
-}
-
-function hint(word: unknown, known: readonly string[]): string {
-  const nearest = typeof word === "string" ? closest(word, known) : undefined;
-  return nearest === undefined ? "" : `; did you mean ${quote(nearest)}?`;
-}
-
-const text = must((value) => typeof value === "string", "a string");
-
-const oneOf = (words: readonly string[]): Check => (value, path) =>
-  must(() => words.includes(value as string), list(words.map(quote), "or") + hint(value, words))(value, path);
-
-const optional = (check: Check): Check => (value, path) =>
-  value === undefined ? undefined : check(value, path);
-
 const newName = (role: NameRole): Check => (value, path) => {
   text(value, path);
   const cause = describeUnwritable(value as string, role);
   if (cause) throw new Misfit(`${path}: ${cause}`);
 };
-
-/** No two items may have the same `identity`, for each that is given. */
-function arrayOf(check: Check, identities: Record<string, (item: never) => string> = {}): Check {
-  return (value, path) => {
-    must(Array.isArray, "an array")(value, path);
-    const items = value as never[];
-    items.forEach((item, i) => check(item, `${path}[${i}]`));
-    for (const [what, identify] of Object.entries(identities)) {
-      const seen = new Map<string, number>();
-      items.map(identify).forEach((identity, i) => {
-        if (seen.has(identity)) {
-          throw new Misfit(`${path}[${i}] has the same ${what} as [${seen.get(identity)}]`);
-        }
-        seen.set(identity, i);
-      });
-    }
-  };
-}
-
-function objectOf(checks: Record<string, Check>): Check {
-  return (value, path) => {
-    must(isObject, "an object")(value, path);
-    const known = Object.keys(checks);
-    const within = (key: string): string => path === "" ? key : `${path}.${key}`;
-    const stray = Object.keys(value as object).find((key) => !known.includes(key));
-    if (stray !== undefined) {
-      throw new Misfit(`${path || "it"} has the unknown key ${quote(stray)}${hint(stray, known)}`);
-    }
-    for (const key of known) checks[key]!((value as Record<string, unknown>)[key], within(key));
-  };
-}
 
 const TYPED_FIELD = { field: text, type: optional(oneOf(FIELD_TYPES)) };
 
@@ -205,11 +155,7 @@ export function parsePlan(source: string, path: string): Plan {
   if (Number(plan.version) > PLAN_VERSION) {
     refuse(`it has version ${plan.version}, which needs a newer lpkit`);
   }
-  try {
-    checkPlan(plan, "");
-  } catch (error) {
-    if (!(error instanceof Misfit)) throw error;
-    refuse(error.message);
-  }
+  const misfit = misfitOf(checkPlan, plan);
+  if (misfit) refuse(misfit);
   return { ...plan, target: targetNamed(plan.target as TargetName).name } as unknown as Plan;
 }

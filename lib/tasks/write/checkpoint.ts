@@ -1,6 +1,18 @@
 // The stored format of --checkpoint.
 
 import { printable } from "../../codec/quote.ts";
+import {
+  arrayOf,
+  type Check,
+  isObject,
+  misfitOf,
+  must,
+  objectOf,
+  oneOf,
+  optional,
+  parseJson,
+  text,
+} from "../../core/json_checks.ts";
 import { usageError } from "../../core/report/failure.ts";
 import type { ErrorsMark } from "../../pipeline/errors_file.ts";
 
@@ -40,52 +52,34 @@ export interface Checkpoint {
   readonly errors: readonly ErrorsMark[];
 }
 
-type Test = (value: unknown) => boolean;
+const countBelow = (limit: number): Check =>
+  must((value) => Number.isSafeInteger(value) && Number(value) >= 0 && Number(value) < limit, "a count");
 
-const isText: Test = (value) => typeof value === "string";
-const isCount: Test = (value) => Number.isSafeInteger(value) && (value as number) >= 0;
-const isCrc: Test = (value) => isCount(value) && (value as number) < 2 ** 32;
-const isTime: Test = (value) => isCount(value) && (value as number) < 9e12;
-const optional = (test: Test): Test => (value) => value === undefined || test(value);
-const listOf = (test: Test): Test => (value) => Array.isArray(value) && value.every(test);
+/** In milliseconds: a later time does not fit 64 bits of nanoseconds. */
+const LAST_TIME = 9e12;
 
-function isObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === "object" && value !== null;
-}
+const count = countBelow(Infinity);
+const crc32 = countBelow(2 ** 32);
+const time = countBelow(LAST_TIME);
+const record = (checks: Record<string, Check>): Check => objectOf(checks, "allowed");
 
-function objectOf(tests: Readonly<Record<string, Test>>): Test {
-  return (value) => isObject(value) && Object.entries(tests).every(([key, test]) => test(value[key]));
-}
-
-const isCheckpoint = objectOf({
-  version: (value) => value === VERSION,
-  destination: isText,
-  inputs: listOf(objectOf({ name: isText, size: optional(isCount), crc32: optional(isCrc) })),
-  startedAt: isTime,
-  written: isCount,
-  rejected: isCount,
-  crc32: isCrc,
-  stamps: listOf(objectOf({ from: isCount, to: isCount, at: isTime })),
-  errors: listOf(objectOf({
-    path: isText,
-    format: (value) => value === "lp" || value === "csv" || value === "json",
-    size: isCount,
-    crc32: isCrc,
-    heading: isText,
-  })),
+const checkCheckpoint = record({
+  version: must((value) => value === VERSION, `the number ${VERSION}`),
+  destination: text,
+  inputs: arrayOf(record({ name: text, size: optional(count), crc32: optional(crc32) })),
+  startedAt: time,
+  written: count,
+  rejected: count,
+  crc32,
+  stamps: arrayOf(record({ from: count, to: count, at: time })),
+  errors: arrayOf(
+    record({ path: text, format: oneOf(["lp", "csv", "json"]), size: count, crc32, heading: text }),
+  ),
 });
 
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
 /** Throws a `Failure` for any text that is not a whole checkpoint of a known version. */
-export function parseCheckpoint(text: string, path = "the file"): Checkpoint {
-  const value = parseJson(text);
+export function parseCheckpoint(source: string, path = "the file"): Checkpoint {
+  const value = parseJson(source);
   if (!isObject(value) || value.format !== KIND) {
     throw usageError(
       `${printable(path)} is not an lpkit checkpoint, or is damaged`,
@@ -97,7 +91,9 @@ export function parseCheckpoint(text: string, path = "the file"): Checkpoint {
       `the checkpoint ${printable(path)} has version ${value.version}, which needs a newer lpkit`,
     );
   }
-  if (!isCheckpoint(value)) throw usageError(`the checkpoint ${printable(path)} is damaged`, START_AGAIN);
+  if (misfitOf(checkCheckpoint, value)) {
+    throw usageError(`the checkpoint ${printable(path)} is damaged`, START_AGAIN);
+  }
   const { format: _format, version: _version, ...checkpoint } = value;
   return checkpoint as unknown as Checkpoint;
 }
