@@ -85,3 +85,34 @@ export const DIALECTS: Readonly<Record<DialectName, Dialect>> = {
     forgiving: false,
   },
 };
+
+const SERVER_DIALECTS = {
+  v1: "v1",
+  v2: "v1",
+  cloud: "v1",
+  v3: "v3",
+  clustered: "v3",
+  dedicated: "v3",
+  serverless: "v3",
+} as const;
+
+/**
+ * A kind of server, as `--target` names it.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { parse, stringify } from "../../mod.ts";
+ * const target: ServerTarget = "v2";
+ * assert.equal(stringify(parse(String.raw`job dir="C:\new"`, { target })), String.raw`job dir="C:\\new"` + "\n");
+ * ```
+ */
+export type ServerTarget = keyof typeof SERVER_DIALECTS;
+
+/** The grammar of a server, or with none that of the Go codec. */
+export function dialectOf(target: ServerTarget | undefined): Dialect {
+  if (target === undefined) return DIALECTS.go;
+  if (Object.hasOwn(SERVER_DIALECTS, target)) return DIALECTS[SERVER_DIALECTS[target]];
+  const names = Object.keys(SERVER_DIALECTS).join(", ");
+  throw new TypeError(`Cannot use the target "${target}": it must be one of ${names}`);
+}

@@ -1,7 +1,9 @@
 import { ByteWriter } from "./byte_writer.ts";
 import { toText } from "./bytes.ts";
+import { type Dialect, dialectOf, type ServerTarget } from "./dialect.ts";
 import { type FieldInput, toFieldValue } from "./field_input.ts";
 import { LineBuilder } from "./line_builder.ts";
+import { readOptions } from "./options.ts";
 import { Point, type PointInit } from "./point.ts";
 import { checkPrecision, type Precision } from "./time.ts";
 
@@ -21,7 +23,11 @@ export interface EncodeOptions {
   precision?: Precision;
   /** Allow tags out of order, repeated keys and keys over the length limit. All else is still checked. */
   lax?: boolean;
+  /** Spell backslashes in names so that this server reads them back. */
+  target?: ServerTarget;
 }
+
+export const ENCODE_KEYS = ["precision", "lax", "target"] as const;
 
 /**
  * Writes line protocol, part by part or a point at a time. What would not read back throws an
@@ -39,9 +45,12 @@ export class Encoder {
   readonly #output = new ByteWriter();
   readonly #precision: Precision;
   readonly #lax: boolean;
+  readonly #dialect: Dialect;
   #line: LineBuilder | undefined;
 
-  constructor(options: EncodeOptions = {}) {
+  constructor(given: EncodeOptions = {}) {
+    const options = readOptions("an encoder", given, ENCODE_KEYS);
+    this.#dialect = dialectOf(options.target);
     this.#precision = checkPrecision(options.precision ?? "ns");
     this.#lax = options.lax ?? false;
   }
@@ -49,7 +58,7 @@ export class Encoder {
   /** Starts a line. The one before must have ended, or been refused. */
   startLine(measurement: string): this {
     if (this.#line) throw new TypeError("Cannot start a line: call endLine() for the one before");
-    this.#line = new LineBuilder(measurement, this.#lax);
+    this.#line = new LineBuilder(measurement, this.#lax, this.#dialect);
     return this;
   }
 

@@ -1,3 +1,12 @@
+interface Fault {
+  rule: string;
+  line: number;
+  column: number;
+  message: string;
+  help?: string | undefined;
+  text?: string | undefined;
+}
+
 /**
  * Input that cannot be read, with its place.
  *
@@ -18,15 +27,16 @@ export class DecodeError extends SyntaxError {
   readonly column: number;
   /** How to mend the input. */
   readonly help: string | undefined;
+  /** The refused record or row as it stood in the input, without its line end. */
+  readonly text: string | undefined;
 
-  constructor(
-    fault: { rule: string; line: number; column: number; message: string; help?: string | undefined },
-  ) {
+  constructor(fault: Fault) {
     super(`Cannot decode line ${fault.line}, column ${fault.column}: ${fault.message}`);
     this.rule = fault.rule;
     this.line = fault.line;
     this.column = fault.column;
     this.help = fault.help;
+    this.text = fault.text;
   }
 }
 

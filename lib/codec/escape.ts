@@ -22,6 +22,15 @@ export function escapeName(name: string, role: NameRole): string {
   return name.replace(role === "measurement" ? /[, ]/g : /[,= ]/g, "\\$&");
 }
 
+/** Spells a name so that a server reads it back. Without backslashes, all servers share one spelling. */
+export function spellName(name: string, role: NameRole, dialect: Dialect): string {
+  if (dialect.name === "go") return escapeName(name, role);
+  if (dialect.name === "v3") return escapeName(name.replaceAll("\\", "\\\\"), role);
+  // InfluxDB 1 and 2 would take these backslashes as escapes.
+  if (role === "measurement") return escapeName(name.replace(/\\(?=[="])/g, "\\\\"), role);
+  return escapeName(role === "field key" ? name.replace(/\\(?=")/g, "\\\\") : name, role);
+}
+
 /** Line breaks stay raw and every backslash is doubled, which all readers take the same way. */
 export function quoteString(text: string): string {
   return `"${text.replace(/["\\]/g, "\\$&")}"`;

@@ -1,6 +1,7 @@
 import { compareUtf8, toBytes } from "./bytes.ts";
+import { type Dialect, DIALECTS } from "./dialect.ts";
 import { EncodeError } from "./errors.ts";
-import { escapeName, findNameProblem, hasLoneSurrogate, type NameRole } from "./escape.ts";
+import { findNameProblem, hasLoneSurrogate, type NameRole, spellName } from "./escape.ts";
 import { toTime } from "./field_input.ts";
 import { quote } from "./quote.ts";
 import { floorDivide, isStorableTime, NANOSECONDS_IN, type Precision, TIME_RANGE } from "./time.ts";
@@ -23,11 +24,11 @@ export const MAX_KEY_LENGTH = 65535;
 export const KEY_SEPARATOR_LENGTH = 4;
 
 /** Escapes a name, or refuses one that would not read back. */
-export function encodeName(name: string, role: NameRole): string {
+export function encodeName(name: string, role: NameRole, dialect: Dialect = DIALECTS.go): string {
   if (typeof name !== "string") throw new TypeError(`Cannot encode the point: a ${role} must be a string`);
   const problem = findNameProblem(name, role);
   if (problem) throw new EncodeError(problem.rule, `the ${role} ${quote(name)} ${problem.cause}`);
-  return escapeName(name, role);
+  return spellName(name, role, dialect);
 }
 
 function encodeValue(key: string, field: FieldValue): string {
@@ -50,20 +51,24 @@ function encodeValue(key: string, field: FieldValue): string {
 /** One line in the making. Each step refuses what could not be read back. */
 export class LineBuilder {
   readonly #lax: boolean;
+  readonly #dialect: Dialect;
   readonly #fieldKeys = new Set<string>();
   #key: string;
   #fields = "";
   #lastTagKey: string | undefined;
   #keyLength: number | undefined;
 
-  constructor(measurement: string, lax: boolean) {
-    this.#key = encodeName(measurement, "measurement");
+  constructor(measurement: string, lax: boolean, dialect: Dialect = DIALECTS.go) {
+    this.#dialect = dialect;
+    this.#key = encodeName(measurement, "measurement", dialect);
     this.#lax = lax;
   }
 
   addTag(key: string, value: string): void {
     if (this.#fields !== "") throw new TypeError("Cannot encode the point: tags must come before fields");
-    this.#key += `,${encodeName(key, "tag key")}=${encodeName(value, "tag value")}`;
+    this.#key += `,${encodeName(key, "tag key", this.#dialect)}=${
+      encodeName(value, "tag value", this.#dialect)
+    }`;
     const last = this.#lastTagKey;
     this.#lastTagKey = key;
     if (this.#lax || last === undefined || compareUtf8(last, key) < 0) return;
@@ -72,7 +77,7 @@ export class LineBuilder {
   }
 
   addField(key: string, field: FieldValue): void {
-    const name = encodeName(key, "field key");
+    const name = encodeName(key, "field key", this.#dialect);
     this.#fields += `${this.#fields === "" ? " " : ","}${name}=${encodeValue(key, field)}`;
     if (this.#lax) return;
     if (this.#fieldKeys.has(key)) {

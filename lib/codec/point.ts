@@ -1,14 +1,16 @@
-import { compareUtf8, toBytes } from "./bytes.ts";
+import { compareUtf8, concat, fnv1a, toBytes, toText } from "./bytes.ts";
+import { DIALECTS } from "./dialect.ts";
 import { DecodeError, EncodeError } from "./errors.ts";
 import { type FieldInput, toFieldValue, toTime } from "./field_input.ts";
+import { entriesOf, type Keyed } from "./keyed.ts";
 import { encodeName, LineBuilder } from "./line_builder.ts";
-import { quote } from "./quote.ts";
+import { warnOfUnknownKey, warnOnce } from "./options.ts";
+import { binaryError, joinBinary, spellFieldsAsGo, splitBinary } from "./point_binary.ts";
+import { list, quote } from "./quote.ts";
+import { Pair } from "./scanner.ts";
 import { type DecodeOptions, inputBytes, RecordCursor } from "./record_cursor.ts";
 import { checkPrecision, floorDivide, NANOSECONDS_IN, type Precision } from "./time.ts";
 import type { FieldType, FieldValue } from "./values.ts";
-
-/** A plain object or a Map. */
-type Keyed<Value> = Readonly<Record<string, Value>> | ReadonlyMap<string, Value>;
 
 /**
  * A point as plain data.
@@ -32,9 +34,33 @@ export interface PointInit {
   time?: bigint | Date | undefined;
 }
 
-function entries<Value>(keyed: Keyed<Value> | undefined): Iterable<[string, Value]> {
-  return keyed instanceof Map ? keyed : Object.entries(keyed ?? {});
+const INIT_KEYS = new Set(["measurement", "tags", "fields", "fieldTypes", "time"]);
+
+function checkKeys(init: PointInit): void {
+  for (const key in init) {
+    if (INIT_KEYS.has(key)) continue;
+    const help = key === "precision"
+      ? "its time is always in nanoseconds, and a precision is an option of parse and stringify"
+      : `its keys are ${list([...INIT_KEYS])}`;
+    warnOfUnknownKey("a point", key, help);
+  }
 }
+
+function sortedByKey(tags: Iterable<[string, string]>): Map<string, string> {
+  return new Map([...tags].sort(([a], [b]) => compareUtf8(a, b)));
+}
+
+/** What Go's models would make of some fields, if they can read them. */
+function respell(fields: string): string | undefined {
+  try {
+    return spellFieldsAsGo(Point.parse(`_ ${fields}`, { target: "v1", onWarning: () => {} }).fields);
+  } catch (error) {
+    if (!(error instanceof DecodeError)) throw error;
+  }
+}
+
+/** Lets a point remember how its fields were spelt. Only the class can reach that. */
+let keepSpelling: (point: Point, fields: string) => void;
 
 /** Whether a name has only letters, marks, numbers, punctuation, symbols and spaces, and no U+FFFD. */
 export function isPrintable(name: string): boolean {
@@ -43,13 +69,13 @@ export function isPrintable(name: string): boolean {
 
 /** Reads the cursor's record whole. A repeated key is refused, since a point could keep only one. */
 export function readPoint(cursor: RecordCursor): Point {
-  const point = new Point({ measurement: cursor.measurement(), fields: {} });
+  const measurement = cursor.measurement();
+  const tags = new Map<string, string>();
   for (let tag = cursor.nextTag(); tag; tag = cursor.nextTag()) {
-    if (point.getTag(tag.key) !== undefined) {
-      throw cursor.errorAtPair("duplicate-tag", `tag ${quote(tag.key)} is given twice`);
-    }
-    point.setTag(tag.key, tag.value);
+    if (tags.has(tag.key)) throw cursor.errorAtPair("duplicate-tag", `tag ${quote(tag.key)} is given twice`);
+    tags.set(tag.key, tag.value);
   }
+  const point = new Point({ measurement, tags, fields: {} });
   for (let field = cursor.nextField(); field; field = cursor.nextField()) {
     if (point.fields.has(field.key)) {
       throw cursor.errorAtPair("duplicate-field", `field ${quote(field.key)} is given twice`);
@@ -57,6 +83,9 @@ export function readPoint(cursor: RecordCursor): Point {
     point.setField(field.key, field);
   }
   point.time = cursor.time();
+  const { bytes, pairs, tagCount, pairCount } = cursor.scanner;
+  const end = pairs[(pairCount - 1) * Pair.Width + Pair.End];
+  keepSpelling(point, toText(bytes, pairs[tagCount * Pair.Width + Pair.Key], end));
   return point;
 }
 
@@ -76,18 +105,37 @@ export class Point {
   measurement: string;
   /** Nanoseconds since 1970, or undefined if the server is to choose. */
   time: bigint | undefined;
-  // Under # names these would be hidden from `console.log`, and `deepEqual` would take any two for equal.
-  private tagMap = new Map<string, string>();
-  private readonly fieldMap = new Map<string, FieldValue>();
-  #tagsAreSorted = true;
+  // These are properties, and no getters, so that a spread or a structured clone of a point is a PointInit.
+  /** The tags, sorted by the UTF-8 bytes of their keys. */
+  readonly tags: ReadonlyMap<string, string> = new Map();
+  /** The fields, in the order in which they were added. */
+  readonly fields: ReadonlyMap<string, FieldValue> = new Map();
+  /** No tag has a greater key, so one past it can be added with no sorting. */
+  #greatestTagKey = "";
+  /** The fields as they were read. Go keeps them so in the binary form. */
+  #spelling: string | undefined;
+
+  static {
+    keepSpelling = (point, fields) => point.#spelling = fields;
+  }
 
   constructor(init: PointInit) {
-    this.measurement = init.measurement;
-    for (const [key, value] of entries(init.tags)) {
-      if (value !== null && value !== undefined) this.setTag(key, value);
+    checkKeys(init);
+    const second: unknown = arguments[1];
+    if (typeof second === "string" || (typeof second === "object" && second !== null)) {
+      warnOnce(
+        "new Point",
+        () => "new Point reads no second argument: a point's time is always in nanoseconds",
+      );
     }
-    const types = new Map(entries(init.fieldTypes));
-    for (const [key, value] of entries(init.fields)) {
+    this.measurement = init.measurement;
+    let isSorted = true;
+    for (const [key, value] of entriesOf(init.tags, "tags")) {
+      if (value !== null && value !== undefined && !this.#appendTag(key, value)) isSorted = false;
+    }
+    if (!isSorted) this.tags = sortedByKey(this.tags);
+    const types = new Map(entriesOf(init.fieldTypes, "field types"));
+    for (const [key, value] of entriesOf(init.fields, "fields")) {
       if (value !== null && value !== undefined) this.setField(key, value, types.get(key));
     }
     this.time = toTime(init.time);
@@ -122,50 +170,60 @@ export class Point {
     return { measurement: point.measurement, tags: new Map(point.tags) };
   }
 
+  /** Reads the binary form of Go's `models` package, as `NewPointFromBytes` does, or throws a `DecodeError`. */
+  static fromBinary(bytes: Uint8Array): Point {
+    const { key, fields, time } = splitBinary(inputBytes(bytes));
+    const line = concat([key, toBytes(" "), fields]);
+    const cursor = new RecordCursor({ target: "v1" });
+    const point = cursor.next(line, true) ? readPoint(cursor) : undefined;
+    const { start, keyEnd, timeStart } = cursor.scanner;
+    if (!point || start > 0 || keyEnd !== key.length || timeStart !== line.length) {
+      throw binaryError(0, "the bytes do not hold one series key and its fields");
+    }
+    point.time = time;
+    return point;
+  }
+
   /** Orders points by time, for `sort`. Points with no time come last. */
   static compare(a: Point, b: Point): number {
     const [first, second] = [a.time ?? Infinity, b.time ?? Infinity];
     return first < second ? -1 : first > second ? 1 : 0;
   }
 
-  /** The tags, sorted by the UTF-8 bytes of their keys. */
-  get tags(): ReadonlyMap<string, string> {
-    if (!this.#tagsAreSorted) this.tagMap = new Map([...this.tagMap].sort(([a], [b]) => compareUtf8(a, b)));
-    this.#tagsAreSorted = true;
-    return this.tagMap;
-  }
-
-  /** The fields, in the order in which they were added. */
-  get fields(): ReadonlyMap<string, FieldValue> {
-    return this.fieldMap;
+  /** A copy that shares nothing with this point, with some of its parts replaced. */
+  clone(changes?: Partial<PointInit>): Point {
+    const { measurement, tags, fields, time } = this;
+    const copy = new Point({ measurement, tags, fields, time, ...changes });
+    copy.#spelling = this.#spelling;
+    return copy;
   }
 
   /** A tag's value, or undefined. */
   getTag(key: string): string | undefined {
-    return this.tagMap.get(key);
+    return this.tags.get(key);
   }
 
   /** Adds a tag, or replaces its value. */
   setTag(key: string, value: string): this {
-    this.tagMap.set(key, value);
-    this.#tagsAreSorted = false;
+    const isNew = !this.tags.has(key);
+    if (!this.#appendTag(key, value) && isNew) Object.assign(this, { tags: sortedByKey(this.tags) });
     return this;
   }
 
   /** Removes a tag, and says whether it was there. */
   deleteTag(key: string): boolean {
-    return this.tagMap.delete(key);
+    return (this.tags as Map<string, string>).delete(key);
   }
 
   /** Sets a field. With `type`, a number takes that type if it stays exact, and throws if not. */
   setField(key: string, value: FieldInput, type?: FieldType): this {
-    this.fieldMap.set(key, toFieldValue(key, value, type));
+    (this.fields as Map<string, FieldValue>).set(key, toFieldValue(key, value, type));
     return this;
   }
 
   /** Removes a field, and says whether it was there. */
   deleteField(key: string): boolean {
-    return this.fieldMap.delete(key);
+    return (this.fields as Map<string, FieldValue>).delete(key);
   }
 
   /** The series key: the measurement and the sorted tags, escaped. */
@@ -179,14 +237,12 @@ export class Point {
 
   /** The 64-bit FNV-1a hash of the series key. */
   hash(): bigint {
-    let hash = 0xcbf29ce484222325n;
-    for (const byte of toBytes(this.key())) hash = BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n);
-    return hash;
+    return fnv1a(toBytes(this.key()));
   }
 
   /** Whether the measurement, tags and field keys hold only printable characters. */
   hasPrintableKeys(): boolean {
-    return [this.measurement, ...this.tagMap.keys(), ...this.tagMap.values(), ...this.fieldMap.keys()].every(
+    return [this.measurement, ...this.tags.keys(), ...this.tags.values(), ...this.fields.keys()].every(
       isPrintable,
     );
   }
@@ -206,7 +262,7 @@ export class Point {
    */
   split(size: number, precision: Precision = "ns"): Point[] {
     const startPart = (): Point =>
-      new Point({ measurement: this.measurement, tags: this.tagMap, fields: {}, time: this.time });
+      new Point({ measurement: this.measurement, tags: this.tags, fields: {}, time: this.time });
     const lengthOf = (point: Point): number => toBytes(point.toString(precision)).length;
     if (lengthOf(this) > size && this.time === undefined) {
       throw new EncodeError("missing-time", "it cannot be split, because it has no time");
@@ -214,7 +270,7 @@ export class Point {
     const frame = lengthOf(startPart().setField("_", 0)) - " _=0".length;
     const parts = [startPart()];
     let length = frame;
-    for (const [key, field] of this.fieldMap) {
+    for (const [key, field] of this.fields) {
       const extra = lengthOf(new Point({ measurement: "_", fields: {} }).setField(key, field)) - "_".length;
       if (length > frame && length + extra > size) {
         parts.push(startPart());
@@ -230,12 +286,33 @@ export class Point {
   toString(precision: Precision = "ns"): string {
     const line = new LineBuilder(this.measurement, false);
     for (const [key, value] of this.tags) line.addTag(key, value);
-    for (const [key, value] of this.fieldMap) line.addField(key, value);
+    for (const [key, value] of this.fields) line.addField(key, value);
     return line.finish(this.time, checkPrecision(precision));
+  }
+
+  /** The binary form that Go's `MarshalBinary` writes. Throws an `EncodeError` if it would not read back. */
+  toBinary(): Uint8Array {
+    this.toString();
+    const tags = this.key().slice(encodeName(this.measurement, "measurement").length);
+    const key = encodeName(this.measurement, "measurement", DIALECTS.v1) + tags;
+    const fields = spellFieldsAsGo(this.fields);
+    return joinBinary(
+      key,
+      this.#spelling && respell(this.#spelling) === fields ? this.#spelling : fields,
+      this.time,
+    );
   }
 
   /** The line, which `Point.parse` reads back: JSON's own numbers cannot hold 64 bits. */
   toJSON(): string {
     return this.toString();
+  }
+
+  /** Says whether the key is past all others. */
+  #appendTag(key: string, value: string): boolean {
+    (this.tags as Map<string, string>).set(key, value);
+    const isLast = compareUtf8(key, this.#greatestTagKey) > 0;
+    if (isLast) this.#greatestTagKey = key;
+    return isLast;
   }
 }

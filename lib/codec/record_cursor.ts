@@ -1,12 +1,17 @@
 import { Backlog } from "./backlog.ts";
 import { Byte, countLineFeeds, toBytes, toText } from "./bytes.ts";
-import { diagnose, type Diagnosis, tooLong } from "./diagnose.ts";
+import { diagnose, type Diagnosis, invalidUtf8, tooLong } from "./diagnose.ts";
+import { dialectOf, type ServerTarget } from "./dialect.ts";
 import { DecodeError } from "./errors.ts";
 import { hasLoneSurrogate, readName } from "./escape.ts";
 import { toTime } from "./field_input.ts";
+import { Kind, Quirk } from "./grammar.ts";
+import { readOptions, warnOnce } from "./options.ts";
+import { quote, shorten } from "./quote.ts";
 import { Fault, Pair, Scan, Scanner } from "./scanner.ts";
 import { checkPrecision, floorDivide, NANOSECONDS_IN, type Precision, toNanoseconds } from "./time.ts";
-import { type FieldValue, readValue } from "./values.ts";
+import { isLongFloat } from "./value_scan.ts";
+import { type FieldValue, floatKeeps, readValue } from "./values.ts";
 
 /**
  * How line protocol is read.
@@ -26,7 +31,13 @@ export interface DecodeOptions {
   defaultTime?: bigint | Date;
   /** The length in bytes past which a record is refused; 16,000,000 by default. */
   maxLineLength?: number;
+  /** Read the input as this server does. By default it is read as InfluxData's Go codec does. */
+  target?: ServerTarget;
+  /** Gets each value that may not be what was meant. Without it, the first of each rule goes to `console.warn`. */
+  onWarning?: (warning: DecodeError) => void;
 }
+
+export const DECODE_KEYS = ["precision", "defaultTime", "maxLineLength", "target", "onWarning"] as const;
 
 /**
  * A tag, unescaped.
@@ -69,6 +80,7 @@ export class RecordCursor {
 
   readonly #precision: Precision;
   readonly #defaultTime: bigint | undefined;
+  readonly #onWarning: DecodeOptions["onWarning"];
   /** Set while the rest of a line that is too long is passed over. */
   #isSkipping = false;
   #recordStart = 0;
@@ -78,7 +90,9 @@ export class RecordCursor {
   #soundEnd = 0;
   #pair = 0;
 
-  constructor(options: DecodeOptions) {
+  constructor(given: DecodeOptions) {
+    const options = readOptions("a decoder", given, DECODE_KEYS);
+    this.#onWarning = options.onWarning;
     const { maxLineLength: maxLength } = options;
     if (maxLength !== undefined && !(Number.isSafeInteger(maxLength) && maxLength > 0)) {
       throw new TypeError(`Cannot use the maxLineLength ${maxLength}: it must be a whole number above 0`);
@@ -87,7 +101,7 @@ export class RecordCursor {
     const time = toTime(options.defaultTime);
     const unit = NANOSECONDS_IN[precision];
     this.#defaultTime = time === undefined ? undefined : floorDivide(time, unit) * unit;
-    this.scanner = new Scanner({ precision, maxLength });
+    this.scanner = new Scanner({ precision, maxLength, dialect: dialectOf(options.target), skipsBom: true });
   }
 
   next(bytes: Uint8Array, final: boolean): boolean {
@@ -105,6 +119,10 @@ export class RecordCursor {
       this.#nextLine += scanner.lines;
       if (found === Scan.Fault) return this.#refuse(diagnose(scanner), scanner.faultAt);
       if (found !== Scan.Point) continue;
+      if (scanner.quirks & Quirk.InvalidUtf8) {
+        // Some servers keep such bytes, but a string cannot.
+        return this.#refuse(invalidUtf8(bytes, scanner.quirkOffset(Quirk.InvalidUtf8)), Infinity);
+      }
       this.#soundEnd = Infinity;
       return true;
     }
@@ -136,8 +154,10 @@ export class RecordCursor {
     if (this.#pair >= pairCount) return void this.#need(timeStart === start ? Infinity : timeStart);
     const row = this.#pair++ * Pair.Width;
     this.#need(pairs[row + Pair.End]!);
+    const key = readName(bytes, pairs[row + Pair.Key]!, pairs[row + Pair.Value]! - 1, dialect.fieldKey);
+    if (this.scanner.quirks & (Quirk.LetterEscape | Quirk.LongFloat)) this.#doubt(key, row);
     return {
-      key: readName(bytes, pairs[row + Pair.Key]!, pairs[row + Pair.Value]! - 1, dialect.fieldKey),
+      key,
       ...readValue(bytes, pairs[row + Pair.Value]!, pairs[row + Pair.End]!, pairs[row + Pair.Kind]!, dialect),
     };
   }
@@ -155,11 +175,44 @@ export class RecordCursor {
     return this.#errorAt(this.scanner.pairs[(this.#pair - 1) * Pair.Width + Pair.Key]!, rule, message);
   }
 
+  /** The current record as it is spelt. */
+  text(): string {
+    const { bytes, start, end } = this.scanner;
+    return toText(bytes, start, end);
+  }
+
+  #doubt(key: string, row: number): void {
+    const { bytes, pairs, dialect } = this.scanner;
+    const [start, end, kind] = [pairs[row + Pair.Value]!, pairs[row + Pair.End]!, pairs[row + Pair.Kind]];
+    const text = toText(bytes, start, end);
+    if (kind === Kind.Float && isLongFloat(bytes, start, end) && !floatKeeps(text)) {
+      const message = `field ${quote(key)} is ${shorten(text)}, which is rounded to the float ${
+        Number(text)
+      }`;
+      this.#warn(start, "rounded-number", message, "to keep every digit, end a whole number in i");
+    } else if (dialect.letterEscapes && text.match(/\\./gs)?.some((escape) => /[nrt]/.test(escape))) {
+      const message = `field ${quote(key)} holds \\n, \\r or \\t, which is read as a control character, ` +
+        "where a server stores the backslash and the letter";
+      this.#warn(
+        start,
+        "ambiguous-escape",
+        message,
+        'to read it as a server does, pass a target such as "v2"',
+      );
+    }
+  }
+
+  #warn(at: number, rule: string, message: string, help: string): void {
+    if (this.#onWarning) this.#onWarning(this.#errorAt(at, rule, message, help));
+    else warnOnce(rule, () => `line ${this.line}: ${message}; ${help} [${rule}]`);
+  }
+
   #errorAt(at: number, rule: string, message: string, help?: string): DecodeError {
     const bytes = this.scanner.bytes;
+    const text = rule === "line-too-long" ? undefined : this.text();
     const lineStart = at > this.#recordStart ? bytes.lastIndexOf(Byte.LineFeed, at - 1) + 1 : at;
     const line = this.line + countLineFeeds(bytes, this.#recordStart, at);
-    return new DecodeError({ rule, line, column: at - lineStart + 1, message, help });
+    return new DecodeError({ rule, line, column: at - lineStart + 1, message, help, text });
   }
 
   #refuse(diagnosis: Diagnosis, faultAt: number): true {

@@ -1,8 +1,9 @@
 import { ChunkTransform } from "./chunk_transform.ts";
-import { type EncodeOptions, Encoder } from "./encoder.ts";
-import { DecodeError } from "./errors.ts";
+import { ENCODE_KEYS, type EncodeOptions, Encoder } from "./encoder.ts";
+import { DecodeError, EncodeError } from "./errors.ts";
+import { readOptions } from "./options.ts";
 import { type Point, type PointInit, readPoint } from "./point.ts";
-import { type DecodeOptions, recordFeeder } from "./record_cursor.ts";
+import { DECODE_KEYS, type DecodeOptions, recordFeeder } from "./record_cursor.ts";
 
 /**
  * How a stream of line protocol is read.
@@ -35,14 +36,15 @@ export interface DecodeStreamOptions extends DecodeOptions {
  * ```
  */
 export class DecodeStream extends ChunkTransform<Point> {
-  constructor(options: DecodeStreamOptions = {}) {
+  constructor(given: DecodeStreamOptions = {}) {
+    const { onError, ...options } = readOptions("a DecodeStream", given, [...DECODE_KEYS, "onError"]);
     super((emit) =>
       recordFeeder(options, (cursor) => {
         try {
           emit(readPoint(cursor));
         } catch (error) {
-          if (!(error instanceof DecodeError) || !options.onError) throw error;
-          options.onError(error);
+          if (!(error instanceof DecodeError) || !onError) throw error;
+          onError.call(given, error);
         }
       })
     );
@@ -50,7 +52,25 @@ export class DecodeStream extends ChunkTransform<Point> {
 }
 
 /**
- * Turns points into line protocol, a chunk for each. A refused point ends the stream with its error.
+ * How a stream of line protocol is written.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * const rules: string[] = [];
+ * const options: EncodeStreamOptions = { onError: (error) => rules.push(error.rule) };
+ * const points = ReadableStream.from([NaN, 1].map((level) => ({ measurement: "tank", fields: { level } })));
+ * assert.equal(await new Response(points.pipeThrough(new EncodeStream(options))).text(), "tank level=1\n");
+ * assert.deepEqual(rules, ["invalid-number"]);
+ * ```
+ */
+export interface EncodeStreamOptions extends EncodeOptions {
+  /** Gets each refused point with its error, and encoding goes on. Without it, the first one ends the stream. */
+  onError?: (error: EncodeError, point: Point | PointInit) => void;
+}
+
+/**
+ * Turns points into line protocol, a chunk for each.
  *
  * @example
  * ```ts
@@ -60,11 +80,17 @@ export class DecodeStream extends ChunkTransform<Point> {
  * ```
  */
 export class EncodeStream extends TransformStream<Point | PointInit, Uint8Array> {
-  constructor(options: EncodeOptions = {}) {
+  constructor(given: EncodeStreamOptions = {}) {
+    const { onError, ...options } = readOptions("an EncodeStream", given, [...ENCODE_KEYS, "onError"]);
     const encoder = new Encoder(options);
     super({
       transform(point, output): void {
-        output.enqueue(encoder.addPoint(point).bytes());
+        try {
+          output.enqueue(encoder.addPoint(point).bytes());
+        } catch (error) {
+          if (!(error instanceof EncodeError) || !onError) throw error;
+          onError.call(given, error, point);
+        }
         encoder.reset();
       },
     });

@@ -49,6 +49,21 @@ export function formatFloat(value: number): string {
   return Object.is(value, -0) ? "-0" : String(value);
 }
 
+/** Digits with so many of them before the point. */
+export function withPoint(digits: string, point: number): string {
+  if (point <= 0) return `0.${"0".repeat(-point)}${digits}`;
+  return point >= digits.length
+    ? digits.padEnd(point, "0")
+    : `${digits.slice(0, point)}.${digits.slice(point)}`;
+}
+
+/** The shortest digits that read back as the same float, with no exponent. */
+export function spellOutFloat(value: number): string {
+  const [mantissa, exponent] = Math.abs(value).toExponential().split("e");
+  const sign = value < 0 || Object.is(value, -0) ? "-" : "";
+  return sign + withPoint(mantissa!.replace(".", ""), Number(exponent) + 1);
+}
+
 /** The most digits after the point that `toExponential` gives. */
 const MAX_FRACTION_DIGITS = 100;
 

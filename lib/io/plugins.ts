@@ -1,9 +1,10 @@
 // Loads and calls a user's module, so that nothing it does ends in a stack trace or gets into the data.
 
 import { printable } from "../codec/quote.ts";
-import { usageError } from "../core/report/failure.ts";
+import { Exit, usageError } from "../core/report/failure.ts";
 import { bun, fs, process } from "./builtins.ts";
 import { fileInput } from "./inputs.ts";
+import { divertPrints } from "./plugin_prints.ts";
 import { errorCode } from "./system_error.ts";
 
 export function formatParts(parts: readonly unknown[]): string {
@@ -31,13 +32,35 @@ export function describeThrown(error: unknown, path: string): string {
 /** An error from a timer or a forgotten promise, which the next call throws. */
 let stray: { error: unknown } | undefined;
 let abandon: ((error: unknown) => void) | undefined;
+let onIdle: (() => void) | undefined;
 
 function guard(): void {
   const fail = (error: unknown): void => abandon ? abandon(error) : void (stray ??= { error });
   process.on("uncaughtException", fail).on("unhandledRejection", fail);
-  process.on("beforeExit", () => abandon?.(new Error("it waits for something that never happens")));
-  // Standard output is for the data.
-  console.log = console.info = console.debug = console.error;
+  process.on("beforeExit", () => {
+    if (onIdle) onIdle();
+    else abandon?.(new Error("it waits for something that never happens"));
+  });
+  process.on("exit", (status) => {
+    if (!abandon || status !== Exit.Fine) return;
+    fs.writeSync(2, "lpkit: a plugin has ended the run before all points were written\n");
+    process.exitCode = Exit.BadData;
+  });
+  divertPrints();
+}
+
+/** Waits for the timers and requests that plugins have left running, and says whether all ended in time. */
+export async function waitUntilIdle(milliseconds: number): Promise<boolean> {
+  let timer: NodeJS.Timeout | undefined;
+  try {
+    return await new Promise<boolean>((resolve) => {
+      onIdle = () => resolve(true);
+      timer = process.getBuiltinModule("node:timers").setTimeout(resolve, milliseconds, false).unref();
+    });
+  } finally {
+    process.getBuiltinModule("node:timers").clearTimeout(timer);
+    onIdle = undefined;
+  }
 }
 
 /** Runs a plugin's code. It also throws for what that code has left to fail later, or to wait for ever. */

@@ -1,12 +1,15 @@
 import { Backlog } from "../codec/backlog.ts";
 import { ByteWriter } from "../codec/byte_writer.ts";
+import { toText } from "../codec/bytes.ts";
 import { ChunkTransform, type Feed } from "../codec/chunk_transform.ts";
 import { DecodeError } from "../codec/errors.ts";
+import { entriesOf } from "../codec/keyed.ts";
+import { readOptions } from "../codec/options.ts";
 import { MAX_RECORD_LENGTH } from "../codec/scanner.ts";
 import { checkPrecision, type Precision } from "../codec/time.ts";
 import { FIELD_TYPES, type FieldType } from "../codec/values.ts";
 import { Failure } from "../core/report/failure.ts";
-import { type Detail, type Findings, InputError } from "../core/report/finding.ts";
+import { type Detail, type Findings, InputError, type SourceRecord } from "../core/report/finding.ts";
 import type { Rule } from "../core/rules/catalog.ts";
 import { CsvFiles } from "../formats/csv/files.ts";
 import { checkCsvOptions } from "../formats/csv/options.ts";
@@ -28,24 +31,47 @@ import type { Reader, ReaderContext } from "../formats/reader.ts";
 export interface CsvStreamOptions {
   /** Plain CSV needs it. */
   measurement?: string;
-  tags?: readonly string[];
+  tags?: string | readonly string[];
   /** The column or columns that hold the time, or `"none"`. */
   time?: string | readonly string[];
   timeFormat?: string;
   timezone?: string;
   precision?: Precision;
   fieldTypes?: Readonly<Record<string, FieldType>>;
-  ignore?: readonly string[];
-  nulls?: readonly string[];
+  ignore?: string | readonly string[];
+  nulls?: string | readonly string[];
   separator?: string;
   decimal?: "." | ",";
-  header?: readonly string[];
+  header?: string | readonly string[];
   skipHeader?: number;
   maxLineLength?: number;
   /** Gets each bad row's error, and converting goes on. Without it, the first one ends the stream. */
   onError?: (error: DecodeError) => void;
   /** Gets each doubt, such as a number that is rounded. Without it, they go to `console.warn`. */
   onWarning?: (warning: DecodeError) => void;
+}
+
+const OPTION_KEYS = [
+  "measurement",
+  "tags",
+  "time",
+  "timeFormat",
+  "timezone",
+  "precision",
+  "fieldTypes",
+  "ignore",
+  "nulls",
+  "separator",
+  "decimal",
+  "header",
+  "skipHeader",
+  "maxLineLength",
+  "onError",
+  "onWarning",
+] as const;
+
+function asList(given: string | readonly string[] | undefined): readonly string[] | undefined {
+  return typeof given === "string" ? [given] : given;
 }
 
 /** The pieces of a stream are smaller than a command's blocks. */
@@ -65,9 +91,10 @@ class Callbacks implements Findings {
     else console.warn(`lpkit: line ${detail.line}: ${detail.message} [${rule}]`);
   }
 
-  reject(rule: Rule, describe: () => Detail): void {
-    if (!this.#options.onError) this.error(rule, describe);
-    this.#options.onError(new DecodeError({ ...describe(), rule }));
+  reject(rule: Rule, describe: () => Detail, record: () => SourceRecord): void {
+    const error = new DecodeError({ ...describe(), rule, text: toText(record().bytes) });
+    if (!this.#options.onError) throw error;
+    this.#options.onError(error);
   }
 
   error(rule: Rule, describe: () => Detail): never {
@@ -96,15 +123,20 @@ function translating<T>(work: () => T): T {
   }
 }
 
-function csvFeeder(options: CsvStreamOptions, emit: (lines: Uint8Array) => void): Feed {
+function csvFeeder(given: CsvStreamOptions, emit: (lines: Uint8Array) => void): Feed {
+  const options = readOptions("a CsvStream", given, OPTION_KEYS);
   const { time, precision, maxLineLength = MAX_RECORD_LENGTH, onError: _, onWarning: __, ...rest } = options;
-  const fieldTypes = Object.entries(options.fieldTypes ?? {});
+  const fieldTypes = [...entriesOf(options.fieldTypes, "field types")];
   const [, unknownType] = fieldTypes.find(([, type]) => !FIELD_TYPES.includes(type)) ?? [];
   if (unknownType) throw new TypeError(`Cannot convert the CSV: "${unknownType}" is not a field type`);
   const checked = checkCsvOptions({
     ...rest,
     fieldTypes,
-    time: time === undefined ? undefined : [time].flat(),
+    time: asList(time),
+    tags: asList(options.tags),
+    ignore: asList(options.ignore),
+    nulls: asList(options.nulls),
+    header: asList(options.header),
   });
   const file = new CsvFiles(checked).begin("", false);
   const findings = new Callbacks(options);

@@ -49,7 +49,8 @@ function readRecord(parts: Parts): PointCase | string {
   }
 }
 
-function expectRecords(input: Uint8Array, options: DecodeOptions, records: DecodeCase["records"]): void {
+function expectRecords(input: Uint8Array, given: DecodeOptions, records: DecodeCase["records"]): void {
+  const options = { ...given, onWarning: () => {} };
   const expected = records.map(comparable);
   const whole = [];
   for (const decoder = new Decoder(input, options); decoder.next();) whole.push(readRecord(decoder));

@@ -6,9 +6,9 @@ import { floatKeeps, formatFloat } from "../../codec/values.ts";
 import type { Batch } from "../../core/batch/batch.ts";
 import { type Findings, timesOver } from "../../core/report/finding.ts";
 
-/** Warns of each field of a record whose number no float holds. CSV and JSON readers judge their own. */
+/** Warns of each field of a record whose number no float holds. */
 export function tallyRoundedFloats(batch: Batch, record: number, findings: Findings): void {
-  if ((batch.quirks(record) & Quirk.LongFloat) === 0 || !batch.origin.isVerbatim) return;
+  if ((batch.quirks(record) & Quirk.LongFloat) === 0) return;
   const shape = batch.shape(record);
   for (let column = shape.tagCount; column < shape.columnCount; column++) {
     const start = batch.valueStart(record, column);

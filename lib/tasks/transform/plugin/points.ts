@@ -1,18 +1,40 @@
 // Points on their way into a plugin, and back into lines.
 
 import { toText } from "../../../codec/bytes.ts";
+import { Encoder } from "../../../codec/encoder.ts";
 import { Quirk } from "../../../codec/grammar.ts";
-import { Point, type PointInit } from "../../../codec/point.ts";
+import { Point, type PointInit, readPoint } from "../../../codec/point.ts";
 import { quote } from "../../../codec/quote.ts";
-import { parse } from "../../../codec/text.ts";
+import { inputBytes, RecordCursor } from "../../../codec/record_cursor.ts";
 import type { Batch } from "../../../core/batch/batch.ts";
 import type { Findings } from "../../../core/report/finding.ts";
 import { findRepeatedKey } from "../../checks/name_checks.ts";
+import { tallyRoundedFloats } from "../../checks/rounded_floats.ts";
 
 export interface Line {
   readonly text: string;
   /** The line of the input, for a point that came from it. */
   readonly source?: number | undefined;
+}
+
+/** A transform reads and writes line protocol as InfluxDB 1.x and 2.x do. */
+const target = "v1";
+const encoder = new Encoder({ target });
+
+function spell(point: Point | PointInit): string {
+  encoder.reset();
+  return encoder.addPoint(point).text().slice(0, -1);
+}
+
+/** Each line takes a point's spelling, unless that could change a backslash or a long number. */
+function readLines(text: string): Line[] {
+  const bytes = inputBytes(text);
+  const lines: Line[] = [];
+  for (const cursor = new RecordCursor({ target, onWarning: () => {} }); cursor.next(bytes, true);) {
+    const [respelt, given] = [spell(readPoint(cursor)), cursor.text()];
+    lines.push({ text: given.includes("\\") || cursor.scanner.quirks & Quirk.LongFloat ? given : respelt });
+  }
+  return lines;
 }
 
 function partsOf({ measurement, time, tags, fields }: Point): unknown[] {
@@ -29,11 +51,12 @@ class InputPoint extends Point {
 
   constructor(batch: Batch, record: number) {
     const { measurement, keys, tagCount } = batch.shape(record);
-    super({ measurement, fields: {}, time: batch.time(record) });
-    keys.forEach((key, column) => {
-      if (column < tagCount) this.setTag(key, batch.tagValue(record, column));
-      else this.setField(key, batch.fieldValue(record, column));
-    });
+    const tags = new Map<string, string>();
+    for (let column = 0; column < tagCount; column++) tags.set(keys[column]!, batch.tagValue(record, column));
+    super({ measurement, tags, fields: {}, time: batch.time(record) });
+    for (let column = tagCount; column < keys.length; column++) {
+      this.setField(keys[column]!, batch.fieldValue(record, column));
+    }
     this.#line = {
       text: toText(batch.bytes, batch.start(record), batch.end(record)),
       source: batch.line(record),
@@ -45,7 +68,7 @@ class InputPoint extends Point {
     const parts = partsOf(point);
     const isSame = parts.length === point.#parts.length &&
       parts.every((it, i) => Object.is(it, point.#parts[i]));
-    return isSame ? point.#line : { text: point.toString(), source: point.#line.source };
+    return isSame ? point.#line : { text: spell(point), source: point.#line.source };
   }
 }
 
@@ -60,6 +83,7 @@ export function pointOf(batch: Batch, record: number, findings: Findings): Point
       help: "name the file's --encoding, or pass --sanitize before --plugin",
     }), source);
   }
+  tallyRoundedFloats(batch, record, findings);
   const point = new InputPoint(batch, record);
   if (point.fields.size === shape.columnCount - shape.tagCount) return point;
   const column = findRepeatedKey(shape, shape.tagCount, shape.columnCount);
@@ -73,9 +97,9 @@ export function pointOf(batch: Batch, record: number, findings: Findings): Point
 /** The lines for what a plugin writes. It throws if they would not read back. */
 export function linesOf(written: Point | PointInit | string): Line[] {
   if (written instanceof InputPoint) return [InputPoint.lineOf(written)];
-  if (typeof written === "string") return parse(written).map((point) => ({ text: point.toString() }));
+  if (typeof written === "string") return readLines(written);
   if (typeof written !== "object" || written === null || Array.isArray(written)) {
     throw new TypeError("write takes one point, or a string of line protocol");
   }
-  return [{ text: new Point(written).toString() }];
+  return [{ text: spell(written) }];
 }

@@ -5,7 +5,7 @@ import type { Batch, Context } from "../../../core/batch/batch.ts";
 import { contextKey } from "../../../core/batch/context.ts";
 import { type Detail, Stopped } from "../../../core/report/finding.ts";
 import type { Reporter } from "../../../core/report/reporter.ts";
-import { callPlugin, describeThrown, formatParts } from "../../../io/plugins.ts";
+import { callPlugin, describeThrown, formatParts, waitUntilIdle } from "../../../io/plugins.ts";
 import type { WideStep } from "../chain.ts";
 import type { Outlet, Remark, Stage } from "../stage.ts";
 import type { Plugin, PluginApi, PluginArgs } from "./api.ts";
@@ -14,6 +14,12 @@ import { linesOf, pointOf } from "./points.ts";
 /** A batch ends with this many points or bytes, and so does not depend on how the input was read. */
 const BATCH_POINTS = 2000;
 const BATCH_BYTES = 1 << 18;
+
+/** How long the end of a run waits for work that a plugin has started and not awaited. */
+const LATE_WORK_SECONDS = 5;
+
+/** The wait before `finish` is short, since what is running may be a connection that `finish` closes. */
+const SECONDS_BEFORE_FINISH = 1;
 
 /** Neighbouring points of one database, which the plugin gets in one call. */
 interface Load {
@@ -96,6 +102,8 @@ export class PluginStep implements WideStep, Stage {
 
   async flush(idle: boolean): Promise<void> {
     if (idle) this.#close();
+    // What the plugin has written since its last call returned.
+    this.#outlet.drain();
     for (const entry of this.#queue.splice(0)) {
       if ("tables" in entry) await this.#process(entry);
       else this.#outlet.remark(entry);
@@ -104,7 +112,26 @@ export class PluginStep implements WideStep, Stage {
 
   async end(): Promise<void> {
     await this.flush(true);
+    const last = this.#last;
+    if (!last) return;
+    // Late work may fill the cache that `finish` writes, and `finish` may leave some of its own.
+    if (this.#plugin.finish) await this.#awaitLateWork(last, SECONDS_BEFORE_FINISH);
     await this.#finish();
+    if (await this.#awaitLateWork(last, LATE_WORK_SECONDS)) return;
+    this.#reporter.warn("plugin-message", () => ({
+      line: last.lastLine,
+      column: 1,
+      message: `plugin ${this.#options.path} still has work running after ${LATE_WORK_SECONDS} s, ` +
+        "and what that writes is lost",
+      help: "await all that the plugin starts, and close its timers and connections in finish",
+    }));
+  }
+
+  async #awaitLateWork(load: Load, seconds: number): Promise<boolean> {
+    let isIdle = false;
+    const wait = async (): Promise<void> => void (isIdle = await waitUntilIdle(seconds * 1000));
+    await this.#call(load, `after line ${load.lastLine}`, wait);
+    return isIdle;
   }
 
   #close(): void {
