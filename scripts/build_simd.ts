@@ -12,7 +12,7 @@ interface Compiler {
 const COMPILER = "assemblyscript/asc";
 const asc: Compiler = await import(COMPILER);
 
-const MODULES = ["records", "rows", "tally", "numbers", "tsm"];
+const MODULES = ["records", "rows", "tally", "numbers", "tsm", "snappy"];
 
 async function compile(name: string): Promise<string> {
   let code: Uint8Array | string = "";

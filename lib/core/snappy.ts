@@ -5,14 +5,7 @@
 //   1     copy     4 + (tag >> 2 & 7) bytes, from (tag >> 5) * 256 + the next byte back
 //   2, 3  copy     (tag >> 2) + 1 bytes, from the distance in the next 2 or 4 bytes, little-endian
 
-export const enum SnappyElement {
-  Literal = 0,
-  ShortCopy = 1,
-  Copy = 2,
-  FarCopy = 3,
-  /** The first literal length that is not held in the tag. */
-  LongLiteral = 60,
-}
+import { SnappyElement } from "./simd/snappy_layout.ts";
 
 /** No element gives more than 64 bytes for 3, so a block that claims more is damaged. */
 const MAX_EXPANSION = 22;

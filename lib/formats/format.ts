@@ -98,6 +98,8 @@ export interface WriterOptions {
   readonly path?: string | undefined;
   readonly folder?: string | undefined;
   readonly precision?: Precision | undefined;
+  /** Whether plain CSV puts an apostrophe before text that a spreadsheet would run. It does by default. */
+  readonly guardsFormulas?: boolean | undefined;
   readonly terminal: Terminal;
   readonly findings: Findings;
   /** For a writer that chooses its files' names, and must replace none of these. */
@@ -106,7 +108,11 @@ export interface WriterOptions {
 
 /** Writes points in a format that needs more than one of them at a time. */
 export interface TableWriter {
-  batch(batch: Batch): void;
+  /** Takes the records from `first` up to `end`. None has a tag twice. */
+  batch(batch: Batch, first: number, end: number): void;
+  /** If present, worker threads prepare blocks for the writer; see `Sharing` in the pipeline. */
+  spec?(): { readonly name: string } | undefined;
+  merge?(part: unknown, output: Uint8Array): void;
   flush?(idle: boolean): void | Promise<void>;
   /** Ends a run that went well. No file appears before this. */
   commit(): void | Promise<void>;

@@ -1,4 +1,8 @@
 import assert from "node:assert/strict";
+import fc from "fast-check";
+import { snappyUncompress } from "hyparquet/src/snappy.js";
+import { concat } from "../../lib/codec/bytes.ts";
+import { snappy } from "../../lib/core/simd/snappy_compressor.ts";
 import { SnappyError, snappyLength, unsnappy } from "../../lib/core/snappy.ts";
 
 const bytes = (...parts) =>
@@ -36,4 +40,21 @@ Deno.test("snappy: damage is an error", () => {
     bytes(6, 63 << 2, 255, 255, 255, 255, "ab"),
   ];
   for (const block of blocks) assert.throws(() => unsnappy(block), SnappyError, String(block));
+});
+
+Deno.test("snappy: what is compressed expands to the same, here and in another decoder", () => {
+  const piece = fc.tuple(fc.uint8Array({ maxLength: 400, size: "max" }), fc.nat(300)).map(([bytes, times]) =>
+    concat(Array(times).fill(bytes))
+  );
+  const noise = Uint8Array.from(fc.sample(fc.nat(255), { seed: 1, numRuns: 70_000 }));
+  for (const parts of [[], [noise, noise], ...fc.sample(fc.array(piece), { seed: 18, numRuns: 100 })]) {
+    const [whole, block] = [concat(parts), snappy(...parts)];
+    const other = new Uint8Array(whole.length);
+    if (whole.length > 0) snappyUncompress(block, other);
+    assert.ok(
+      globalThis.Buffer.compare(unsnappy(block), whole) === 0 &&
+        globalThis.Buffer.compare(other, whole) === 0,
+    );
+  }
+  assert.ok(snappy(new Uint8Array(64_000)).length < 3100);
 });

@@ -20,6 +20,18 @@ export const BINARY_RULES = {
     right: "(a gigabyte of points, compressed with zstd)",
     isSketch: true,
   },
+  "guarded-formula": {
+    summary: "text that a spreadsheet would run as a formula",
+    reason:
+      "A spreadsheet runs a cell that starts with =, +, - or @, even after a tab or a carriage return, so " +
+      "somebody else's data could send the sheet away or start a program. In plain CSV such a name or text " +
+      "gets an apostrophe before it. Numbers are left alone.",
+    wrong: 'log text="=1+1" 1709625600000000000',
+    right: 'log text="=1+1" 1709625600000000000',
+    args: ["convert", "--to", "csv"],
+    rightArgs: ["convert", "--to", "csv", "--no-formula-guard"],
+    isSketch: true,
+  },
   "unsupported-feature": {
     summary: "a file that uses a part of its format which lpkit does not read",
     reason:
