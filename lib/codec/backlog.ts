@@ -17,6 +17,10 @@ export class Backlog {
     return this.#held.length === 0;
   }
 
+  get held(): Uint8Array {
+    return this.#held.view();
+  }
+
   /**
    * Passes what is held, and the new piece, to `read`, which returns how many bytes it is done with.
    * A long record is tried again only once it has doubled, which keeps the work linear; `urgent` says that
@@ -26,7 +30,12 @@ export class Backlog {
     const held = this.#held;
     if (this.isEmpty) return this.keep(piece.subarray(read(piece)));
     held.copy(piece);
-    if (!urgent && held.length < this.#retryAt) return;
+    if (urgent || held.length >= this.#retryAt) this.retry(read);
+  }
+
+  /** Passes what is held to `read` now. */
+  retry(read: (bytes: Uint8Array) => number): void {
+    const held = this.#held;
     const used = read(held.view());
     held.bytes.copyWithin(0, used, held.length);
     held.length -= used;

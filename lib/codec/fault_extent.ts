@@ -24,7 +24,7 @@ export interface Extent {
 const CLUE_LENGTH = 128;
 
 /** What follows the quote that closes a string: another field, a timestamp or the line's end. */
-const AFTER_STRING = /^(?:,(?:\\.|[^ ,="\\\r\n])+=|(?: +-?\d+)? *(?:[\r\n]|$))/;
+const AFTER_STRING = /^(?:,(?:\\.|[^ ,="\\\r\n])+=|(?: +-?\d+ *)?(?:[\r\n]|$))/;
 
 export function endsInTimestamp(bytes: Uint8Array, start: number, end: number): boolean {
   return / \d{10,19}$/.test(toText(bytes, Math.max(start, end - 20), end));
@@ -62,9 +62,10 @@ function findClose(window: Window, open: number, from: number): number {
       const after = textAfter(window, i);
       const mayOpen = bytes[i - 1] === Byte.Equals;
       if (AFTER_STRING.test(after) && !(mayOpen && looksUnclosed)) return i;
-      if (mayOpen) return window.lineEnd(i) === limit ? limit : -1;
       // What follows the string may have a fault of its own.
-      if (innerQuotes++ % 2 === 0 && !looksUnclosed && /^[, ]/.test(after)) return i;
+      const mayClose = innerQuotes++ % 2 === 0 && !looksUnclosed;
+      if (mayClose && (mayOpen ? /^ [^"\n]*(\n|$)/ : /^[, ]/).test(after)) return i;
+      if (mayOpen) return window.lineEnd(i) === limit ? limit : -1;
     }
   }
   return limit;

@@ -62,6 +62,10 @@ export interface Reader<State = unknown> {
   state: State;
   /** Reads the whole records at the start of `bytes`, and returns how many bytes they take. */
   read(bytes: Uint8Array, final: boolean): number;
+  /** Where quotes can hold line breaks: the bytes that the first record takes, if the input ends with these. */
+  firstRecordLength?(bytes: Uint8Array): number;
+  /** What the last of the input's last lines lacks, if it seems to be cut. It has no line end. */
+  describeCutEnd?(lines: readonly Uint8Array[]): string | undefined;
   /** In a worker: hands over what the main thread's reader must learn about the rows just read. */
   takeTrace?(): Int32Array;
   /** In the main thread: learns it. `firstLine` is the line that the worker counted as line 1. */

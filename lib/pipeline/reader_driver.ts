@@ -7,7 +7,9 @@ import { takeTurn, takeTurnIfDue } from "../io/interrupt.ts";
 import { coreCount } from "../io/threads.ts";
 import type { Consumer } from "./consumer.ts";
 import { type Cut, Cutter } from "./cutter.ts";
+import { OpenQuoteWatch } from "./open_quote.ts";
 import type { OpenedText } from "./opening.ts";
+import { TextTail } from "./text_tail.ts";
 import type { Outcome } from "./worker_job.ts";
 import { type Slot, WorkerPool } from "./worker_pool.ts";
 
@@ -96,12 +98,18 @@ export class ReaderDriver {
     const backlog = new Backlog(this.#options.settings.maxLineLength);
     const queue: Block[] = [];
     const cutter = new Cutter(opened.feed);
+    const tail = new TextTail();
+    const quotes = new OpenQuoteWatch(opened.reader, backlog);
     try {
       for (let final = false; !final;) {
         const pool = this.#pool;
+        const next = cutter.next(pool?.slot.input ?? this.#buffer, queue.length === 0);
+        while (opened.feed.isLive && queue.length === 0 && await quotes.expiresBefore(next)) {
+          await this.#giveUp(quotes);
+        }
         let block: Block;
         try {
-          block = await cutter.next(pool?.slot.input ?? this.#buffer, queue.length === 0);
+          block = await next;
         } catch (error) {
           // What came before the damage is read first, whatever the number of threads.
           while (queue.length > 0) await this.#settle(queue.shift()!, opened, backlog);
@@ -109,17 +117,25 @@ export class ReaderDriver {
           throw error;
         }
         final = block.final;
+        tail.add(block.bytes);
         queue.push(pool ? this.#share(block, pool, opened) : block);
         const room = final || block.idle || !pool ? 0 : pool.depth - 1;
         while (queue.length > room) await this.#settle(queue.shift()!, opened, backlog);
+        if (block.idle && !final && quotes.isOverdue()) await this.#giveUp(quotes);
         this.expect(block.offset);
         // The workers' replies come in through the event loop.
         if (pool) await takeTurn();
       }
+      tail.warnIfCut(opened.reader, this.#reporter);
     } finally {
       // Slots must not be filled with the next input while a worker still writes to them.
       await Promise.all(queue.map((block) => block.shared?.outcome));
     }
+  }
+
+  async #giveUp(quotes: OpenQuoteWatch): Promise<void> {
+    quotes.giveUp();
+    await this.flush(true);
   }
 
   #share(block: Block, pool: WorkerPool, { reader }: OpenedText): Block {

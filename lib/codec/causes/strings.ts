@@ -35,7 +35,7 @@ export function unclosedString(scanner: Scanner, open: number): Diagnosis {
       ]
       : [
         `the string of field ${key} has no closing quote`,
-        "add the quote; a string with line breaks must close within --max-line-length bytes",
+        "add the quote; a string with line breaks must close within --max-line-length bytes, and in a live pipe within 3 s",
       ];
   });
 }

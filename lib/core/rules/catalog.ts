@@ -7,12 +7,14 @@ import { INSPECT_RULES } from "./inspect.ts";
 import { SERVER_RULES } from "./server.ts";
 import { SYNTAX_RULES } from "./syntax.ts";
 import { TRANSFORM_RULES } from "./transform.ts";
+import { VALUE_RULES } from "./values.ts";
 import { WRITE_RULES } from "./write.ts";
 
 export const RULES = {
   ...SYNTAX_RULES,
   ...SERVER_RULES,
   ...INPUT_RULES,
+  ...VALUE_RULES,
   ...CSV_RULES,
   ...BINARY_RULES,
   ...WRITE_RULES,

@@ -6,6 +6,7 @@ import { closest } from "../../core/report/suggest.ts";
 import { NOTE_PREFIX } from "../errors_text.ts";
 import type { Reader, ReaderContext } from "../reader.ts";
 import { annotationName, ANNOTATIONS, isHashed, isPerColumn } from "./annotations.ts";
+import { describeCutRow } from "./cut_end.ts";
 import { type Fault, faultError } from "../table/fault.ts";
 import { describeAnnotated } from "../table/describe.ts";
 import type { TableOptions } from "../table/options.ts";
@@ -72,6 +73,15 @@ export class CsvReader implements Reader<CsvState> {
     }
     collector.flush();
     return at;
+  }
+
+  firstRecordLength(bytes: Uint8Array): number {
+    this.#tokenizer.scan(bytes, 0, true);
+    return this.#tokenizer.next;
+  }
+
+  describeCutEnd(lines: readonly Uint8Array[]): string | undefined {
+    return describeCutRow(this.#tokenizer, lines);
   }
 
   takeTrace(): Int32Array {

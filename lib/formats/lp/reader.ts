@@ -14,6 +14,7 @@ import {
 import { InputError, type Place, type SourceRecord } from "../../core/report/finding.ts";
 import { placeIn } from "../../core/report/place.ts";
 import type { Aside, Reader, ReaderContext } from "../reader.ts";
+import { describeCutPoint } from "./cut_end.ts";
 
 export interface LpState {
   readonly export: ExportState;
@@ -53,6 +54,15 @@ export class LpReader implements Reader<LpState> {
     const used = this.#batcher.run(bytes, final);
     this.line += this.#batcher.lines;
     return used;
+  }
+
+  firstRecordLength(bytes: Uint8Array): number {
+    const { scanner } = this.#batcher;
+    return scanner.scan(bytes, 0, bytes.length, true) === Scan.TooLong ? bytes.length : scanner.next;
+  }
+
+  describeCutEnd(lines: readonly Uint8Array[]): string | undefined {
+    return describeCutPoint(this.#batcher.scanner, lines);
   }
 
   #batch(batch: Batch): void {

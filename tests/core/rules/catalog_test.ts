@@ -23,7 +23,7 @@ Deno.test("every rule that lib/ names is in the catalog", () => {
 Deno.test("each rule is defined once, with a kebab-case name", async () => {
   const names = [];
   for (const file of readdirSync(join(ROOT, "lib/core/rules"))) {
-    const tables = Object.entries(await import(`../../lib/rules/${file}`));
+    const tables = Object.entries(await import(`../../../lib/core/rules/${file}`));
     names.push(...tables.flatMap(([name, table]) => name.endsWith("_RULES") ? Object.keys(table) : []));
   }
   assert.deepEqual(names.sort(), Object.keys(RULES).sort());

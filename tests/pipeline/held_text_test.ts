@@ -1,0 +1,45 @@
+import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
+import { BINARY, lpkit, scratch, start } from "../support/run.ts";
+
+/** Writes each piece after its pause, and keeps the pipe open until `awaited` has come out. */
+async function converse(format, pieces, awaited) {
+  using folder = scratch();
+  const args = ["convert", "--format", format, "--errors-file", "refused"];
+  const { child, done, stdoutSoFar } = start(BINARY, args, { cwd: folder.path });
+  for (const [pause, text] of pieces) await sleep(pause).then(() => child.stdin.write(text));
+  for (let tries = 0; tries < 600 && !stdoutSoFar().includes(awaited); tries++) await sleep(50);
+  const whileOpen = stdoutSoFar();
+  child.stdin.end();
+  await done;
+  return { whileOpen, refused: readFileSync(folder.file("refused"), "utf8").replace(/^#.*\n/gm, "") };
+}
+
+Deno.test("in a live pipe an open quote is given up, but a slow string is not", async () => {
+  const results = await Promise.all([
+    converse("lp", [[0, 'm v=1\nm s="open\n'], [100, "m v=2\nm v=3\n"]], "v=3"),
+    converse("lp", [[0, 'm v=1\nm a="x\ny",s="open\nm v=2\nm v'], [4000, "=3\nm v="]], "v=3"),
+    converse("csv", [[0, 'm|measurement,s|string\nm,a\nm,"open\nm,b\n']], '"b"'),
+    converse("lp", [[0, 'm s="one\n'], [300, 'two"\n']], "two"),
+    converse("lp", [[0, 'm s="one\ntw'], [4000, 'o"\n']], "two"),
+  ]);
+  assert.deepEqual(results, [
+    { whileOpen: "m v=1\nm v=2\nm v=3\n", refused: 'm s="open\n' },
+    { whileOpen: "m v=1\nm v=2\nm v=3\n", refused: 'm a="x\ny",s="open\nm v=\n' },
+    { whileOpen: 'm s="a"\nm s="b"\n', refused: 'm|measurement,s|string\nm,"open\n' },
+    { whileOpen: 'm s="one\ntwo"\n', refused: "" },
+    { whileOpen: 'm s="one\ntwo"\n', refused: "" },
+  ]);
+});
+
+Deno.test("a bad byte far before good UTF-8 does not change how that is read", async () => {
+  const filler = "m v=1\n".repeat(400_000);
+  const input = globalThis.Buffer.concat([
+    Uint8Array.from('m s="\xe9"\n', (c) => c.charCodeAt(0)),
+    new TextEncoder().encode(`${filler}m s="Köln"\n`),
+  ]);
+  const { stdout, stderr } = await lpkit(["convert"], { input });
+  assert.ok(stdout === `m s="é"\n${filler}m s="Köln"\n`);
+  assert.match(stderr, /guessed-encoding/);
+});
