@@ -4,7 +4,7 @@ import { usageError } from "../core/report/failure.ts";
 
 export type Environment = (name: string) => string | undefined;
 
-function isLoopback({ hostname }: URL): boolean {
+export function isLoopback({ hostname }: URL): boolean {
   return /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
 }
 

@@ -109,7 +109,7 @@ async function databasesOfV3(remote: Remote): Promise<StoredPolicy[]> {
   const names = await jsonRows(remote, { path: "api/v3/configure/database", parameters: { format: "json" } });
   const periods = await jsonRows(remote, {
     path: "api/v3/query_influxql",
-    json: { q: "SHOW RETENTION POLICIES", format: "json" },
+    parameters: { q: "SHOW RETENTION POLICIES", format: "json" },
   }).catch(unlessRefused([]));
   return names.map((row) => {
     const policy = splitName(String(row["iox::database"]));

@@ -5,6 +5,9 @@ import { cutReply, type Question, type Remote } from "./remote.ts";
 
 export type QueryRow = Readonly<Record<string, unknown>>;
 
+/** Encoded, a query of this length still fits the 8 kB that nginx allows a request's first line. */
+const LONGEST_GET = 800;
+
 export function influxqlName(name: string): string {
   return `"${name.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n")}"`;
 }
@@ -23,7 +26,11 @@ export function objectsOf(value: unknown): QueryRow[] {
 
 /** Only a chunked reply escapes `max-row-limit`, which may cut any other without a sign. */
 export function influxqlQuestion(statements: readonly string[], database = ""): Question {
-  return { path: "query", form: { q: statements.join(";"), db: database, chunked: "true" } };
+  const q = statements.join(";");
+  const parameters = { db: database, chunked: "true" };
+  // A proxy that guards a server against changes may pass GET alone.
+  const isGet = /^(SHOW|SELECT) /.test(q) && q.length < LONGEST_GET;
+  return isGet ? { path: "query", parameters: { ...parameters, q } } : { path: "query", parameters, form: { q } };
 }
 
 /** The rows of all the statements, each with the name of its series as `_name`. */
@@ -53,7 +60,8 @@ export async function influxql(
 
 /** The format `json` ends with a bracket, and so shows a cut, which `jsonl` and `csv` do not. */
 export function sqlQuestion(query: string, database: string): Question {
-  return { path: "api/v3/query_sql", json: { db: database, q: query, format: "json" } };
+  const [path, parameters] = ["api/v3/query_sql", { db: database, q: query, format: "json" }];
+  return query.length < LONGEST_GET ? { path, parameters } : { path, json: parameters };
 }
 
 export async function jsonRows(remote: Remote, question: Question): Promise<QueryRow[]> {
