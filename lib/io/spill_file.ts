@@ -16,7 +16,9 @@ export class SpillFile {
 
   read(target: Uint8Array, position: number): void {
     attempt("read", this.#title, () => {
-      if (fs.readSync(this.#descriptor!, target, 0, target.length, position) < target.length) throw { code: "EIO" };
+      if (fs.readSync(this.#descriptor!, target, 0, target.length, position) < target.length) {
+        throw { code: "EIO" };
+      }
     });
   }
 

@@ -11,5 +11,7 @@ Deno.test("a float is read from bytes exactly as Number reads it", () => {
   for (let i = 0; i < 100_000; i++) {
     texts.push(`${i % 3 ? "" : "-"}${digits(1 + random.below(i % 5 ? 3 : 22))}.${digits(random.below(25))}`);
   }
-  for (const text of texts) assert.equal(readFloat(toBytes(`=${text},`), 1, text.length + 1), Number(text), text);
+  for (const text of texts) {
+    assert.equal(readFloat(toBytes(`=${text},`), 1, text.length + 1), Number(text), text);
+  }
 });

@@ -30,7 +30,9 @@ export function influxqlQuestion(statements: readonly string[], database = ""): 
   const parameters = { db: database, chunked: "true" };
   // A proxy that guards a server against changes may pass GET alone.
   const isGet = /^(SHOW|SELECT) /.test(q) && q.length < LONGEST_GET;
-  return isGet ? { path: "query", parameters: { ...parameters, q } } : { path: "query", parameters, form: { q } };
+  return isGet
+    ? { path: "query", parameters: { ...parameters, q } }
+    : { path: "query", parameters, form: { q } };
 }
 
 /** The rows of all the statements, each with the name of its series as `_name`. */
