@@ -13,6 +13,7 @@ import { castField } from "../tasks/transform/steps/cast.ts";
 import { filterMeasurements, filterTagValues, sanitize } from "../tasks/transform/steps/filters.ts";
 import { addTag, dropKey, renameKey, renameMeasurement, sortTags } from "../tasks/transform/steps/names.ts";
 import { keepShard, MAX_SHARDS } from "../tasks/transform/steps/shard.ts";
+import { fieldToTag, replaceTag, tagToField } from "../tasks/transform/steps/tags.ts";
 import { filterTime, roundTime } from "../tasks/transform/steps/time.ts";
 import { group, offer } from "./flags.ts";
 
@@ -34,6 +35,9 @@ export const STEP_FLAGS = {
     "rename-tag": { value: "OLD=NEW", multiple: true, help: "Rename a tag" },
     "add-tag": { value: "KEY=VALUE", multiple: true, help: "Add a tag" },
     "drop-tag": { value: "KEY", multiple: true, help: "Remove a tag" },
+    "replace-tag": { value: "KEY=OLD=NEW", multiple: true, help: "Replace one value of a tag" },
+    "tag-to-field": { value: "KEY", multiple: true, help: "Make a tag a string field" },
+    "field-to-tag": { value: "KEY", multiple: true, help: "Make a field a tag" },
     "rename-field": { value: "OLD=NEW", multiple: true, help: "Rename a field" },
     "drop-field": { value: "KEY", multiple: true, help: "Remove a field" },
     cast: { value: "FIELD=TYPE", multiple: true, help: `Give a field a type: ${FIELD_TYPES.join(", ")}` },
@@ -134,6 +138,26 @@ export const MAKERS: Readonly<Record<Exclude<StepName, "join" | "plugin">, Maker
     return { edit: addTag(writable("add-tag", key, "tag key"), writable("add-tag", value, "tag value")) };
   },
   "drop-tag": ([key]) => ({ edit: dropKey("tags", key), wanted: [["tag", key]], mayMerge: true }),
+  "replace-tag"([text]) {
+    const [key, values] = stepPair("replace-tag", text);
+    const [, from, to] = /^(.*?)(?<!\\)=(.*)$/s.exec(values) ?? [];
+    if (from === undefined || to === undefined) {
+      throw usageError(`--replace-tag takes KEY=OLD=NEW, not ${quote(text)}`);
+    }
+    writable("replace-tag", key, "tag key");
+    const edit = replaceTag(key, from.replaceAll("\\=", "="), to && writable("replace-tag", to, "tag value"));
+    return { edit, wanted: from === "" ? [] : [["tag", key]], mayMerge: true };
+  },
+  "tag-to-field": ([key]) => ({
+    edit: tagToField(writable("tag-to-field", key, "field key")),
+    wanted: [["tag", key]],
+    mayMerge: true,
+  }),
+  "field-to-tag": ([key]) => ({
+    edit: fieldToTag(writable("field-to-tag", key, "tag key")),
+    wanted: [["field", key]],
+    mayMerge: true,
+  }),
   "drop-field": ([key]) => ({ edit: dropKey("fields", key), wanted: [["field", key]] }),
   cast([text], { allowsLossy }) {
     const [key, word] = stepPair("cast", text);

@@ -18,6 +18,7 @@ export const CORPUS: Readonly<Record<string, () => Promise<{ default: unknown }>
   "saved_files": () => import("../../../corpus/saved_files.json", { with: { type: "json" } }),
   "silent_changes": () => import("../../../corpus/silent_changes.json", { with: { type: "json" } }),
   "transform": () => import("../../../corpus/transform.json", { with: { type: "json" } }),
+  "transform_tags": () => import("../../../corpus/transform_tags.json", { with: { type: "json" } }),
   "verify_causes": () => import("../../../corpus/verify_causes.json", { with: { type: "json" } }),
   "verify_checks": () => import("../../../corpus/verify_checks.json", { with: { type: "json" } }),
   "verify_targets": () => import("../../../corpus/verify_targets.json", { with: { type: "json" } }),

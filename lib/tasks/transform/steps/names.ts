@@ -4,7 +4,7 @@ import type { Kind } from "../../../codec/grammar.ts";
 import { quote } from "../../../codec/quote.ts";
 import { contextKey } from "../../../core/batch/context.ts";
 import type { Words } from "../../checks/policy.ts";
-import { constantTag, type Draft } from "../draft.ts";
+import { type Column, constantTag, type Draft } from "../draft.ts";
 import { sortedTags } from "../series_hash.ts";
 import { spellName } from "../spelling.ts";
 import type { Edit } from "../step.ts";
@@ -115,6 +115,11 @@ export function dropKey(role: "tags" | "fields", key: string): Edit {
 }
 
 /** The tag goes before the first with a greater key, so that sorted tags stay sorted. */
+export function insertTag(draft: Draft, tag: Column): void {
+  const next = draft.tags.findIndex(({ key }) => compareUtf8(key, tag.key) > 0);
+  draft.tags.splice(next < 0 ? draft.tags.length : next, 0, tag);
+}
+
 export function addTag(key: string, text: string): Edit {
   const claims = new Claims();
   const isSame = isOneOf([text]);
@@ -136,8 +141,7 @@ export function addTag(key: string, text: string): Edit {
       draft.each((cursor) => cursor.tally("merged-points", `tag ${key}`, mayOverwrite));
     }
     if (present) return;
-    const next = draft.tags.findIndex((tag) => compareUtf8(tag.key, key) > 0);
-    draft.tags.splice(next < 0 ? draft.tags.length : next, 0, constantTag(key, spelling));
+    insertTag(draft, constantTag(key, spelling));
     draft.markChanged();
   };
 }
