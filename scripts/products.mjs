@@ -4,6 +4,7 @@
 import { readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
+import { packDuckDb } from "./duckdb.mjs";
 import { installTools, once, ROOT, setUp } from "./tools.mjs";
 
 export const EXECUTABLE = join(ROOT, "dist", "lpkit");
@@ -13,7 +14,8 @@ const SOURCES = ["cli.ts", "mod.ts", "worker.ts", "package.json", "lib", "corpus
 
 // Without the two --no-compile flags, the executable would obey files in the user's folder.
 const COMPILE_FLAGS =
-  "--compile --format=esm --minify --no-compile-autoload-dotenv --no-compile-autoload-bunfig";
+  "--compile --format=esm --minify --no-compile-autoload-dotenv --no-compile-autoload-bunfig " +
+  "--asset-naming=[name].[ext]";
 
 /** The flags for each form that the executable's code can take. Plugins are code from disk. */
 const CODE_FLAGS = new Map([
@@ -69,7 +71,7 @@ async function build(product, always, write) {
 export function buildExecutable({ always = false } = {}) {
   const flags = `${COMPILE_FLAGS} ${codeFlags()}`.split(" ");
   return build(EXECUTABLE, always, (path) => {
-    setUp("bun", ["build", ...flags, "cli.ts", "worker.ts", "--outfile", path]);
+    setUp("bun", ["build", ...flags, "cli.ts", "worker.ts", ...packDuckDb(), "--outfile", path]);
   });
 }
 
