@@ -7,7 +7,10 @@ import { systemTerminal } from "./lib/io/terminal.ts";
 
 const terminal = systemTerminal();
 handleSignals(() => terminal.err.write("lpkit: interrupted\n"));
-main(process.argv.slice(2), terminal).then((status) => {
-  if (process.env.LPKIT_PATH_COUNTS) terminal.err.write(`${JSON.stringify(pathCounts)}\n`);
+main(process.argv.slice(2), terminal).then(async (status) => {
+  if (process.env.LPKIT_PATH_COUNTS) {
+    terminal.err.write(`${JSON.stringify(pathCounts)}\n`);
+    await terminal.drain?.().catch(() => {});
+  }
   process.exit(status);
 });

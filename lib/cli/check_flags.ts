@@ -7,7 +7,8 @@ import type { Rule } from "../core/rules/catalog.ts";
 import { readTextFile } from "../io/inputs.ts";
 import { type BucketSchemas, parseBucketSchema } from "../tasks/checks/bucket_schema.ts";
 import type { CheckOptions } from "../tasks/checks/policy.ts";
-import type { Limits, Target } from "../tasks/checks/targets.ts";
+import { LIMIT_NAMES, limitsFor, type StatedLimits } from "../tasks/checks/stated_limits.ts";
+import type { Target } from "../tasks/checks/targets.ts";
 import { type FlagValues, group, wholeNumber } from "./flags.ts";
 
 export const LIMIT_FLAGS = group("The server's limits, if they are not its defaults", {
@@ -33,15 +34,10 @@ export const CHECK_FLAGS = {
   ...LIMIT_FLAGS,
 } as const;
 
-export function limitsOf(flags: FlagValues<typeof LIMIT_FLAGS>, target: Target): Partial<Limits> {
-  const limit = (name: keyof typeof LIMIT_FLAGS): number | undefined => wholeNumber(name, flags[name], 1);
-  return {
-    columns: limit("max-columns"),
-    tables: limit("max-tables"),
-    seriesKey: target.dialect === "v3" ? undefined : limit("max-key-length"),
-    name: target.dialect === "v1" ? undefined : limit("max-key-length"),
-    string: limit("max-string-length"),
-  };
+export function statedLimitsOf(flags: FlagValues<typeof LIMIT_FLAGS>): StatedLimits | undefined {
+  const given = LIMIT_NAMES.filter((name) => flags[name] !== undefined);
+  if (given.length === 0) return undefined;
+  return Object.fromEntries(given.map((name) => [name, wholeNumber(name, flags[name], 1)]));
 }
 
 function oldestSecond(retention: string | undefined): number | undefined {
@@ -70,7 +66,7 @@ export function checkOptionsOf(
 ): CheckOptions {
   return {
     target,
-    limits: limitsOf(flags, target),
+    limits: limitsFor(statedLimitsOf(flags), target),
     overrides: Object.fromEntries(Array.from(ignored, (rule) => [rule, "off"])),
     oldestSecond: oldestSecond(flags.retention),
     duplicates: flags.duplicates,

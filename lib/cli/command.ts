@@ -16,6 +16,8 @@ export interface Command<Table extends FlagTable = FlagTable> {
   readonly operandChoices?: readonly string[];
   /** Words that may stand before the files, for completions. */
   readonly leadingWords?: readonly string[];
+  /** Set if its findings go to standard output. */
+  readonly reportsOnOutput?: true;
   /** Each is what it does, and then the command line. */
   readonly examples: readonly (readonly [string, string])[];
   run(invocation: Invocation<Table>): Exit | Promise<Exit>;

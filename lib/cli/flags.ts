@@ -1,9 +1,11 @@
 // A command's one table of flags yields its parser, its help, its completions and the type of its values.
 // The parser is our own: node:util's cannot take `--skipHeader[=N]` or `--null -999`, and is slow to load.
 
-import { list, quote } from "../codec/quote.ts";
+import { quote } from "../codec/quote.ts";
 import { usageError } from "../core/report/failure.ts";
-import { closest } from "../core/report/suggest.ts";
+import { closest, offer } from "../core/report/suggest.ts";
+
+export { offer };
 
 export interface Flag {
   readonly help: string;
@@ -47,18 +49,6 @@ export function group<const Table extends FlagTable>(heading: string, table: Tab
   const grouped: Record<string, Flag> = {};
   for (const name in table) grouped[name] = { group: heading, ...table[name]! };
   return grouped as Table;
-}
-
-/** The help that follows "unknown …": the nearest word, or else all of them. */
-export function offer(
-  word: string,
-  known: readonly string[],
-  spell = (text: string): string => text,
-): string {
-  const nearest = closest(word, known);
-  return nearest === undefined
-    ? `choose from ${list(known.map(spell), "or")}`
-    : `did you mean ${spell(nearest)}?`;
 }
 
 function findFlag(spelling: string, table: FlagTable): string {

@@ -2,8 +2,9 @@ import manifest from "../../package.json" with { type: "json" };
 import { quote } from "../codec/quote.ts";
 import { asFailure, Exit, usageError } from "../core/report/failure.ts";
 import { Stopped } from "../core/report/finding.ts";
+import { renderFailure } from "../core/report/render.ts";
 import { PipeClosed } from "../io/system_error.ts";
-import type { Terminal } from "../io/terminal.ts";
+import { outlastingItsReader, type Terminal } from "../io/terminal.ts";
 import type { CommandGroup } from "./command.ts";
 import { offer, parseArguments } from "./flags.ts";
 import { commandHelp, groupHelp, mainHelp } from "./help.ts";
@@ -37,23 +38,43 @@ async function dispatch(
   }
   const { default: command } = await listings[name]!.load();
   if ("commands" in command) return dispatch(rest, terminal, command, `${above}${name} `);
-  const parsed = parseArguments(rest, { ...command.flags, ...HELP_FLAG }, (key) => terminal.env(key));
-  return parsed.flags.help ? print(commandHelp(above + name, command)) : command.run({ ...parsed, terminal });
+  try {
+    const parsed = parseArguments(rest, { ...command.flags, ...HELP_FLAG }, (key) => terminal.env(key));
+    return parsed.flags.help ? print(commandHelp(above + name, command)) : await command.run({ ...parsed, terminal });
+  } catch (error) {
+    if (error instanceof Stopped || error instanceof PipeClosed || !asksForJson(rest)) throw error;
+    const failure = asFailure(error);
+    const stream = command.reportsOnOutput ? outlastingItsReader(terminal.out) : terminal.err;
+    stream.write(renderFailure(failure, "json"));
+    if (command.reportsOnOutput) throw failure;
+    return failure.status;
+  }
+}
+
+/** Looks at the bare words, since the failure may be that they do not parse. */
+function asksForJson(words: readonly string[]): boolean {
+  return words.some((word, i) => /^--?report=json$/.test(word) || (/^--?report$/.test(word) && words[i + 1] === "json"));
+}
+
+function statusOf(error: unknown, terminal: Terminal): Exit {
+  if (error instanceof Stopped) return Exit.BadData;
+  if (error instanceof PipeClosed) return error.status;
+  const failure = asFailure(error);
+  try {
+    terminal.err.write(failure.text);
+  } catch {
+    // With standard error gone, the status is all that can be told.
+  }
+  return failure.status;
 }
 
 /** Runs a command line, and returns its exit status. Nothing escapes as a stack trace. */
 export async function main(words: readonly string[], terminal: Terminal): Promise<number> {
+  const status = await dispatch(words, terminal).catch((error: unknown) => statusOf(error, terminal));
   try {
-    return await dispatch(words, terminal);
+    await terminal.drain?.();
+    return status;
   } catch (error) {
-    if (error instanceof Stopped) return Exit.BadData;
-    if (error instanceof PipeClosed) return error.status;
-    const failure = asFailure(error);
-    try {
-      terminal.err.write(failure.text);
-    } catch {
-      // With standard error gone, the status is all that can be told.
-    }
-    return failure.status;
+    return statusOf(error, terminal);
   }
 }

@@ -1,12 +1,12 @@
-// Turns the flags that commands share into inputs, reading options and a reporter.
+// Turns the flags that commands share into the session that tasks take.
 
 import type { DialectName } from "../codec/dialect.ts";
-import { plural, quote } from "../codec/quote.ts";
+import { quote } from "../codec/quote.ts";
 import { MAX_RECORD_LENGTH } from "../codec/scanner.ts";
 import { FIELD_TYPES, type FieldType } from "../codec/values.ts";
-import { type Exit, usageError } from "../core/report/failure.ts";
-import { Stopped } from "../core/report/finding.ts";
-import { type RejectionPolicy, Reporter } from "../core/report/reporter.ts";
+import type { ErrorBudget } from "../core/report/error_budget.ts";
+import { usageError } from "../core/report/failure.ts";
+import type { RejectionPolicy, Reporter, ReportSettings } from "../core/report/reporter.ts";
 import { closest } from "../core/report/suggest.ts";
 import { isRule, type Rule, RULES } from "../core/rules/catalog.ts";
 import { checkCsvOptions, type CsvOptions } from "../formats/csv/options.ts";
@@ -14,11 +14,10 @@ import { resolveEncoding } from "../io/encodings.ts";
 import { urlInput } from "../io/http_input.ts";
 import { fileInput, type Input, standardInput } from "../io/inputs.ts";
 import { progressBar } from "../io/progress.ts";
-import { PipeClosed } from "../io/system_error.ts";
-import { type Stream, type Terminal, usesColour } from "../io/terminal.ts";
-import { ErrorsFile } from "../pipeline/errors_file.ts";
+import type { Stream, Terminal } from "../io/terminal.ts";
 import type { ReadOptions } from "../pipeline/pipeline.ts";
 import { BLOCK_SIZE } from "../pipeline/reader_driver.ts";
+import { reporterFor, type Session } from "../tasks/session.ts";
 import type { Invocation } from "./command.ts";
 import { type FlagValues, offer, wholeNumber } from "./flags.ts";
 import { httpOptionsOf } from "./http_flags.ts";
@@ -112,69 +111,45 @@ export function ignoredRules(flags: FlagValues<typeof REPORT_FLAGS>): Set<Rule> 
   return new Set(flags["ignore-rule"].flatMap((names) => names.split(",")).map(ruleNamed));
 }
 
+export function reportSettingsOf(flags: FlagValues<typeof REPORT_FLAGS>): ReportSettings {
+  return {
+    format: flags.report ?? "text",
+    quiet: flags.quiet,
+    strict: flags.strict,
+    ignored: ignoredRules(flags),
+    maxRepeats: wholeNumber("max-repeats", flags["max-repeats"]),
+  };
+}
+
 export function reporterOf(
   flags: FlagValues<typeof REPORT_FLAGS>,
   terminal: Terminal,
   stream: Stream,
   policy: RejectionPolicy,
 ): Reporter {
-  const format = flags.report ?? "text";
-  return new Reporter({
-    format,
-    write: (text) => stream.write(text),
-    colour: format === "text" && usesColour(terminal, stream),
-    quiet: flags.quiet,
-    strict: flags.strict,
-    ignored: ignoredRules(flags),
-    maxRepeats: wholeNumber("max-repeats", flags["max-repeats"]),
-  }, policy);
+  return reporterFor({ terminal, report: reportSettingsOf(flags) }, stream, policy);
 }
 
-/** Runs `work`, and returns the reporter's status however bad data or a closed pipe ends it. */
-export async function underReport(
-  reporter: Reporter,
-  terminal: Terminal,
-  work: () => Promise<void>,
-): Promise<Exit> {
-  try {
-    await work();
-  } catch (error) {
-    if (error instanceof PipeClosed) error.status = reporter.status;
-    if (!(error instanceof Stopped)) throw error;
-  } finally {
-    terminal.status("");
-  }
-  return reporter.status;
+function errorBudgetOf(text: string | undefined): ErrorBudget | undefined {
+  if (text === undefined) return undefined;
+  if (/^\d+$/.test(text)) return { count: Number(text) };
+  const percent = Number(/^(\d*\.?\d+)%$/.exec(text)?.[1]);
+  if (percent <= 100) return { percent };
+  throw usageError(`--max-errors takes a count such as 10, or a share such as 0.5%, not ${quote(text)}`);
 }
 
-/**
- * Runs a command that reports on standard error and fails for a bad record, unless it is told to skip such
- * records or, which in `influx write` means the same, to save them.
- */
-export async function withBadRecords(
-  { flags, terminal }: Pick<Invocation<typeof REPORT_FLAGS & typeof BAD_RECORD_FLAGS>, "flags" | "terminal">,
-  inputs: readonly Input[],
-  work: (reporter: Reporter) => Promise<void>,
-  otherwise: "stop" | "report" = "stop",
-): Promise<Exit> {
-  const path = flags["errors-file"];
-  const errors = path === undefined ? undefined : new ErrorsFile(path, inputs);
-  const action = flags.skipRowOnError || errors ? "skip" : otherwise;
-  const reporter = reporterOf(flags, terminal, terminal.err, { action, keep: errors?.keep });
-  let readAll = false;
-  try {
-    const status = await underReport(reporter, terminal, async () => {
-      await work(reporter);
-      readAll = true;
-    });
-    reporter.summarize("if folded");
-    if (action === "skip" && reporter.rejected > 0) {
-      reporter.say(
-        `${plural(reporter.rejected, "bad record")} skipped${errors ? `, and saved in ${errors.names}` : ""}`,
-      );
-    }
-    return status;
-  } finally {
-    errors?.close(readAll);
-  }
+/** For a command with the flags that read points, and perhaps those for bad records. */
+export function sessionOf(invocation: Reading, dialect?: DialectName, inputs?: readonly Input[]): Session {
+  const flags: Reading["flags"] & Partial<FlagValues<typeof BAD_RECORD_FLAGS>> = invocation.flags;
+  return {
+    terminal: invocation.terminal,
+    reading: readOptionsOf(invocation, dialect),
+    report: reportSettingsOf(flags),
+    badRecords: {
+      skips: flags.skipRowOnError,
+      errorsFile: flags["errors-file"],
+      maxErrors: errorBudgetOf(flags["max-errors"]),
+    },
+    inputs: inputs ?? inputsOf(invocation),
+  };
 }

@@ -74,7 +74,7 @@ export const REPORT_FLAGS = group("Report", {
   strict: { help: "Exit with 1 for warnings too" },
   quiet: { short: "q", help: "Print errors only" },
   "ignore-rule": { value: "RULE", multiple: true, help: "Turn a rule off" },
-  "max-repeats": { value: "N", help: "Findings of one rule that a text report prints; 0 for all" },
+  "max-repeats": { value: "N", help: "Findings of one rule that are printed, except in JSON; 0 for all" },
 });
 
 /** The flags of every command that reads points. */
@@ -83,6 +83,7 @@ export const READING_FLAGS = { ...INPUT_FLAGS, ...CSV_FLAGS, ...HTTP_FLAGS, ...R
 export const BAD_RECORD_FLAGS = group("Bad records", {
   skipRowOnError: { aliases: ["skip-row-on-error"], help: "Name each bad record and go on" },
   "errors-file": { value: "FILE", help: "Save bad records there, ready to be corrected and read again" },
+  "max-errors": { value: "N|P%", help: "Go on past bad records, and exit with 1 if there are more than this" },
 });
 
 export const OUTPUT_FLAGS = group("Output", {

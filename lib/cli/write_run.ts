@@ -5,7 +5,7 @@ import type { Reporter } from "../core/report/reporter.ts";
 import { WRITE_RULES } from "../core/rules/write.ts";
 import type { Input } from "../io/inputs.ts";
 import { progressBar } from "../io/progress.ts";
-import { ErrorsFile } from "../pipeline/errors_file.ts";
+import type { ErrorsFile } from "../pipeline/errors_file.ts";
 import { readInputs, type ReadOptions } from "../pipeline/pipeline.ts";
 import { Checker } from "../tasks/checks/checker.ts";
 import type { CheckOptions } from "../tasks/checks/policy.ts";
@@ -17,7 +17,8 @@ import { Router } from "../tasks/write/router.ts";
 import { Stamps } from "../tasks/write/stamps.ts";
 import { Writer } from "../tasks/write/writer.ts";
 import { checkOptionsOf } from "./check_flags.ts";
-import { ignoredRules, readOptionsOf, reporterOf, underReport } from "./session.ts";
+import { ignoredRules, readOptionsOf, reporterOf } from "./session.ts";
+import { underReport } from "../tasks/session.ts";
 import type { Count } from "./write_count.ts";
 import type { Sending, WriteInvocation } from "./write_flags.ts";
 import type { Route } from "./write_route.ts";
@@ -33,6 +34,7 @@ export interface RunOptions {
   readonly inputs: readonly Input[];
   readonly sending: Sending;
   readonly bookmark: Bookmark | undefined;
+  readonly errors: ErrorsFile | undefined;
   readonly isDry: boolean;
 }
 
@@ -54,11 +56,7 @@ export class Run {
 
   constructor(invocation: WriteInvocation, options: RunOptions) {
     const { flags, terminal } = this.#invocation = invocation;
-    const { inputs, bookmark } = this.#options = options;
-    const path = flags["errors-file"];
-    const keeper = path === undefined
-      ? undefined
-      : new ErrorsFile(path, inputs, { marks: bookmark?.resumed.errors });
+    const { errors: keeper, bookmark } = this.#options = options;
     const reporter = this.reporter = reporterOf(flags, terminal, terminal.err, {
       action: "skip",
       // What the server refuses comes from the ledger, which keeps it itself.
@@ -99,9 +97,10 @@ export class Run {
     const { read, written, rejected } = this.count;
     const { firstUnsent } = this.#ledger;
     const isWhole = this.#hasReadAll && read === written + rejected;
-    const isSaved = this.#hasBegun && this.#errors?.close(isWhole);
+    const isSaved = this.#errors?.close(!this.#hasBegun ? "dropped" : !isWhole ? "stopped" : this.#options.isDry ? "read" : "stored");
     return [
       isSaved && rejected > 0 && `the rejected records are in ${this.#errors!.names}`,
+      ...this.#errors?.notes ?? [],
       !this.#writer && this.#hasBegun && "nothing was sent",
       firstUnsent &&
       `the first record that is not known to be stored is on line ${firstUnsent.line} of ${

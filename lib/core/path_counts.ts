@@ -10,4 +10,9 @@ export const pathCounts = {
   converterRows: 0,
   /** Records that inspect has added up in WebAssembly. */
   talliedRecords: 0,
+  /** Blocks whose result came from a worker, and those that the main thread read. */
+  workerBlocks: 0,
+  mainBlocks: 0,
+  /** Blocks that a worker failed on, and workers that were lost. */
+  workerFailures: 0,
 };

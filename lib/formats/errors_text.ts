@@ -7,6 +7,9 @@ const VERSION = 1;
 /** Every line that lpkit adds to an errors file starts with this, and every reader takes it as a comment. */
 export const NOTE_PREFIX = "# lpkit ";
 
+/** Ends a file whose run stopped early, so that it cannot pass for a list of all the bad records. */
+export const INCOMPLETE_NOTE = `${NOTE_PREFIX}incomplete: the run stopped before the end of its input\n`;
+
 /**
  * The format of an errors file, if the text starts as one. Such a file is UTF-8 and carries its own header,
  * so the flags that described the original input's encoding and header do not apply to it.

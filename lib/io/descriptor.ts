@@ -3,6 +3,29 @@ import { NonBlockingPipeReader } from "./nonblocking_pipe.ts";
 import type { Source } from "./source.ts";
 import { attempt, errorCode, fileFailure, PipeClosed } from "./system_error.ts";
 
+/** How long to leave a descriptor alone that another program has put in non-blocking mode. */
+const RETRY_MS = 1;
+
+/** The calls that pool threads are in, and that may wait for another program. */
+export const waitingCalls = { count: 0 };
+
+export function waitingCall(call: (done: (error: unknown, result: number) => void) => void): Promise<number> {
+  waitingCalls.count++;
+  return new Promise<number>((resolve, reject) => {
+    const done = (error: unknown, result: number): void => {
+      if (errorCode(error) === "EAGAIN") return void setTimeout(() => call(done), RETRY_MS);
+      waitingCalls.count--;
+      if (error) reject(error);
+      else resolve(result);
+    };
+    call(done);
+  });
+}
+
+export function sleepSync(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}
+
 /** Writes all the bytes before it returns, which is also how a slow reader holds the run back. */
 export function writeAll(descriptor: number, bytes: Uint8Array): void {
   for (let written = 0; written < bytes.length;) {
@@ -10,21 +33,15 @@ export function writeAll(descriptor: number, bytes: Uint8Array): void {
       written += fs.writeSync(descriptor, bytes, written, bytes.length - written);
     } catch (error) {
       if (errorCode(error) === "EPIPE") throw new PipeClosed();
-      // Another program may have left a shared pipe in non-blocking mode.
       if (errorCode(error) !== "EAGAIN") throw error;
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+      sleepSync(RETRY_MS);
     }
   }
 }
 
 /** Opening a FIFO waits for its other end, so it is done where that keeps no signal out. */
 export function openWaiting(path: string, mode: "r" | "a"): Promise<number> {
-  return new Promise((resolve, reject) =>
-    fs.open(path, mode, (error, descriptor) => {
-      if (error) reject(fileFailure(mode === "r" ? "read" : "write", path, error));
-      else resolve(descriptor);
-    })
-  );
+  return waitingCall((done) => fs.open(path, mode, done));
 }
 
 export function descriptorSource(descriptor: number, name: string, isRegular: boolean): Source {
@@ -33,13 +50,10 @@ export function descriptorSource(descriptor: number, name: string, isRegular: bo
     return { isLive: false, read: (target) => attempt("read", name, () => read(target)) };
   }
   const wait = (target: Uint8Array): Promise<number> =>
-    new Promise((resolve, reject) =>
-      fs.read(descriptor, target, 0, target.length, null, (error, length) => {
-        if (errorCode(error) === "EAGAIN") setTimeout(() => resolve(wait(target)), 2);
-        else if (error && errorCode(error) !== "EOF") reject(fileFailure("read", name, error));
-        else resolve(error ? 0 : length);
-      })
-    );
+    waitingCall((done) => fs.read(descriptor, target, 0, target.length, null, done)).catch((error: unknown) => {
+      if (errorCode(error) === "EOF") return 0;
+      throw fileFailure("read", name, error);
+    });
   const eager = new NonBlockingPipeReader(descriptor);
   return { isLive: true, read: async (target) => eager.note(eager.read(target) ?? await wait(target)) };
 }

@@ -33,6 +33,7 @@ export class GrowingFile {
   digest: Digest;
   readonly #path: string;
   readonly #finalPath: string;
+  readonly #beforeReplacing: (() => void) | undefined;
   #descriptor: number | undefined;
   #isSynced = true;
 
@@ -40,7 +41,8 @@ export class GrowingFile {
    * Nothing changes on the disk before the first write. Then the file is cut back to `kept`, or else begun
    * anew. `commit` moves it to `finalPath`.
    */
-  constructor(path: string, finalPath: string, kept: Digest = NO_DIGEST) {
+  constructor(path: string, finalPath: string, kept: Digest = NO_DIGEST, beforeReplacing?: () => void) {
+    this.#beforeReplacing = beforeReplacing;
     this.#path = path;
     this.#finalPath = finalPath;
     this.digest = { size: kept.size, crc32: kept.crc32 };
@@ -79,9 +81,11 @@ export class GrowingFile {
   #open(): number {
     if (this.#descriptor !== undefined) return this.#descriptor;
     const { size } = this.digest;
-    // Replacing the old file, and not emptying it, leaves it whole for a program that is piping it to us.
-    if (size === 0) replaceFile(this.#path, "");
-    else attempt("write", this.#path, () => fs.truncateSync(this.#path, size));
+    if (size === 0) {
+      this.#beforeReplacing?.();
+      // Replacing the old file, and not emptying it, leaves it whole for a program that is piping it to us.
+      replaceFile(this.#path, "");
+    } else attempt("write", this.#path, () => fs.truncateSync(this.#path, size));
     return this.#descriptor = attempt("write", this.#path, () => fs.openSync(this.#path, "a"));
   }
 }

@@ -62,7 +62,9 @@ function deviceOrPipe(path: string): Input {
     name: path,
     fileName: namesDescriptor(path) ? "" : path.replace(/^.*\//s, ""),
     async open(): Promise<OpenInput> {
-      const descriptor = await openWaiting(path, "r");
+      const descriptor = await openWaiting(path, "r").catch((error: unknown) => {
+        throw fileFailure("read", path, error);
+      });
       return { source: descriptorSource(descriptor, path, false), close: () => fs.closeSync(descriptor) };
     },
   };

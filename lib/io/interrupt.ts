@@ -1,34 +1,98 @@
-import { process } from "./builtins.ts";
+// A handler of signals runs only between turns of the event loop. So nothing that can wait for ever is done
+// in this thread, and long work takes turns.
+
+import { fs, process } from "./builtins.ts";
+import { isBackedUp, lastWrites, whenDrained } from "./queued_writer.ts";
+import { waitingCalls } from "./descriptor.ts";
+
+const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 } as const;
+
+type Signal = keyof typeof SIGNALS;
 
 const cleanups = new Set<() => void>();
+const handlers = new Map<Signal, () => void>();
+
+/** Set once the process is lpkit's own, and not that of a program which uses the library. */
+let announce: (() => void) | undefined;
+let areFatal = false;
+
+function end(signal: Signal): void {
+  const isWaiting = waitingCalls.count > 0;
+  releaseSignals();
+  lastWrites(() => {
+    for (const step of [announce!, ...[...cleanups].reverse()]) {
+      try {
+        step();
+      } catch {
+        // A closed pipe or a full disk must not keep the other steps from running.
+      }
+    }
+  });
+  // Node cannot exit while one of its pool threads waits, but it can be killed.
+  if (isWaiting && !process.versions.bun && !process.versions.deno) process.kill(process.pid, signal);
+  process.exit(128 + SIGNALS[signal]);
+}
+
+/** `nohup` has SIGHUP ignored, which a handler would undo. It also takes the terminal away, as a second sign. */
+function isHangUpIgnored(): boolean {
+  try {
+    return /^SigIgn:\s*\w*[13579bdf]$/m.test(fs.readFileSync("/proc/self/status", "utf8"));
+  } catch {
+    return ![1, 2].some((descriptor) => process.getBuiltinModule("node:tty").isatty(descriptor));
+  }
+}
+
+function catchSignal(signal: Signal): void {
+  if (!announce || areFatal || handlers.has(signal)) return;
+  const handler = (): void => end(signal);
+  handlers.set(signal, handler);
+  if (signal !== "SIGHUP" || !isHangUpIgnored()) process.on(signal, handler);
+}
+
+function catchSignals(): void {
+  catchSignal("SIGINT");
+  catchSignal("SIGTERM");
+  // With nothing to clean up, the system's own answer to it is right, and costs no time at the start.
+  if (cleanups.size > 0) catchSignal("SIGHUP");
+}
+
+function releaseSignals(): void {
+  for (const [signal, handler] of handlers) process.off(signal, handler);
+  handlers.clear();
+}
+
+/** Makes a signal run the cleanups, newest first, and exit with the status that a shell expects. */
+export function handleSignals(say: () => void): void {
+  announce = say;
+  catchSignals();
+}
 
 /**
  * Runs `cleanup`, which must not wait, if a signal ends the process. Returns a function that withdraws it.
  */
 export function onInterrupt(cleanup: () => void): () => void {
   cleanups.add(cleanup);
+  catchSignals();
   return () => void cleanups.delete(cleanup);
 }
 
-/** Makes Ctrl-C and `kill` run the cleanups, newest first, and exit with the status that a shell expects. */
-export function handleSignals(say: () => void): void {
-  for (const [signal, number] of [["SIGINT", 2], ["SIGTERM", 15]] as const) {
-    process.on(signal, () => {
-      for (const step of [say, ...[...cleanups].reverse()]) {
-        try {
-          step();
-        } catch {
-          // A closed pipe or a full disk must not keep the other steps from running.
-        }
-      }
-      process.exit(128 + number);
-    });
-  }
+/**
+ * Leaves signals to the system, which ends the process with no cleanup, or takes them back. It is for the
+ * time in which a user's code runs in this thread, since that may never take a turn.
+ */
+export function setSignalsFatal(isFatal: boolean): void {
+  areFatal = isFatal && announce !== undefined;
+  if (areFatal) releaseSignals();
+  else catchSignals();
 }
 
-/** Lets signals and messages from workers through, which a run of synchronous reads would hold up. */
+export function areSignalsFatal(): boolean {
+  return areFatal;
+}
+
+/** Lets signals and messages from workers through, and waits for a reader of the output that is behind. */
 export function takeTurn(): Promise<void> {
-  return new Promise((resolve) => globalThis.setImmediate(resolve));
+  return isBackedUp() ? whenDrained("mostly") : new Promise((resolve) => globalThis.setImmediate(resolve));
 }
 
 /** Often enough that a signal seems to act at once, and seldom enough to cost nothing. */
@@ -38,7 +102,7 @@ let nextTurn = performance.now() + TURN_EVERY_MS;
 
 /** Await this after each block of a long job. */
 export function takeTurnIfDue(): Promise<void> | undefined {
-  if (performance.now() < nextTurn) return undefined;
+  if (performance.now() < nextTurn && !isBackedUp()) return undefined;
   nextTurn = performance.now() + TURN_EVERY_MS;
   return takeTurn();
 }

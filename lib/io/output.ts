@@ -18,9 +18,10 @@ export class Output {
   readonly #compress: Compressor | undefined;
   #members = 0;
 
-  constructor(path: string | undefined, terminal: Terminal) {
+  /** `beforeReplacing` is called when the file is whole, and is about to take its place. */
+  constructor(path: string | undefined, terminal: Pick<Terminal, "out">, beforeReplacing?: () => void) {
     this.#compress = compressorFor(path ?? "");
-    this.#file = path === undefined || path === "-" ? undefined : new AtomicFile(path);
+    this.#file = path === undefined || path === "-" ? undefined : new AtomicFile(path, beforeReplacing);
     this.#sink = this.#file ?? terminal.out;
   }
 
@@ -39,6 +40,12 @@ export class Output {
     }
     buffer.bytes.copyWithin(0, done, buffer.length);
     buffer.length -= done;
+  }
+
+  /** Gives back the file's descriptor until the next write, for a run that has very many outputs. */
+  rest(): void {
+    this.flush();
+    this.#file?.rest();
   }
 
   /** Ends a run that went well. */

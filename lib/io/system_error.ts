@@ -1,5 +1,5 @@
 import { printable } from "../codec/quote.ts";
-import { Exit, type Failure, usageError } from "../core/report/failure.ts";
+import { Exit, Failure, usageError } from "../core/report/failure.ts";
 
 const REASONS: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file or folder",
@@ -28,7 +28,7 @@ export function attempt<Result>(action: "read" | "write", name: string, operatio
   try {
     return operation();
   } catch (error) {
-    throw error instanceof PipeClosed ? error : fileFailure(action, name, error);
+    throw error instanceof PipeClosed || error instanceof Failure ? error : fileFailure(action, name, error);
   }
 }
 

@@ -2,7 +2,8 @@ import { toBytes } from "../codec/bytes.ts";
 import { fs, process } from "./builtins.ts";
 import { descriptorSource, writeAll } from "./descriptor.ts";
 import { chunkSource, type Source } from "./source.ts";
-import { attempt, fileFailure } from "./system_error.ts";
+import { QueuedWriter, whenDrained } from "./queued_writer.ts";
+import { attempt, fileFailure, PipeClosed } from "./system_error.ts";
 
 export interface Stream {
   readonly isTerminal: boolean;
@@ -20,6 +21,8 @@ export interface Terminal {
   env(name: string): string | undefined;
   /** Shows a line on a terminal until anything else is written. An empty one clears it. */
   status(line: string): void;
+  /** Waits until all that was written has gone out. */
+  drain?(): Promise<void>;
 }
 
 function isTerminal(descriptor: number): boolean {
@@ -43,14 +46,45 @@ function standardInput(): ReturnType<Terminal["input"]> {
   };
 }
 
+/** For a report or messages: when their reader has gone, as with `| head`, the work must still be done. */
+export function outlastingItsReader(stream: Stream): Stream {
+  let isGone = false;
+  return {
+    descriptor: stream.descriptor,
+    get isTerminal(): boolean {
+      return stream.isTerminal;
+    },
+    write(data: Uint8Array | string): void {
+      try {
+        if (!isGone) stream.write(data);
+      } catch (error) {
+        if (!(error instanceof PipeClosed)) throw error;
+        isGone = true;
+      }
+    },
+  };
+}
+
 export function systemTerminal(): Terminal {
   let showsStatus = false;
   const status = (line: string): void => {
     if (showsStatus || line !== "") writeAll(2, toBytes(`\r\x1b[K${line}`));
     showsStatus = line !== "";
   };
+  // Two descriptors of one pipe share a queue, which keeps the order of what is written to them.
+  const queues = new Map<string, QueuedWriter>();
+  const writerOf = (descriptor: number, name: string): Pick<QueuedWriter, "write"> => {
+    const stat = attempt("write", name, () => fs.fstatSync(descriptor));
+    if (!stat.isFIFO() && !stat.isSocket()) {
+      return { write: (bytes) => attempt("write", name, () => writeAll(descriptor, bytes)) };
+    }
+    const pipe = `${stat.dev}:${stat.ino || descriptor}`;
+    if (!queues.has(pipe)) queues.set(pipe, new QueuedWriter(name, descriptor));
+    return queues.get(pipe)!;
+  };
   const stream = (descriptor: number, name: string): Stream => {
     let known: boolean | undefined;
+    let writer: Pick<QueuedWriter, "write"> | undefined;
     return {
       descriptor,
       get isTerminal(): boolean {
@@ -58,19 +92,20 @@ export function systemTerminal(): Terminal {
       },
       write(data: Uint8Array | string): void {
         if (showsStatus && this.isTerminal) status("");
-        attempt("write", name, () => writeAll(descriptor, typeof data === "string" ? toBytes(data) : data));
+        (writer ??= writerOf(descriptor, name)).write(typeof data === "string" ? toBytes(data) : data);
       },
     };
   };
   return {
     out: stream(1, "standard output"),
-    err: stream(2, "standard error"),
+    err: outlastingItsReader(stream(2, "standard error")),
     get inputIsTerminal(): boolean {
       return isTerminal(0);
     },
     input: standardInput,
     env: (name) => process.env[name] || undefined,
     status,
+    drain: () => whenDrained("wholly"),
   };
 }
 

@@ -2,11 +2,13 @@ import { ByteWriter } from "../codec/byte_writer.ts";
 import { list, printable } from "../codec/quote.ts";
 import { usageError } from "../core/report/failure.ts";
 import type { Finding, Format, SourceRecord } from "../core/report/finding.ts";
-import { ErrorsText, readErrorsMarker } from "../formats/errors_text.ts";
-import { AtomicFile } from "../io/atomic_file.ts";
+import { ErrorsText, INCOMPLETE_NOTE, readErrorsMarker } from "../formats/errors_text.ts";
+import { AtomicFile, moveAside } from "../io/atomic_file.ts";
 import { GrowingFile, startsWith } from "../io/growing_file.ts";
-import { isRegularFile } from "../io/paths.ts";
-import { type Input, isSameFile, readFileStart } from "../io/inputs.ts";
+import { type Input, readFileStart } from "../io/inputs.ts";
+import { type Lock, lockFile } from "../io/lock.ts";
+import { checkPathClashes, filesBehind, type OutputPath } from "../io/path_clashes.ts";
+import { canonicalPath, fileIdentity, isRegularFile, isSameFile } from "../io/paths.ts";
 
 /** How much of an errors file belongs to the records that are done. */
 export interface ErrorsMark {
@@ -18,6 +20,26 @@ export interface ErrorsMark {
   readonly heading: string;
 }
 
+export interface ErrorsFileOptions {
+  readonly inputs: readonly Input[];
+  /** The run's other outputs. */
+  readonly others?: readonly OutputPath[] | undefined;
+  /** Set if the run passes good records on, so that a corrected errors file can be its input too. */
+  readonly passesRecordsOn: boolean;
+  /** Asks for a file that grows in its place. With `marks`, a later run can go on with it, as this one does. */
+  readonly growth?: { readonly marks: readonly ErrorsMark[] | undefined } | undefined;
+  /** By default it is written even then, so that no stale one misleads. */
+  readonly isLeftOutIfEmpty?: boolean | undefined;
+  /** What messages call it. */
+  readonly label?: string | undefined;
+}
+
+/**
+ * How a run ended. `stored`: all was read, and every good record is in a file or a server. `read`: all was
+ * read. `stopped`: it ended early, and the records kept so far are still wanted. `dropped`: they are not.
+ */
+export type RunEnd = "stored" | "read" | "stopped" | "dropped";
+
 interface Part {
   readonly path: string;
   readonly file: AtomicFile | GrowingFile;
@@ -26,31 +48,47 @@ interface Part {
   heading: string;
 }
 
-/** Asks for a file that grows in its place. With `marks`, a later run can go on with it, as this one does. */
-export interface Growth {
-  readonly marks: readonly ErrorsMark[] | undefined;
-}
+const FLUSH_LENGTH = 1 << 16;
 
 /**
  * The file of `--errors-file`. A file has one format, so records of any second format go to a file beside
- * it, such as errors.txt.json. It is written even if it stays empty, so that no stale one misleads.
+ * it, such as errors.txt.json. What an earlier run left is moved aside, unless this run has stored it.
  */
 export class ErrorsFile {
+  readonly #path: string;
+  readonly #options: ErrorsFileOptions;
+  readonly #lock: Lock;
   readonly #first: Part;
   readonly #parts = new Map<Format, Part>();
-  readonly #inputs: readonly Input[];
+  readonly #inputFiles: ReadonlyMap<string | undefined, Input>;
   readonly #replacesInput: boolean;
   readonly #grows: boolean;
+  readonly #movedAside: string[] = [];
 
-  constructor(path: string, inputs: readonly Input[], growth?: Growth) {
-    this.#inputs = inputs;
+  /** Refuses a path that clashes with another of the run, or that another run is using. */
+  static async open(path: string, options: ErrorsFileOptions): Promise<ErrorsFile> {
+    checkPath(path, options);
+    const lock = await lockFile(path, "the errors file");
+    try {
+      return new ErrorsFile(path, options, lock);
+    } catch (error) {
+      lock.release();
+      throw error;
+    }
+  }
+
+  private constructor(path: string, options: ErrorsFileOptions, lock: Lock) {
+    const { inputs, growth } = this.#options = options;
+    this.#path = path;
+    this.#lock = lock;
+    this.#inputFiles = filesBehind(inputs);
     this.#replacesInput = this.#isInput(path);
     this.#grows = growth !== undefined && (!this.#replacesInput || growth.marks !== undefined);
-    const marks = growth?.marks ?? [];
-    // A file that has been moved away, or given another name, is begun anew.
-    if (marks[0]?.path === path && isRegularFile(this.#placeOf(path))) {
-      for (const mark of marks.filter((mark) => isRegularFile(this.#placeOf(mark.path)))) {
-        this.#parts.set(mark.format, this.#open(mark.path, mark));
+    const [first, ...others] = growth?.marks ?? [];
+    if (first && this.#goesOn(path, first)) {
+      this.#parts.set(first.format, this.#open(path, first));
+      for (const mark of others.filter((mark) => this.#goesOn(`${path}.${mark.format}`, mark))) {
+        this.#parts.set(mark.format, this.#open(`${path}.${mark.format}`, mark));
       }
     }
     this.#first = this.#parts.values().next().value ?? this.#open(path);
@@ -60,15 +98,22 @@ export class ErrorsFile {
     return list(Array.from(this.#parts.values(), (part) => printable(part.path)));
   }
 
+  /** Lines for the summary, on what has become of earlier files. */
+  get notes(): readonly string[] {
+    return this.#movedAside;
+  }
+
   readonly keep = (finding: Finding, record: SourceRecord): void => {
     let part = this.#parts.get(record.format);
     if (!part) {
-      part = this.#parts.size === 0 ? this.#first : this.#open(`${this.#first.path}.${record.format}`);
+      const path = `${this.#path}.${record.format}`;
+      if (this.#parts.size > 0) checkPath(path, { ...this.#options, passesRecordsOn: this.#replacesInput });
+      part = this.#parts.size === 0 ? this.#first : this.#open(path);
       this.#parts.set(record.format, part);
     }
     part.heading = record.heading;
     part.pending.copy(part.text.entry(finding, record));
-    if (part.pending.length > 1 << 16) part.file.write(part.pending.take());
+    if (part.pending.length > FLUSH_LENGTH) part.file.write(part.pending.take());
   };
 
   flush(): void {
@@ -81,26 +126,34 @@ export class ErrorsFile {
     return [...this.#parts].flatMap(([format, { path, file, heading }]) => {
       if (!(file instanceof GrowingFile)) return [];
       file.sync();
-      return [{ path, format, ...file.digest, heading }];
+      return [{ path: canonicalPath(path), format, ...file.digest, heading }];
     });
   }
 
-  /** An errors file that was the input is replaced only if all of it was read. Says whether it is in place. */
-  close(readAll: boolean): boolean {
-    const commits = readAll || !this.#replacesInput;
-    for (const { file, pending } of new Set([this.#first, ...this.#parts.values()])) {
-      try {
-        file.write(pending.take());
-        if (commits) file.commit();
-      } finally {
-        file.discard();
+  /** Says whether the file is in its place. One that was the input is replaced only if all of it was read. */
+  close(end: RunEnd): boolean {
+    const hasRecords = this.#parts.size > 0;
+    const isWhole = end === "stored" || end === "read";
+    const commits = isWhole || (end === "stopped" && hasRecords && !this.#replacesInput);
+    const parts = new Set([this.#first, ...this.#parts.values()]);
+    try {
+      for (const { path, file, pending } of parts) {
+        if (commits && !isWhole && !this.#grows) pending.text(INCOMPLETE_NOTE);
+        if (commits || this.#grows) file.write(pending.take());
+        if (!commits) continue;
+        const isMovedAlready = this.#grows && !this.#replacesInput;
+        if (!isMovedAlready && !(end === "stored" && this.#isInput(path))) this.#moveAside(path);
+        if (hasRecords || !this.#options.isLeftOutIfEmpty) file.commit();
       }
+    } finally {
+      for (const { file } of parts) file.discard();
+      this.#lock.release();
     }
     return commits;
   }
 
   #isInput(path: string): boolean {
-    return this.#inputs.some((input) => input.path !== undefined && isSameFile(input.path, path));
+    return this.#inputFiles.has(fileIdentity(path));
   }
 
   /** Where a file grows. */
@@ -108,24 +161,36 @@ export class ErrorsFile {
     return this.#replacesInput ? `${path}.part` : path;
   }
 
-  #open(path: string, mark?: ErrorsMark): Part {
-    if (this.#isInput(path) && !(this.#replacesInput && readErrorsMarker(readFileStart(path)))) {
-      throw usageError(`--errors-file ${printable(path)} is also an input`, "name another file");
-    }
+  /** A file is known by its content, since its path may be spelt another way. If it is gone, one is begun anew. */
+  #goesOn(path: string, mark: ErrorsMark): boolean {
     const place = this.#placeOf(path);
-    if (mark && !startsWith(place, mark)) {
-      throw usageError(
-        `${printable(place)} has changed since the checkpoint was saved`,
-        "move it away, and a new errors file is begun",
-      );
-    }
-    const file = this.#grows ? new GrowingFile(place, path, mark) : new AtomicFile(path);
-    return {
-      path,
-      file,
-      text: new ErrorsText(mark?.heading),
-      pending: new ByteWriter(),
-      heading: mark?.heading ?? "",
-    };
+    if (!isRegularFile(place)) return false;
+    if (startsWith(place, mark)) return true;
+    if (!isSameFile(mark.path, path)) return false;
+    throw usageError(
+      `${printable(place)} has changed since the checkpoint was saved`,
+      "move it away, and a new errors file is begun",
+    );
   }
+
+  #moveAside(path: string): void {
+    const aside = moveAside(path);
+    if (aside) this.#movedAside.push(`the earlier ${printable(path)} is now ${printable(aside)}`);
+  }
+
+  #open(path: string, mark?: ErrorsMark): Part {
+    const place = this.#placeOf(path);
+    const file = this.#grows
+      ? new GrowingFile(place, path, mark, () => this.#moveAside(place))
+      : new AtomicFile(path);
+    const heading = mark?.heading;
+    return { path, file, text: new ErrorsText(heading), pending: new ByteWriter(), heading: heading ?? "" };
+  }
+}
+
+function checkPath(path: string, { inputs, others = [], passesRecordsOn, label }: ErrorsFileOptions): void {
+  const mayReplace = (): boolean => passesRecordsOn && readErrorsMarker(readFileStart(path)) !== undefined;
+  // Here `-` is a file of that name, and not standard output.
+  const own = { label: label ?? "--errors-file", path: path === "-" ? "./-" : path, mayReplace };
+  checkPathClashes([...others, own], inputs);
 }

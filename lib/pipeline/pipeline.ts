@@ -11,6 +11,7 @@ import type { Input } from "../io/inputs.ts";
 import { letSignalsIn } from "../io/interrupt.ts";
 import { type Source, SourceError } from "../io/source.ts";
 import type { Consumer } from "./consumer.ts";
+import { CountingSink } from "./counting_sink.ts";
 import { expandFolders } from "./folders.ts";
 import { binaryInput, type OpenOptions, openText, unpack, warnOfTableFlags } from "./opening.ts";
 import { type DriverOptions, ReaderDriver } from "./reader_driver.ts";
@@ -19,6 +20,8 @@ export type { Consumer };
 
 export interface ReadOptions extends OpenOptions, DriverOptions {
   readonly csv: TableOptions;
+  /** Set if an input with no points fails a strict run. */
+  readonly wantsPoints?: boolean | undefined;
   /** Gets the raw bytes read so far, and the size of all inputs if it is known. */
   readonly progress?: ((done: number, total: number | undefined) => void) | undefined;
 }
@@ -56,6 +59,7 @@ class Pipeline {
   readonly #options: ReadOptions;
   readonly #consumer: Consumer;
   readonly #reporter: Reporter;
+  readonly #counter: CountingSink;
   readonly #run: ReadingRun;
   readonly #size: number | undefined;
   /** That of the input being read, if it is text. */
@@ -66,7 +70,8 @@ class Pipeline {
     this.#consumer = consumer;
     this.#reporter = reporter;
     const filter = this.filter = new SourceFilter(settings.selection);
-    const context = { settings, sink: consumer, findings: reporter, filter };
+    const sink = this.#counter = new CountingSink(consumer, reporter);
+    const context = { settings, sink, findings: reporter, filter };
     this.#run = { context, options, tables: new TableRun(csv) };
     const sizes = inputs.map((input) => input.size ?? NaN).reduce((sum, size) => sum + size, 0);
     this.#size = Number.isNaN(sizes) ? undefined : sizes;
@@ -82,11 +87,13 @@ class Pipeline {
     const reporter = this.#reporter;
     reporter.file = input.name;
     this.#reader = undefined;
+    const before = this.#records();
     try {
       if ("read" in input) {
         await this.#readOutlet(input, "lp", (outlet) => (input as SelfReadingInput).read(outlet));
       } else if (input.entries) await this.#readBinary(input, input.format!);
       else await this.#readBytes(input);
+      this.#count(this.#records() - before);
     } catch (error) {
       if (error instanceof SourceError) {
         const { message, help } = error;
@@ -97,6 +104,18 @@ class Pipeline {
     } finally {
       reporter.endInput();
     }
+  }
+
+  #records(): number {
+    const { passed, refused } = this.#counter;
+    return passed - refused + this.driver.sharedRecords + this.#reporter.rejected;
+  }
+
+  #count(records: number): void {
+    this.#reporter.records += records;
+    if (records > 0 || !this.#options.wantsPoints || !this.#reporter.isStrict) return;
+    const help = "if that is as it should be, pass --ignore-rule no-points";
+    this.#reporter.warn("no-points", () => ({ line: 1, column: 1, message: "the input has no points", help }));
   }
 
   async #readBytes(input: Input): Promise<void> {

@@ -1,5 +1,6 @@
 import { Backlog } from "../codec/backlog.ts";
 import { NO_BYTES } from "../codec/bytes.ts";
+import { pathCounts } from "../core/path_counts.ts";
 import type { Reporter } from "../core/report/reporter.ts";
 import { FORMATS } from "../formats/index.ts";
 import type { ReaderSettings } from "../formats/reader.ts";
@@ -49,6 +50,8 @@ interface Block extends Cut {
 
 /** Takes the text of a run's inputs through their readers, a block at a time, with worker threads if it pays. */
 export class ReaderDriver {
+  /** Those that workers have read, and that no sink of this thread has seen. */
+  sharedRecords = 0;
   readonly #options: DriverOptions;
   readonly #consumer: Consumer;
   readonly #reporter: Reporter;
@@ -170,8 +173,11 @@ export class ReaderDriver {
       this.#consumer.sharing!.merge(outcome.part as never, output, reader.line);
       reader.line += outcome.lines;
       backlog.keep(bytes.subarray(outcome.used));
+      this.sharedRecords += outcome.records;
+      pathCounts.workerBlocks++;
       this.#failures = 0;
     } else {
+      pathCounts.mainBlocks++;
       if (shared && ++this.#failures > TOLERATED_FAILURES) {
         this.#holdOff = Math.min(this.#failures, MAX_HOLD_OFF);
       }

@@ -1,10 +1,11 @@
 import { ByteWriter } from "../codec/byte_writer.ts";
 import { SourceFilter } from "../core/batch/selection.ts";
-import type { Findings } from "../core/report/finding.ts";
+import { type Findings, InputError } from "../core/report/finding.ts";
 import { type Settled, type SettledCounts, tallyKey } from "../core/report/reporter.ts";
 import type { Rule } from "../core/rules/catalog.ts";
 import type { Reader } from "../formats/reader.ts";
 import { WORKER_READERS } from "../formats/worker_readers.ts";
+import { CountingSink } from "./counting_sink.ts";
 import { Declined, type Job, type Reply, type Task, type TaskFactory } from "./worker_job.ts";
 
 /** Counts what the main thread has settled, and declines the block for anything else. */
@@ -54,6 +55,7 @@ export class WorkerHost {
   #memory: Uint8Array = new Uint8Array(0);
   #state: unknown;
   #task: Task | undefined;
+  #counter: CountingSink | undefined;
   #reader: Reader | undefined;
 
   constructor(factories: Readonly<Record<string, TaskFactory<never>>>) {
@@ -69,6 +71,7 @@ export class WorkerHost {
     reader.state = this.#state;
     reader.takeTrace?.();
     this.#findings.take();
+    this.#counter!.passed = 0;
     task.start();
     try {
       const used = reader.read(this.#memory.subarray(job.start, job.end), false);
@@ -76,14 +79,15 @@ export class WorkerHost {
       return {
         used,
         lines: reader.line - 1,
+        records: this.#counter!.passed,
         part: task.finish(),
         counts: this.#findings.take(),
         trace: this.#stow(reader.takeTrace?.(), job),
         output: output.bytes === room ? output.length : output.view().slice(),
       };
-    } catch {
+    } catch (error) {
       // Whatever went wrong, the main thread meets it again, and can report it in its place.
-      return "declined";
+      return error instanceof Declined || error instanceof InputError ? "declined" : "failed";
     }
   }
 
@@ -100,7 +104,8 @@ export class WorkerHost {
     this.#state = state ?? this.#state;
     if (!setup) return;
     const { format, settings, spec } = setup;
-    const sink = this.#task = this.#factories[spec.name]!(spec as never, this.#findings, this.#output);
+    this.#task = this.#factories[spec.name]!(spec as never, this.#findings, this.#output);
+    const sink = this.#counter = new CountingSink(this.#task);
     const context = {
       settings,
       sink,

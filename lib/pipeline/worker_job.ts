@@ -58,6 +58,7 @@ export interface Job {
 export interface Outcome {
   readonly used: number;
   readonly lines: number;
+  readonly records: number;
   readonly counts: SettledCounts | undefined;
   readonly part: unknown;
   /** Each is its length in its room, or the thing itself if it did not fit. */
@@ -65,4 +66,5 @@ export interface Outcome {
   readonly trace: number | Int32Array;
 }
 
-export type Reply = Outcome | "declined" | "ready";
+/** `failed` is a fault of ours. It costs only time, so nothing but its count shows it. */
+export type Reply = Outcome | "declined" | "failed" | "ready";

@@ -1,3 +1,4 @@
+import { pathCounts } from "../core/path_counts.ts";
 import type { Settled } from "../core/report/reporter.ts";
 import type { Reader, ReaderSettings } from "../formats/reader.ts";
 import { startThread, type Thread } from "../io/threads.ts";
@@ -99,11 +100,13 @@ export class WorkerPool {
 
   #start(isReady: boolean): PoolWorker {
     const onReply = (reply: Reply): void => {
-      if (reply === "ready") worker.isReady = true;
-      else worker.waiting.shift()?.(reply === "declined" ? undefined : reply);
+      if (reply === "ready") return void (worker.isReady = true);
+      if (reply === "failed") pathCounts.workerFailures++;
+      worker.waiting.shift()?.(typeof reply === "string" ? undefined : reply);
     };
     // The main thread can read every block itself, so a lost worker costs only time.
     const onFailure = (): void => {
+      pathCounts.workerFailures++;
       worker.isReady = false;
       for (const resolve of worker.waiting.splice(0)) resolve(undefined);
     };

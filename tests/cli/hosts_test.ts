@@ -63,7 +63,15 @@ for (const [name, flagsFor] of Object.entries(READERS)) {
     assert.deepEqual([good.status, bad.status, missing.status], [0, name === "migrate" ? 0 : 1, 2]);
     const { file, line, column, rule } = jsonLines(name === "verify" ? bad.stdout : bad.stderr)[0];
     assert.deepEqual([file, line, column, rule], ["bad.lp", 2, 12, "unquoted-string"]);
-    assert.match(missing.stderr, /^lpkit: cannot read none.lp: there is no such file.*\n$/);
+    assert.deepEqual(jsonLines(name === "verify" ? missing.stdout : missing.stderr), [{
+      file: null,
+      line: null,
+      column: null,
+      severity: "error",
+      rule: "run-failed",
+      message: "cannot read none.lp: there is no such file or folder",
+      status: 2,
+    }]);
     assert.deepEqual(missing.files, ["bad.lp", "good.lp"]);
   });
 }

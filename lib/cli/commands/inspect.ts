@@ -1,21 +1,9 @@
-import { plural } from "../../codec/quote.ts";
-import { Exit, usageError } from "../../core/report/failure.ts";
-import { painter } from "../../core/report/render.ts";
-import type { Reporter } from "../../core/report/reporter.ts";
-import { type Input, readTextFile } from "../../io/inputs.ts";
-import { usesColour } from "../../io/terminal.ts";
-import { readInputs } from "../../pipeline/pipeline.ts";
+import type { Input } from "../../io/inputs.ts";
 import { targetNamed } from "../../tasks/checks/targets.ts";
-import { ESTIMATING, EXACT } from "../../tasks/inspect/cardinality.ts";
-import { Inspector } from "../../tasks/inspect/inspector.ts";
-import { FieldSchema } from "../../tasks/inspect/schema_file.ts";
-import { summarize } from "../../tasks/inspect/summarize.ts";
-import { type Summary, summaryAsJson } from "../../tasks/inspect/summary.ts";
-import { summaryAsText } from "../../tasks/inspect/text_report.ts";
+import { inspect } from "../../tasks/inspect/inspect.ts";
 import { command, type Invocation } from "../command.ts";
 import { type Given, group, wholeNumber } from "../flags.ts";
-import { checkPaths, InspectOutputs } from "../inspect_outputs.ts";
-import { inputsOf, readOptionsOf, withBadRecords } from "../session.ts";
+import { inputsOf, sessionOf } from "../session.ts";
 import { BAD_RECORD_FLAGS, OUTPUT_FLAGS, READING_FLAGS, TARGET_FLAG } from "../shared_flags.ts";
 
 const FLAGS = {
@@ -60,57 +48,6 @@ function sourcesOf(invocation: Inspecting): { inputs: Input[]; schemaFiles: stri
   };
 }
 
-async function survey(
-  invocation: Inspecting,
-  inputs: readonly Input[],
-  reporter: Reporter,
-): Promise<Summary> {
-  const { flags } = invocation;
-  const top = wholeNumber("top", flags.top) ?? 0;
-  const options = readOptionsOf(invocation, targetNamed(flags.target).dialect);
-  const home = { database: flags.database || undefined, retentionPolicy: flags.rp || undefined };
-  const inspector = new Inspector(flags.exact ? EXACT : ESTIMATING, home, reporter);
-  await readInputs(inputs, options, inspector, reporter);
-  inspector.end(reporter);
-  return summarize(inspector, flags.exact, top);
-}
-
-async function inspect(
-  invocation: Inspecting,
-  inputs: readonly Input[],
-  schema: FieldSchema,
-  outputs: InspectOutputs,
-  reporter: Reporter,
-): Promise<void> {
-  const { flags, terminal } = invocation;
-  const summary = await survey(invocation, inputs, reporter);
-  const failed = reporter.status !== Exit.Fine;
-  const paint = painter((flags.output ?? "-") === "-" && usesColour(terminal, terminal.out));
-  if (!failed || summary.points > 0) {
-    outputs.report(flags.json ? summaryAsJson(summary) : summaryAsText(summary, paint));
-  }
-  if (failed) {
-    if (reporter.rejected > 0) reporter.say(`${plural(reporter.rejected, "bad record")} not counted`);
-    if (outputs.hasFiles) reporter.say("no file is written, since the run failed");
-    return;
-  }
-  if (!outputs.wantsSchema) return outputs.commit();
-  if (!summary.complete) {
-    throw usageError(
-      "no file is written, since the schema would lack the names past the limit",
-      "inspect the input in parts, and --merge their schema files",
-    );
-  }
-  for (const measurement of summary.measurements) schema.addMeasurement(measurement);
-  finish(schema, outputs, reporter);
-}
-
-function finish(schema: FieldSchema, outputs: InspectOutputs, reporter: Reporter): void {
-  const counts = outputs.schema(schema);
-  outputs.commit();
-  reporter.say(counts);
-}
-
 export default command({
   usage: "[FLAGS] [FILE...]",
   about:
@@ -126,23 +63,17 @@ export default command({
   ],
   flags: FLAGS,
   run(invocation) {
-    const { flags, terminal } = invocation;
+    const { flags } = invocation;
     const { inputs, schemaFiles } = sourcesOf(invocation);
-    checkPaths(flags, inputs.flatMap((input) => input.path ?? []), schemaFiles);
-    const schema = new FieldSchema();
-    for (const path of schemaFiles) schema.addFile(path, readTextFile(path));
-    return withBadRecords(invocation, inputs, async (reporter) => {
-      const outputs = new InspectOutputs(flags, terminal);
-      try {
-        if (inputs.length > 0 && schemaFiles.length > 0 && !outputs.wantsSchema) {
-          throw usageError("--merge after an input needs --schema-file or --conflicts-file for the result");
-        }
-        if (inputs.length > 0) return await inspect(invocation, inputs, schema, outputs, reporter);
-        if (!outputs.wantsSchema || flags.json || flags.output !== undefined) outputs.report(schema.asJson());
-        finish(schema, outputs, reporter);
-      } finally {
-        outputs.close();
-      }
-    }, "report");
+    return inspect(sessionOf(invocation, targetNamed(flags.target).dialect, inputs), {
+      isExact: flags.exact,
+      top: wholeNumber("top", flags.top) ?? 0,
+      asJson: flags.json,
+      home: { database: flags.database || undefined, retentionPolicy: flags.rp || undefined },
+      merged: schemaFiles,
+      output: flags.output,
+      schemaFile: flags["schema-file"],
+      conflictsFile: flags["conflicts-file"],
+    });
   },
 });

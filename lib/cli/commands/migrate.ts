@@ -1,31 +1,20 @@
-import { printable } from "../../codec/quote.ts";
-import { Exit, usageError } from "../../core/report/failure.ts";
-import { Folder } from "../../io/folder.ts";
-import { type Input, isSameFile, readTextFile } from "../../io/inputs.ts";
-import { seekable } from "../../io/seekable.ts";
-import { targetNamed } from "../../tasks/checks/targets.ts";
-import { describePlan } from "../../tasks/migrate/describe.ts";
-import { parsePlan, type Plan } from "../../tasks/migrate/plan.ts";
-import { LIMIT_FLAGS } from "../check_flags.ts";
+import { usageError } from "../../core/report/failure.ts";
+import { readTextFile } from "../../io/inputs.ts";
+import type { StatedLimits } from "../../tasks/checks/stated_limits.ts";
+import { type Target, targetNamed } from "../../tasks/checks/targets.ts";
+import { migrate } from "../../tasks/migrate/migrate.ts";
+import { parsePlan, type Plan, PLAN_FILE, REJECTED_FILE } from "../../tasks/migrate/plan.ts";
+import { LIMIT_FLAGS, statedLimitsOf } from "../check_flags.ts";
 import { command } from "../command.ts";
-import {
-  applyPlan,
-  limitFlagsOf,
-  PLAN_FILE,
-  REJECTED_FILE,
-  savePlan,
-  surveyPlan,
-} from "../migrate_passes.ts";
-import { inputsOf, readOptionsOf } from "../session.ts";
+import { sessionOf } from "../session.ts";
 import { READING_FLAGS, TARGET_FLAG } from "../shared_flags.ts";
 
-function refuseToReplace(inputs: readonly Input[], paths: readonly string[]): void {
-  const input = inputs.find(({ path }) => path !== undefined && paths.some((it) => isSameFile(path, it)));
-  if (!input) return;
-  throw usageError(
-    `the migration would replace its input ${printable(input.name)}`,
-    "name another --output-dir",
-  );
+function readPlan(path: string, { name }: Target, limits: StatedLimits | undefined): Plan {
+  const plan = parsePlan(readTextFile(path), path);
+  if (name !== undefined && name !== plan.target) {
+    throw usageError(`the plan is for ${plan.target}, not for ${name}`, "leave out --target, or --plan");
+  }
+  return limits ? { ...plan, limits: { ...plan.limits, ...limits } } : plan;
 }
 
 export default command({
@@ -48,44 +37,19 @@ export default command({
     "output-dir": { value: "DIR", help: "The folder for the plan and the results; it is made if need be" },
     "dry-run": { help: "Print and save the plan, and stop there" },
     plan: { value: "FILE", help: "Apply this plan, and make none" },
+    replace: { help: "Replace results in the folder that were made from other input" },
     ...LIMIT_FLAGS,
     ...READING_FLAGS,
   },
-  async run(invocation) {
-    const { flags, terminal } = invocation;
-    const target = targetNamed(flags.target);
-    const limits = limitFlagsOf(flags);
-    let plan: Plan | undefined;
-    if (flags.plan !== undefined) {
-      plan = parsePlan(readTextFile(flags.plan), flags.plan);
-      if (target.name !== undefined && target.name !== plan.target) {
-        throw usageError(
-          `the plan is for ${plan.target}, not for ${target.name}`,
-          "leave out --target, or --plan",
-        );
-      }
-      if (limits) plan = { ...plan, limits: { ...plan.limits, ...limits } };
-    } else if (target.name === undefined) {
+  run(invocation) {
+    const { flags } = invocation;
+    const [target, limits] = [targetNamed(flags.target), statedLimitsOf(flags)];
+    const { plan: path, "output-dir": outputFolder, "dry-run": isDry, replace: replaces } = flags;
+    const given = path === undefined ? undefined : { plan: readPlan(path, target, limits), path };
+    if (!given && target.name === undefined) {
       throw usageError("migrate needs --target", `name the server: ${TARGET_FLAG.choices.join(", ")}`);
     }
-    if (!flags["output-dir"]) throw usageError("migrate needs --output-dir", "name a folder for the results");
-    // An export holds the very bytes that were stored, so no encoding is guessed.
-    const options = { ...readOptionsOf(invocation, "v1"), asSent: true };
-    const inputs = inputsOf(invocation);
-    const folder = new Folder(flags["output-dir"]);
-    refuseToReplace(inputs, [folder.file(PLAN_FILE), folder.file(REJECTED_FILE)]);
-    if (!plan && !flags["dry-run"]) {
-      for (const [i, input] of inputs.entries()) {
-        if (!input.isRereadable) inputs[i] = await seekable(input, flags["output-dir"]);
-      }
-    }
-    const run = { flags, terminal, inputs, options, folder };
-    let status = Exit.Fine;
-    if (!plan) [plan, status] = await surveyPlan(run, target);
-    if (!plan) return status;
-    refuseToReplace(inputs, plan.databases.map(({ file }) => folder.file(file)));
-    const saved = savePlan(plan, folder, flags.plan);
-    if (!flags.quiet) terminal.out.write(`${describePlan(plan)}\n${printable(saved)}\n`);
-    return flags["dry-run"] ? status : applyPlan(run, plan);
+    if (!outputFolder) throw usageError("migrate needs --output-dir", "name a folder for the results");
+    return migrate(sessionOf(invocation, "v1"), { target, limits, given, outputFolder, isDry, replaces });
   },
 });

@@ -1,11 +1,9 @@
-import { plural } from "../../codec/quote.ts";
-import { Exit, usageError } from "../../core/report/failure.ts";
-import { readInputs } from "../../pipeline/pipeline.ts";
+import { usageError } from "../../core/report/failure.ts";
 import { targetNamed } from "../../tasks/checks/targets.ts";
-import { Verifier } from "../../tasks/verify/verifier.ts";
+import { verify } from "../../tasks/verify/verify.ts";
 import { CHECK_FLAGS, checkOptionsOf } from "../check_flags.ts";
 import { command } from "../command.ts";
-import { ignoredRules, inputsOf, readOptionsOf, reporterOf, underReport } from "../session.ts";
+import { ignoredRules, sessionOf } from "../session.ts";
 import { READING_FLAGS, TARGET_FLAG } from "../shared_flags.ts";
 
 export default command({
@@ -25,8 +23,9 @@ export default command({
     ...CHECK_FLAGS,
     ...READING_FLAGS,
   },
-  run(invocation) {
-    const { flags, terminal } = invocation;
+  reportsOnOutput: true,
+  async run(invocation) {
+    const { flags } = invocation;
     const target = targetNamed(flags.target);
     const further = invocation.given.find(({ name = "" }) => Object.hasOwn(CHECK_FLAGS, name));
     if (flags["syntax-only"] && further) {
@@ -35,26 +34,7 @@ export default command({
         "leave one of them out",
       );
     }
-    const checks = {
-      ...checkOptionsOf(flags, target, ignoredRules(flags)),
-      syntaxOnly: flags["syntax-only"],
-    };
-    const options = { ...readOptionsOf(invocation, target.dialect), asSent: true };
-    const inputs = inputsOf(invocation);
-    const reporter = reporterOf(flags, terminal, terminal.out, { action: "report" });
-    return underReport(reporter, terminal, async () => {
-      const verifier = new Verifier(checks, reporter);
-      await readInputs(inputs, options, verifier, reporter);
-      const [errors, warnings] = [reporter.total("error"), reporter.total("warning")];
-      if (errors + warnings > 0) reporter.say("");
-      const verdict = reporter.status === Exit.Fine
-        ? reporter.paint("fine", "ok:")
-        : reporter.paint("error", "failed:");
-      const counts = `${plural(verifier.points, "good point")}, ${plural(errors, "error")}, ${
-        plural(warnings, "warning")
-      }`;
-      reporter.say(`${verdict} ${counts}${target.name ? ` for ${target.title}` : ""}`);
-      reporter.summarize("always");
-    });
+    const checks = { ...checkOptionsOf(flags, target, ignoredRules(flags)), syntaxOnly: flags["syntax-only"] };
+    return (await verify(sessionOf(invocation, target.dialect), checks)).status;
   },
 });

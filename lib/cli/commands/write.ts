@@ -6,6 +6,7 @@ import { onInterrupt } from "../../io/interrupt.ts";
 import { rereadableStandardInput } from "../../io/rereadable.ts";
 import { PipeClosed } from "../../io/system_error.ts";
 import type { Stream, Terminal } from "../../io/terminal.ts";
+import { ErrorsFile } from "../../pipeline/errors_file.ts";
 import { targetNamed } from "../../tasks/checks/targets.ts";
 import { Bookmark } from "../../tasks/write/bookmark.ts";
 import { checkOptionsOf } from "../check_flags.ts";
@@ -100,11 +101,17 @@ async function write(invocation: WriteInvocation, isDry: boolean): Promise<Exit>
   // A fault in these flags must show before the server is waited for.
   readOptionsOf(invocation);
   checkOptionsOf(flags, targetNamed(flags.target), ignoredRules(flags));
+  const openErrors = (inputs: readonly Input[], bookmark?: Bookmark): Promise<ErrorsFile> | undefined =>
+    flags["errors-file"] === undefined ? undefined : ErrorsFile.open(flags["errors-file"], {
+      inputs,
+      passesRecordsOn: !isDry,
+      growth: { marks: bookmark?.resumed.errors },
+    });
   if (isDry) {
     const route = dryRoute(invocation);
     const inputs = await inputsWithLiterals(invocation);
     return accountFor(
-      new Run(invocation, { inputs, sending, bookmark: undefined, isDry }),
+      new Run(invocation, { inputs, sending, bookmark: undefined, errors: await openErrors(inputs), isDry }),
       invocation,
       isDry,
       () => route,
@@ -120,7 +127,7 @@ async function write(invocation: WriteInvocation, isDry: boolean): Promise<Exit>
   const bookmark = checkpoint === undefined
     ? undefined
     : await Bookmark.open(checkpoint, describeDestination(settings), inputs);
-  const run = new Run(invocation, { inputs, sending, bookmark, isDry });
+  const run = new Run(invocation, { inputs, sending, bookmark, errors: await openErrors(inputs, bookmark), isDry });
   return accountFor(run, invocation, isDry, () => serverRoute(invocation, settings, sending, link))
     .finally(() => link.close());
 }

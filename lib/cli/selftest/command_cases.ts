@@ -9,7 +9,8 @@ export type RunCommand = (words: readonly string[], terminal: Terminal) => Promi
 function findingsIn(report: string): string[] {
   return report.split("\n").filter((line) => line.startsWith("{")).flatMap((text) => {
     const { line, column, severity, rule }: Partial<Finding> = JSON.parse(text);
-    return rule === undefined ? [] : [`${line}:${column} ${severity} ${rule}`];
+    // A failure of the run has no line, and its status tells of it.
+    return rule === undefined || line === null ? [] : [`${line}:${column} ${severity} ${rule}`];
   });
 }
 
@@ -25,9 +26,9 @@ export async function runCommandCase(test: CommandCase, run: RunCommand): Promis
     const status = await run([name, "--report", "json", ...flags, ...rest], terminal);
     const { out, err } = terminal;
     // A crash has the status of wrong usage, which a case may expect.
-    expect(`crash${how}`, /^lpkit: internal error.*/m.exec(err.text), null);
+    expect(`crash${how}`, /(^lpkit: |"message":")internal error.*/m.exec(err.text), null);
     expect(`findings${how}`, findingsIn((name === "verify" ? out : err).text), test.findings ?? []);
-    const said = /^lpkit: .*/m.exec(err.text);
+    const said = /^(lpkit: |\{"file":null).*/m.exec(err.text);
     expect(`exit status${how}${said ? ` (${said})` : ""}`, status, test.exit ?? 0);
     if (test.stdout !== undefined) expect(`output${how}`, out.text, test.stdout);
   }

@@ -1,4 +1,5 @@
 import { printable } from "../../codec/quote.ts";
+import { Exit, type Failure } from "./failure.ts";
 import type { Finding } from "./finding.ts";
 
 export type ReportFormat = "text" | "json" | "github";
@@ -40,8 +41,9 @@ function placeText({ line, column, sheet, offset }: Finding): string {
   return offset === undefined ? `${line}:${column}` : `offset ${offset}`;
 }
 
-/** The first line of a finding's text. */
-export function renderHeadline(finding: Finding, paint: Paint): string {
+/** A finding in one short line. */
+export function renderHeadline(finding: Finding, format: ReportFormat, paint: Paint): string {
+  if (format !== "text") return render({ ...finding, help: undefined }, format, paint);
   const { file, severity, message, rule } = finding;
   const place = paint("bold", `${printable(file)}:${placeText(finding)}:`);
   return `${place} ${paint(severity, `${severity}:`)} ${printable(message)} ${paint("faint", `[${rule}]`)}\n`;
@@ -50,7 +52,7 @@ export function renderHeadline(finding: Finding, paint: Paint): string {
 function renderText(finding: Finding, paint: Paint): string {
   const { line, excerpt, help, severity } = finding;
   const margin = " ".repeat(String(line).length + 2);
-  let text = renderHeadline(finding, paint);
+  let text = renderHeadline(finding, "text", paint);
   if (excerpt) {
     const before = printable(excerpt.before);
     text += `${paint("faint", `  ${line} |`)} ${before}${printable(excerpt.after)}\n`;
@@ -71,4 +73,12 @@ export function render(finding: Finding, format: ReportFormat, paint: Paint): st
   if (format === "github") return renderGithub(finding);
   const { file, line, column, sheet, offset, severity, rule, message, help } = finding;
   return `${JSON.stringify({ file, line, column, sheet, offset, severity, rule, message, help })}\n`;
+}
+
+/** Why a run ends. In JSON it has the keys of a finding, with no place, and the exit status. */
+export function renderFailure(failure: Failure, format: ReportFormat | undefined): string {
+  if (format !== "json") return failure.text;
+  const { status, message, help } = failure;
+  const rule = status === Exit.Server ? "server-failed" : "run-failed";
+  return `${JSON.stringify({ file: null, line: null, column: null, severity: "error", rule, message, help, status })}\n`;
 }

@@ -1,5 +1,6 @@
 import { groupDigits, plural } from "../../codec/quote.ts";
 import type { Rule } from "../rules/catalog.ts";
+import { describeExcess, type ErrorBudget } from "./error_budget.ts";
 import { Exit } from "./failure.ts";
 import {
   type Detail,
@@ -11,18 +12,23 @@ import {
 } from "./finding.ts";
 import { type Paint, painter, render, renderHeadline, type ReportFormat } from "./render.ts";
 
-export interface ReportOptions {
+export interface ReportSettings {
   readonly format: ReportFormat;
-  readonly write: (text: string) => void;
-  readonly colour?: boolean;
+  /** Takes the findings in place of the report. */
+  readonly onFinding?: ((finding: Finding) => void) | undefined;
   /** Print errors only. */
   readonly quiet?: boolean;
   /** Count warnings as failure. */
   readonly strict?: boolean;
   /** Rules whose warnings are dropped. */
   readonly ignored?: ReadonlySet<Rule>;
-  /** How many findings of one rule a text report prints. */
+  /** How many findings of one rule are printed, in any report but JSON. */
   readonly maxRepeats?: number | undefined;
+}
+
+export interface ReportOptions extends ReportSettings {
+  readonly write: (text: string) => void;
+  readonly colour?: boolean;
 }
 
 /** What happens to a record that is refused. */
@@ -33,6 +39,11 @@ export interface RejectionPolicy {
   readonly keep?: ((finding: Finding, record: SourceRecord) => void) | undefined;
   /** Set if `keep` saves nothing, so that each record must still be named. */
   readonly isUnsaved?: boolean;
+  /** Set if the reporter judges the records that were skipped: by `--strict`, and by this budget. */
+  readonly countsSkips?: boolean;
+  readonly maxErrors?: ErrorBudget | undefined;
+  /** Set for a pass that another will repeat. Only a fault that ends the input is reported. */
+  readonly isRehearsal?: boolean;
 }
 
 /** The findings that need only be counted, so that a worker thread can do it without their words. */
@@ -72,6 +83,8 @@ export class Reporter implements Findings {
   /** The name of the input that is being read. */
   file = "";
   rejected = 0;
+  /** Good and bad, in the inputs that have been read to their end. */
+  records = 0;
   readonly paint: Paint;
 
   readonly #options: ReportOptions;
@@ -94,8 +107,15 @@ export class Reporter implements Findings {
     return this.#policy.action === "report";
   }
 
+  get isStrict(): boolean {
+    return this.#options.strict === true;
+  }
+
   get status(): Exit {
-    return this.#failed || (this.#options.strict && this.total("warning") > 0) ? Exit.BadData : Exit.Fine;
+    const { countsSkips, maxErrors } = this.#policy;
+    const skipped = countsSkips ? this.rejected : 0;
+    const isStrained = this.#options.strict && skipped + this.total("warning") > 0;
+    return this.#failed || isStrained || describeExcess(maxErrors, skipped, this.records) ? Exit.BadData : Exit.Fine;
   }
 
   total(severity: Severity): number {
@@ -103,7 +123,7 @@ export class Reporter implements Findings {
   }
 
   warn(rule: Rule, describe: () => Detail): void {
-    if (this.#options.ignored?.has(rule)) return;
+    if (this.#policy.isRehearsal || this.#options.ignored?.has(rule)) return;
     const count = this.#count("warning", rule, 1);
     const limit = this.#limit("warning");
     if (count <= limit) this.#print(this.#finding("warning", rule, describe));
@@ -120,14 +140,14 @@ export class Reporter implements Findings {
 
   reject(rule: Rule, describe: () => Detail, record: () => SourceRecord): void {
     const { action, keep, isUnsaved = !keep } = this.#policy;
-    if (action === "report" && this.#options.ignored?.has(rule)) return;
+    if (this.#policy.isRehearsal || (action === "report" && this.#options.ignored?.has(rule))) return;
     this.rejected++;
     if (action !== "skip") this.#failed = true;
     const inFull = this.#count("error", rule, 1) <= this.#limit("error");
     const finding = inFull || keep || action === "skip" ? this.#finding("error", rule, describe) : undefined;
     if (finding && inFull) this.#print(finding);
     // With no errors file, this line is the only trace of a skipped record.
-    else if (finding && isUnsaved) this.#write(renderHeadline(finding, this.paint));
+    else if (finding && isUnsaved) this.#write(renderHeadline(finding, this.#options.format, this.paint));
     else this.#unprinted++;
     if (finding) keep?.(finding, record());
     if (action === "stop") throw new Stopped();
@@ -193,7 +213,12 @@ export class Reporter implements Findings {
     if (rows.length === 0 || (when === "if folded" && this.#unprinted === 0)) return this.flush();
     const width = Math.max(...rows.map((row) => row.count.length));
     if (this.#unprinted > 0) {
-      this.say(`${plural(this.#unprinted, "repeat")} not shown; --max-repeats 0 shows all`);
+      const folded = `${plural(this.#unprinted, "repeat")} not shown; --max-repeats 0 shows all`;
+      if (this.#options.format === "github" && !this.#options.quiet) {
+        const counts = rows.map(({ severity, rule, count }) => `%0A${count} ${severity} ${rule}`);
+        this.#write(`::notice title=lpkit::${folded}${counts.join("")}\n`);
+      }
+      this.say(folded);
     }
     for (const { severity, rule, count } of rows) {
       this.say(`  ${count.padStart(width)} ${this.paint(severity, severity.padEnd(7))} ${rule}`);
@@ -210,7 +235,7 @@ export class Reporter implements Findings {
   #limit(severity: Severity): number {
     const { format, quiet, maxRepeats } = this.#options;
     if (quiet && severity === "warning" && !this.#options.strict) return 0;
-    return format !== "text" || maxRepeats === 0 ? Infinity : maxRepeats ?? DEFAULT_REPEATS[severity];
+    return format === "json" || maxRepeats === 0 ? Infinity : maxRepeats ?? DEFAULT_REPEATS[severity];
   }
 
   #count(severity: Severity, rule: Rule, extra: number): number {
@@ -225,7 +250,8 @@ export class Reporter implements Findings {
   }
 
   #print(finding: Finding): void {
-    this.#write(render(finding, this.#options.format, this.paint));
+    if (this.#options.onFinding) this.#options.onFinding(finding);
+    else this.#write(render(finding, this.#options.format, this.paint));
   }
 
   #write(text: string): void {

@@ -1,3 +1,5 @@
+import { list } from "../../codec/quote.ts";
+
 /** Edits between two words, where swapping neighbours counts as one. */
 function distance(a: string, b: string): number {
   let older: number[] = [];
@@ -33,3 +35,16 @@ export function closest(word: string, candidates: Iterable<string>): string | un
 export function shellWord(word: string): string {
   return /^[\w%+,./:=@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
+
+/** The help that follows "unknown …": the nearest word, or else all of them. */
+export function offer(
+  word: string,
+  known: readonly string[],
+  spell = (text: string): string => text,
+): string {
+  const nearest = closest(word, known);
+  return nearest === undefined
+    ? `choose from ${list(known.map(spell), "or")}`
+    : `did you mean ${spell(nearest)}?`;
+}
+

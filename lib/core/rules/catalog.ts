@@ -4,6 +4,7 @@ import { BINARY_RULES } from "./binary.ts";
 import { CSV_RULES } from "./csv.ts";
 import { INPUT_RULES } from "./input.ts";
 import { INSPECT_RULES } from "./inspect.ts";
+import { RUN_RULES } from "./run.ts";
 import { SERVER_RULES } from "./server.ts";
 import { SYNTAX_RULES } from "./syntax.ts";
 import { TRANSFORM_RULES } from "./transform.ts";
@@ -12,6 +13,7 @@ import { WRITE_RULES } from "./write.ts";
 
 export const RULES = {
   ...SYNTAX_RULES,
+  ...RUN_RULES,
   ...SERVER_RULES,
   ...INPUT_RULES,
   ...VALUE_RULES,

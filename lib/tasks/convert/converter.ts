@@ -5,7 +5,7 @@ import { type Precision, UNIT_NAMES } from "../../codec/time.ts";
 import type { Batch, Context } from "../../core/batch/batch.ts";
 import { contextKey, contextName } from "../../core/batch/context.ts";
 import { LineRun } from "../../core/batch/line_run.ts";
-import { type Findings, timesOver } from "../../core/report/finding.ts";
+import { type Findings, type Format, timesOver } from "../../core/report/finding.ts";
 import { JsonWriter } from "../../formats/json/writer.ts";
 import type { Consumer } from "../../pipeline/pipeline.ts";
 import type { Sharing, Task, TaskFactory, TaskSpec } from "../../pipeline/worker_job.ts";
@@ -13,7 +13,7 @@ import { BasicChecks } from "../checks/basic_checks.ts";
 
 export interface ConvertSpec extends TaskSpec {
   readonly name: "convert";
-  readonly to: "lp" | "json";
+  readonly to: Format;
   readonly precision: Precision;
 }
 

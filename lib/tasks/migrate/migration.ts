@@ -4,21 +4,16 @@ import { ByteWriter } from "../../codec/byte_writer.ts";
 import { Byte } from "../../codec/bytes.ts";
 import { DIALECTS } from "../../codec/dialect.ts";
 import type { Batch } from "../../core/batch/batch.ts";
-import { contextKey, contextLines } from "../../core/batch/context.ts";
+import { contextLines } from "../../core/batch/context.ts";
 import type { Findings, SourceRecord } from "../../core/report/finding.ts";
 import type { Input } from "../../io/inputs.ts";
-import type { Output } from "../../io/output.ts";
 import type { Consumer } from "../../pipeline/pipeline.ts";
 import type { CheckOptions } from "../checks/policy.ts";
 import { StageScanner } from "../transform/stage_scanner.ts";
 import { Gate, type Objection } from "./gate.ts";
 import type { Plan } from "./plan.ts";
 import { stepsOf } from "./plan_steps.ts";
-
-export interface Destination {
-  readonly output: Output;
-  values: number;
-}
+import type { Results } from "./results.ts";
 
 /** Writes a record with only one of its fields, up to where its time would start. */
 function writeField(output: ByteWriter, batch: Batch, record: number, column: number): void {
@@ -33,19 +28,18 @@ export class Migration implements Consumer {
   valuesSetAside = 0;
   readonly #gate: Gate;
   readonly #findings: Findings;
-  readonly #destinations: ReadonlyMap<string, Destination>;
+  readonly #results: Results;
   readonly #splitter: StageScanner;
   #lastObjection: Objection | undefined;
 
-  /** `destinations` has one for each database of the plan, by the key of its context. */
   constructor(
     plan: Plan,
     checks: CheckOptions,
-    destinations: ReadonlyMap<string, Destination>,
+    results: Results,
     findings: Findings,
   ) {
     this.#gate = new Gate(stepsOf(plan, DIALECTS[checks.target.dialect]), checks, findings);
-    this.#destinations = destinations;
+    this.#results = results;
     this.#findings = findings;
     const admit = (line: Batch): void => void (this.#lastObjection = this.#gate.admit(line, 0, 1));
     this.#splitter = new StageScanner({ batch: admit, remark: () => {} }, findings);
@@ -63,11 +57,7 @@ export class Migration implements Consumer {
       this.valuesRead += columnCount - tagCount;
     }
     if (gate.admit(batch, 0, batch.count)) this.#oneByOne(batch);
-    if (gate.passed.length === 0) return;
-    const destination = this.#destinations.get(contextKey(batch.context))!;
-    destination.output.write(gate.passed.take());
-    destination.output.flush();
-    destination.values += gate.values - before;
+    if (gate.passed.length > 0) this.#results.write(batch.context, gate.passed.take(), gate.values - before);
   }
 
   #oneByOne(batch: Batch): void {

@@ -18,13 +18,15 @@ import {
   text,
 } from "../../core/json_checks.ts";
 import { usageError } from "../../core/report/failure.ts";
+import { LIMIT_NAMES, type StatedLimits } from "../checks/stated_limits.ts";
 import { TARGET_CHOICES, type TargetName, targetNamed } from "../checks/targets.ts";
 import { describeUnwritable } from "../transform/spelling.ts";
 
 export const PLAN_FORMAT = "lpkit migration plan";
 export const PLAN_VERSION = 1;
 
-export const LIMIT_NAMES = ["max-columns", "max-tables", "max-key-length", "max-string-length"] as const;
+export const PLAN_FILE = "plan.json";
+export const REJECTED_FILE = "migration.rejected";
 
 /** With `type`, a step takes only the field's values of that type. */
 export type PlanStep =
@@ -64,7 +66,7 @@ export interface Plan {
   readonly version: number;
   readonly target: TargetName;
   /** The server's limits, where they are not its defaults. */
-  readonly limits?: Readonly<Partial<Record<typeof LIMIT_NAMES[number], number>>>;
+  readonly limits?: StatedLimits;
   readonly notes?: readonly string[];
   readonly databases: readonly DatabasePlan[];
 }

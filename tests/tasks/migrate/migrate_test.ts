@@ -40,6 +40,7 @@ Deno.test("two retention policies, a clashing name, mixed types and 600 fields r
     "lpkit write out/plant.year.lp --target clustered --db plant/year",
   ]);
   assert.deepEqual(readdirSync(folder.file("out")).sort(), [
+    ".origins.json",
     "plan.json",
     "plant.autogen.lp",
     "plant.year.lp",
@@ -159,7 +160,7 @@ Deno.test("only the bad value of a line is set aside, with its reason, ready to 
   );
 
   const again = await migrate(folder, folder.file("out/migration.rejected"), ...flags);
-  assert.match(again.stderr, /would replace its input/);
+  assert.match(again.stderr, /would replace the input/);
   using second = scratch({ "mended": rejected.replace("a=NaN", "a=0").replace(",t=2", "") });
   const mended = await migrate(second, second.file("mended"), ...flags);
   assert.deepEqual([mended.files, (await valuesIn(mended.read("d.r.lp"), "v3")).length], [[
@@ -219,7 +220,7 @@ Deno.test("no name places a file outside the folder or on another's, and the com
   const shell = await start("sh", ["-c", script], { cwd }).done;
   assert.equal(shell.stdout, names.map((name, i) => `${name.join("/")}\nm f=${i} ${T}\n`).join(""));
   assert.deepEqual([readdirSync(folder.path), readdirSync(cwd).sort()], [["deep"], ["-o 'x", "in.lp"]]);
-  const files = readdirSync(join(cwd, "-o 'x")).filter((name) => name !== "plan.json");
+  const files = readdirSync(join(cwd, "-o 'x")).filter((name) => !name.endsWith(".json"));
   assert.equal(new Set(files.map((name) => name.toLowerCase())).size, names.length);
   await assertVerifies(files.map((name) => join(cwd, "-o 'x", name)), "v2");
 });
@@ -235,7 +236,7 @@ Deno.test("a pipe is migrated as a file is, and leaves nothing else behind", asy
     stdout,
     /^# The input names no database.*\nlpkit write out\/points.lp --target v3 --db DATABASE\n$/m,
   );
-  assert.deepEqual(readdirSync(folder.file("out")).sort(), ["plan.json", "points.lp"]);
+  assert.deepEqual(readdirSync(folder.file("out")).sort(), [".origins.json", "plan.json", "points.lp"]);
   assert.equal(readFileSync(folder.file("out/points.lp"), "utf8"), `m f=1 ${T}\nm f=2.5 ${T + 1n}\n`);
 });
 

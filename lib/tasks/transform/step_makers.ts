@@ -1,55 +1,33 @@
-// The flags that are steps of `lpkit transform`, and the steps that they make.
+// The steps of a transform by name, each made from the text that a user gave it.
 
-import { parseDuration } from "../codec/duration.ts";
-import type { NameRole } from "../codec/escape.ts";
-import { quote } from "../codec/quote.ts";
-import { MAX_TIME, type ReadPrecision } from "../codec/time.ts";
-import { FIELD_TYPES } from "../codec/values.ts";
-import { usageError } from "../core/report/failure.ts";
-import { readTimeBound } from "../core/time/bound.ts";
-import { describeUnwritable } from "../tasks/transform/spelling.ts";
-import type { Edit, Wanted } from "../tasks/transform/step.ts";
-import { castField } from "../tasks/transform/steps/cast.ts";
-import { filterMeasurements, filterTagValues, sanitize } from "../tasks/transform/steps/filters.ts";
-import { addTag, dropKey, renameKey, renameMeasurement, sortTags } from "../tasks/transform/steps/names.ts";
-import { keepShard, MAX_SHARDS } from "../tasks/transform/steps/shard.ts";
-import { fieldToTag, replaceTag, tagToField } from "../tasks/transform/steps/tags.ts";
-import { filterTime, roundTime } from "../tasks/transform/steps/time.ts";
-import { group, offer } from "./flags.ts";
+import { parseDuration } from "../../codec/duration.ts";
+import type { NameRole } from "../../codec/escape.ts";
+import { quote } from "../../codec/quote.ts";
+import { MAX_TIME, type ReadPrecision } from "../../codec/time.ts";
+import { FIELD_TYPES } from "../../codec/values.ts";
+import { usageError } from "../../core/report/failure.ts";
+import { offer } from "../../core/report/suggest.ts";
+import { readTimeBound } from "../../core/time/bound.ts";
+import { describeUnwritable } from "./spelling.ts";
+import type { Edit, Wanted } from "./step.ts";
+import { castField } from "./steps/cast.ts";
+import { filterMeasurements, filterTagValues, sanitize } from "./steps/filters.ts";
+import { addTag, dropKey, renameKey, renameMeasurement, sortTags } from "./steps/names.ts";
+import { keepShard, MAX_SHARDS } from "./steps/shard.ts";
+import { fieldToTag, replaceTag, tagToField } from "./steps/tags.ts";
+import { filterTime, roundTime } from "./steps/time.ts";
 
-export const STEP_FLAGS = {
-  ...group("Steps that keep or drop points", {
-    start: {
-      value: "TIME",
-      help: "Keep points from this time on: a date, a timestamp, or -30d for that long ago",
-    },
-    end: { value: "TIME", help: "Keep points before this time" },
-    "keep-measurement": { value: "NAME", multiple: true, help: "Keep only this measurement" },
-    "drop-measurement": { value: "NAME", multiple: true, help: "Drop this measurement" },
-    "keep-where": { value: "TAG=VALUE", multiple: true, help: "Keep only points with this tag value" },
-    "drop-where": { value: "TAG=VALUE", multiple: true, help: "Drop points with this tag value" },
-    shard: { value: "K/N", help: "Keep the series of shard K, from 1 to N" },
-  }),
-  ...group("Steps that change points", {
-    "rename-measurement": { value: "OLD=NEW", multiple: true, help: "Rename a measurement" },
-    "rename-tag": { value: "OLD=NEW", multiple: true, help: "Rename a tag" },
-    "add-tag": { value: "KEY=VALUE", multiple: true, help: "Add a tag" },
-    "drop-tag": { value: "KEY", multiple: true, help: "Remove a tag" },
-    "replace-tag": { value: "KEY=OLD=NEW", multiple: true, help: "Replace one value of a tag" },
-    "tag-to-field": { value: "KEY", multiple: true, help: "Make a tag a string field" },
-    "field-to-tag": { value: "KEY", multiple: true, help: "Make a field a tag" },
-    "rename-field": { value: "OLD=NEW", multiple: true, help: "Rename a field" },
-    "drop-field": { value: "KEY", multiple: true, help: "Remove a field" },
-    cast: { value: "FIELD=TYPE", multiple: true, help: `Give a field a type: ${FIELD_TYPES.join(", ")}` },
-    sanitize: { help: "Remove tags, fields and measurements with unprintable characters" },
-    "round-time": { value: "DURATION", help: "Round times to the nearest multiple, such as 1s or 5m" },
-    "sort-tags": { help: "Put tags in order of their keys" },
-    join: { help: "Join neighbouring lines of one series and time" },
-    plugin: { value: "FILE", multiple: true, help: "Pass points through a TypeScript or JavaScript module" },
-  }),
+/** The steps that take a pair, with the form that messages show. */
+const PAIR_FORMS = {
+  "keep-where": "TAG=VALUE",
+  "drop-where": "TAG=VALUE",
+  "rename-measurement": "OLD=NEW",
+  "rename-tag": "OLD=NEW",
+  "rename-field": "OLD=NEW",
+  "add-tag": "KEY=VALUE",
+  "replace-tag": "KEY=OLD=NEW",
+  cast: "FIELD=TYPE",
 } as const;
-
-export type StepName = keyof typeof STEP_FLAGS;
 
 export interface StepSettings {
   readonly precision: ReadPrecision;
@@ -71,11 +49,11 @@ export function pair(flag: string, text: string, form: string): [string, string]
   return [left!.replaceAll("\\=", "="), right];
 }
 
-export function stepPair(flag: StepName, text: string): [string, string] {
-  return pair(flag, text, (STEP_FLAGS[flag] as { value: string }).value);
+export function stepPair(flag: keyof typeof PAIR_FORMS, text: string): [string, string] {
+  return pair(flag, text, PAIR_FORMS[flag]);
 }
 
-function writable(flag: StepName, name: string, role: NameRole): string {
+function writable(flag: string, name: string, role: NameRole): string {
   const cause = describeUnwritable(name, role);
   if (cause) throw usageError(`--${flag}: ${cause}`);
   return name;
@@ -115,7 +93,7 @@ function measurements(names: readonly string[], keeps: boolean): Made {
 /** A maker gets several values only where neighbouring flags are alternatives. */
 type Maker = (values: readonly [string, ...string[]], settings: StepSettings) => Made;
 
-export const MAKERS: Readonly<Record<Exclude<StepName, "join" | "plugin">, Maker>> = {
+export const MAKERS = {
   start: ([text], settings) => timeFilter("start", text, settings),
   end: ([text], settings) => timeFilter("end", text, settings),
   "keep-measurement": (names) => measurements(names, true),
@@ -175,4 +153,6 @@ export const MAKERS: Readonly<Record<Exclude<StepName, "join" | "plugin">, Maker
     throw usageError(`--round-time takes a duration such as 1s, 5m or 1d, not ${quote(text)}`);
   },
   "sort-tags": () => ({ edit: sortTags }),
-};
+} as const satisfies Readonly<Record<string, Maker>>;
+
+export type StepName = keyof typeof MAKERS | "join" | "plugin";

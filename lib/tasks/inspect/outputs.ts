@@ -1,27 +1,28 @@
-import { plural, printable } from "../codec/quote.ts";
-import { usageError } from "../core/report/failure.ts";
-import { isSameFile } from "../io/inputs.ts";
-import { Output } from "../io/output.ts";
-import type { Terminal } from "../io/terminal.ts";
-import type { FieldSchema } from "../tasks/inspect/schema_file.ts";
+import { plural, printable } from "../../codec/quote.ts";
+import { usageError } from "../../core/report/failure.ts";
+import { Output } from "../../io/output.ts";
+import type { OutputPath } from "../../io/path_clashes.ts";
+import { outlastingItsReader, type Terminal } from "../../io/terminal.ts";
+import type { FieldSchema } from "./schema_file.ts";
 
-const PATH_FLAGS = ["output", "schema-file", "conflicts-file", "errors-file"] as const;
-
-type Paths = Readonly<Record<typeof PATH_FLAGS[number], string | undefined>>;
+/** Each may be `-` for standard output. */
+export interface InspectPaths {
+  readonly output?: string | undefined;
+  readonly schemaFile?: string | undefined;
+  readonly conflictsFile?: string | undefined;
+}
 
 const FLUSH_LENGTH = 1 << 15;
 
-/** Only --schema-file may replace a file that is merged, since it keeps all that the file held. */
-export function checkPaths(paths: Paths, dataFiles: readonly string[], schemaFiles: readonly string[]): void {
-  const named = PATH_FLAGS.filter((flag) => paths[flag] !== undefined);
-  for (const [index, flag] of named.entries()) {
-    const path = paths[flag]!;
-    const other = named.slice(0, index).find((earlier) => isSameFile(paths[earlier]!, path));
-    if (other) throw usageError(`--${other} and --${flag} name the same file`);
-    if ([...dataFiles, ...flag === "schema-file" ? [] : schemaFiles].some((read) => isSameFile(read, path))) {
-      throw usageError(`--${flag} would replace the input ${printable(path)}`, "name another file");
-    }
-  }
+export function outputPathsOf({ output, schemaFile, conflictsFile }: InspectPaths): OutputPath[] {
+  const paths = [
+    { label: "--output", path: output },
+    { label: "--schema-file", path: schemaFile },
+    { label: "--conflicts-file", path: conflictsFile },
+  ];
+  const [first, second] = paths.filter(({ path }) => path === "-");
+  if (second) throw usageError(`${first!.label} and ${second.label} name the same file`);
+  return paths;
 }
 
 function print(output: Output | undefined, pieces: Iterable<string>): void {
@@ -35,21 +36,22 @@ function print(output: Output | undefined, pieces: Iterable<string>): void {
 
 /** Where inspect's report, schema and conflicts go. No file appears before `commit`. */
 export class InspectOutputs {
-  readonly #paths: Paths;
+  readonly #paths: InspectPaths;
   readonly #report: Output | undefined;
   readonly #schema: Output | undefined;
   #conflicts: Output | undefined;
 
   /** Opens the files at once, so that a wrong path fails before gigabytes are read. */
-  constructor(paths: Paths, terminal: Terminal) {
+  constructor(paths: InspectPaths, terminal: Terminal) {
+    const out = outlastingItsReader(terminal.out);
     const open = (path: string | undefined): Output | undefined =>
-      path === undefined ? undefined : new Output(path, terminal);
-    const isStdoutTaken = paths["schema-file"] === "-" || paths["conflicts-file"] === "-";
+      path === undefined ? undefined : new Output(path, { out });
+    const isStdoutTaken = paths.schemaFile === "-" || paths.conflictsFile === "-";
     this.#paths = paths;
     try {
       this.#report = open(paths.output ?? (isStdoutTaken ? undefined : "-"));
-      this.#schema = open(paths["schema-file"]);
-      this.#conflicts = open(paths["conflicts-file"]);
+      this.#schema = open(paths.schemaFile);
+      this.#conflicts = open(paths.conflictsFile);
     } catch (error) {
       this.close();
       throw error;
@@ -73,13 +75,13 @@ export class InspectOutputs {
     const conflicts = schema.conflicts();
     const counts = `${plural(schema.size, "field")}, ${plural(conflicts.size, "type conflict")}`;
     print(this.#schema, schema.asJson());
-    if (conflicts.size > 0 || !this.#conflicts || this.#paths["conflicts-file"] === "-") {
+    if (conflicts.size > 0 || !this.#conflicts || this.#paths.conflictsFile === "-") {
       print(this.#conflicts, conflicts.asJson());
       return counts;
     }
     this.#conflicts.close();
     this.#conflicts = undefined;
-    return `${counts}, so ${printable(this.#paths["conflicts-file"]!)} is not written`;
+    return `${counts}, so ${printable(this.#paths.conflictsFile!)} is not written`;
   }
 
   commit(): void {
