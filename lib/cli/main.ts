@@ -40,7 +40,9 @@ async function dispatch(
   if ("commands" in command) return dispatch(rest, terminal, command, `${above}${name} `);
   try {
     const parsed = parseArguments(rest, { ...command.flags, ...HELP_FLAG }, (key) => terminal.env(key));
-    return parsed.flags.help ? print(commandHelp(above + name, command)) : await command.run({ ...parsed, terminal });
+    return parsed.flags.help
+      ? print(commandHelp(above + name, command))
+      : await command.run({ ...parsed, terminal });
   } catch (error) {
     if (error instanceof Stopped || error instanceof PipeClosed || !asksForJson(rest)) throw error;
     const failure = asFailure(error);
@@ -53,7 +55,9 @@ async function dispatch(
 
 /** Looks at the bare words, since the failure may be that they do not parse. */
 function asksForJson(words: readonly string[]): boolean {
-  return words.some((word, i) => /^--?report=json$/.test(word) || (/^--?report$/.test(word) && words[i + 1] === "json"));
+  return words.some((word, i) =>
+    /^--?report=json$/.test(word) || (/^--?report$/.test(word) && words[i + 1] === "json")
+  );
 }
 
 function statusOf(error: unknown, terminal: Terminal): Exit {

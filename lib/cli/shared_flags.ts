@@ -83,7 +83,10 @@ export const READING_FLAGS = { ...INPUT_FLAGS, ...CSV_FLAGS, ...HTTP_FLAGS, ...R
 export const BAD_RECORD_FLAGS = group("Bad records", {
   skipRowOnError: { aliases: ["skip-row-on-error"], help: "Name each bad record and go on" },
   "errors-file": { value: "FILE", help: "Save bad records there, ready to be corrected and read again" },
-  "max-errors": { value: "N|P%", help: "Go on past bad records, and exit with 1 if there are more than this" },
+  "max-errors": {
+    value: "N|P%",
+    help: "Go on past bad records, and exit with 1 if there are more than this",
+  },
 });
 
 export const OUTPUT_FLAGS = group("Output", {

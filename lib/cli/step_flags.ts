@@ -57,7 +57,13 @@ function stepRequestsOf(given: readonly Given[]): StepRequest[] {
     const last = requests.at(-1);
     if (Object.hasOwn(STEP_FLAGS, name)) {
       const isOff = !("value" in STEP_FLAGS[name as StepName]) && value === "false";
-      if (!isOff) requests.push({ name: name as StepName, values: "value" in STEP_FLAGS[name as StepName] ? [value] : [], args: [] });
+      if (!isOff) {
+        requests.push({
+          name: name as StepName,
+          values: "value" in STEP_FLAGS[name as StepName] ? [value] : [],
+          args: [],
+        });
+      }
     } else if (name === "in") {
       if (last && last.scope === undefined) last.scope = value;
       else throw usageError("--in limits the one step before it", "write it as in --drop-tag host --in cpu");
@@ -76,7 +82,10 @@ function stepRequestsOf(given: readonly Given[]): StepRequest[] {
 
 /** Steps count what they do, so each pass over the input needs links of its own. */
 export async function linksOf(
-  { flags, given }: Pick<Invocation<typeof READING_FLAGS & Omit<typeof TRANSFORM_FLAGS, StepName>>, "flags" | "given">,
+  { flags, given }: Pick<
+    Invocation<typeof READING_FLAGS & Omit<typeof TRANSFORM_FLAGS, StepName>>,
+    "flags" | "given"
+  >,
 ): Promise<LabelledLink[]> {
   const requests = stepRequestsOf(given);
   if (requests.length === 0) return [];

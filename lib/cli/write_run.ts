@@ -97,7 +97,9 @@ export class Run {
     const { read, written, rejected } = this.count;
     const { firstUnsent } = this.#ledger;
     const isWhole = this.#hasReadAll && read === written + rejected;
-    const isSaved = this.#errors?.close(!this.#hasBegun ? "dropped" : !isWhole ? "stopped" : this.#options.isDry ? "read" : "stored");
+    const isSaved = this.#errors?.close(
+      !this.#hasBegun ? "dropped" : !isWhole ? "stopped" : this.#options.isDry ? "read" : "stored",
+    );
     return [
       isSaved && rejected > 0 && `the rejected records are in ${this.#errors!.names}`,
       ...this.#errors?.notes ?? [],

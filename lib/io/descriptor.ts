@@ -50,10 +50,12 @@ export function descriptorSource(descriptor: number, name: string, isRegular: bo
     return { isLive: false, read: (target) => attempt("read", name, () => read(target)) };
   }
   const wait = (target: Uint8Array): Promise<number> =>
-    waitingCall((done) => fs.read(descriptor, target, 0, target.length, null, done)).catch((error: unknown) => {
-      if (errorCode(error) === "EOF") return 0;
-      throw fileFailure("read", name, error);
-    });
+    waitingCall((done) => fs.read(descriptor, target, 0, target.length, null, done)).catch(
+      (error: unknown) => {
+        if (errorCode(error) === "EOF") return 0;
+        throw fileFailure("read", name, error);
+      },
+    );
   const eager = new NonBlockingPipeReader(descriptor);
   return { isLive: true, read: async (target) => eager.note(eager.read(target) ?? await wait(target)) };
 }

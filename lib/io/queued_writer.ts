@@ -87,7 +87,9 @@ export class QueuedWriter {
     const descriptor = this.#descriptor ??= await this.#open!();
     [this.#queued, this.#spare] = [this.#spare, this.#queued];
     for (let bytes = this.#spare.take(); bytes.length > 0;) {
-      bytes = bytes.subarray(await waitingCall((done) => fs.write(descriptor, bytes, 0, bytes.length, null, done)));
+      bytes = bytes.subarray(
+        await waitingCall((done) => fs.write(descriptor, bytes, 0, bytes.length, null, done)),
+      );
     }
   }
 }

@@ -115,7 +115,10 @@ class Pipeline {
     this.#reporter.records += records;
     if (records > 0 || !this.#options.wantsPoints || !this.#reporter.isStrict) return;
     const help = "if that is as it should be, pass --ignore-rule no-points";
-    this.#reporter.warn("no-points", () => ({ line: 1, column: 1, message: "the input has no points", help }));
+    this.#reporter.warn(
+      "no-points",
+      () => ({ line: 1, column: 1, message: "the input has no points", help }),
+    );
   }
 
   async #readBytes(input: Input): Promise<void> {

@@ -13,7 +13,11 @@ export function dataOutputPath(path: string | undefined): OutputPath {
 }
 
 /** An input that the output replaces is kept beside it, since no conversion keeps all that a file held. */
-export function keepReplacedInput({ inputs }: Pick<Session, "inputs">, path: string, reporter: Reporter): void {
+export function keepReplacedInput(
+  { inputs }: Pick<Session, "inputs">,
+  path: string,
+  reporter: Reporter,
+): void {
   const identity = fileIdentity(path);
   const aside = identity !== undefined && filesBehind(inputs).has(identity) && moveAside(path);
   if (aside) reporter.say(`the input ${printable(path)} is now ${printable(aside)}`);

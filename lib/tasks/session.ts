@@ -53,7 +53,8 @@ export async function underReport(
   return reporter.status;
 }
 
-export interface RunPlan extends Partial<Pick<ErrorsFileOptions, "passesRecordsOn" | "isLeftOutIfEmpty" | "label">> {
+export interface RunPlan
+  extends Partial<Pick<ErrorsFileOptions, "passesRecordsOn" | "isLeftOutIfEmpty" | "label">> {
   /** The files that the run writes, which are checked against its inputs and each other. */
   readonly outputs?: readonly OutputPath[];
   /** What a bad record does if the settings do not skip it. */
@@ -74,7 +75,12 @@ export async function withBadRecords(
   const errors = errorsFile === undefined ? undefined : await (await import("../pipeline/errors_file.ts"))
     .ErrorsFile.open(errorsFile, { ...rest, inputs, others: outputs, passesRecordsOn });
   const action = skips || errors || maxErrors ? "skip" : otherwise;
-  const reporter = reporterFor(session, terminal.err, { action, keep: errors?.keep, maxErrors, countsSkips: true });
+  const reporter = reporterFor(session, terminal.err, {
+    action,
+    keep: errors?.keep,
+    maxErrors,
+    countsSkips: true,
+  });
   let end: RunEnd = "stopped";
   let isSaved = false;
   try {

@@ -30,6 +30,10 @@ export default command({
     const session = sessionOf(invocation, "v1");
     // Bytes that are not UTF-8 are for --sanitize to remove, and no sign of another encoding.
     const reading = { ...session.reading, asSent: flags.sanitize };
-    return transform({ ...session, reading }, { links, output: flags.output, precision: flags["output-precision"] });
+    return transform({ ...session, reading }, {
+      links,
+      output: flags.output,
+      precision: flags["output-precision"],
+    });
   },
 });

@@ -34,7 +34,10 @@ export default command({
         "leave one of them out",
       );
     }
-    const checks = { ...checkOptionsOf(flags, target, ignoredRules(flags)), syntaxOnly: flags["syntax-only"] };
+    const checks = {
+      ...checkOptionsOf(flags, target, ignoredRules(flags)),
+      syntaxOnly: flags["syntax-only"],
+    };
     return (await verify(sessionOf(invocation, target.dialect), checks)).status;
   },
 });

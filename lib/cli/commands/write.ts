@@ -127,7 +127,13 @@ async function write(invocation: WriteInvocation, isDry: boolean): Promise<Exit>
   const bookmark = checkpoint === undefined
     ? undefined
     : await Bookmark.open(checkpoint, describeDestination(settings), inputs);
-  const run = new Run(invocation, { inputs, sending, bookmark, errors: await openErrors(inputs, bookmark), isDry });
+  const run = new Run(invocation, {
+    inputs,
+    sending,
+    bookmark,
+    errors: await openErrors(inputs, bookmark),
+    isDry,
+  });
   return accountFor(run, invocation, isDry, () => serverRoute(invocation, settings, sending, link))
     .finally(() => link.close());
 }

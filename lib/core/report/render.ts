@@ -80,5 +80,7 @@ export function renderFailure(failure: Failure, format: ReportFormat | undefined
   if (format !== "json") return failure.text;
   const { status, message, help } = failure;
   const rule = status === Exit.Server ? "server-failed" : "run-failed";
-  return `${JSON.stringify({ file: null, line: null, column: null, severity: "error", rule, message, help, status })}\n`;
+  return `${
+    JSON.stringify({ file: null, line: null, column: null, severity: "error", rule, message, help, status })
+  }\n`;
 }

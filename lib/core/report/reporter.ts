@@ -115,7 +115,9 @@ export class Reporter implements Findings {
     const { countsSkips, maxErrors } = this.#policy;
     const skipped = countsSkips ? this.rejected : 0;
     const isStrained = this.#options.strict && skipped + this.total("warning") > 0;
-    return this.#failed || isStrained || describeExcess(maxErrors, skipped, this.records) ? Exit.BadData : Exit.Fine;
+    return this.#failed || isStrained || describeExcess(maxErrors, skipped, this.records)
+      ? Exit.BadData
+      : Exit.Fine;
   }
 
   total(severity: Severity): number {

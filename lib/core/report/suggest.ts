@@ -47,4 +47,3 @@ export function offer(
     ? `choose from ${list(known.map(spell), "or")}`
     : `did you mean ${spell(nearest)}?`;
 }
-

@@ -11,7 +11,8 @@ export const RUN_RULES = {
   },
   "run-failed": {
     summary: "wrong usage, or a file that cannot be read or written",
-    reason: "The run cannot go on, and this is no fault of a record. Under --report json, the cause is a line " +
+    reason:
+      "The run cannot go on, and this is no fault of a record. Under --report json, the cause is a line " +
       "with this rule, no file or line, and the exit status under the key status.",
     wrong: "pump flow=1",
     right: "pump flow=1",
@@ -20,7 +21,8 @@ export const RUN_RULES = {
   },
   "server-failed": {
     summary: "a server that cannot be reached, or that fails",
-    reason: "The run ends with status 3 once its retries are used up. Under --report json, the cause is a line " +
+    reason:
+      "The run ends with status 3 once its retries are used up. Under --report json, the cause is a line " +
       "with this rule and no file or line. The example goes to a server that is down.",
     wrong: "pump flow=1",
     right: "pump flow=1",

@@ -14,7 +14,10 @@ export interface ConvertOptions {
 }
 
 /** Writes the good records of the inputs in one format. */
-export function convert(session: Session, { to = "lp", output: path, precision = "ns" }: ConvertOptions): Promise<Exit> {
+export function convert(
+  session: Session,
+  { to = "lp", output: path, precision = "ns" }: ConvertOptions,
+): Promise<Exit> {
   const { inputs, reading } = session;
   const plan = { outputs: [dataOutputPath(path)], passesRecordsOn: true };
   return withBadRecords(session, plan, async (reporter) => {

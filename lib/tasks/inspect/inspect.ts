@@ -68,12 +68,17 @@ export function inspect(session: Session, options: InspectOptions): Promise<Exit
   for (const path of options.merged) schema.addFile(path, readTextFile(path));
   // Only the schema file may replace a file that is merged, since it keeps all that the file held.
   const others = paths.filter(({ path }) => path !== options.schemaFile);
-  checkPathClashes([...others, { label: "--errors-file", path: badRecords.errorsFile }], options.merged.map(fileInput));
+  checkPathClashes(
+    [...others, { label: "--errors-file", path: badRecords.errorsFile }],
+    options.merged.map(fileInput),
+  );
   return withBadRecords(session, { outputs: paths, otherwise: "report" }, async (reporter) => {
     const outputs = new InspectOutputs(options, terminal);
     try {
       if (inputs.length === 0) {
-        if (!outputs.wantsSchema || options.asJson || options.output !== undefined) outputs.report(schema.asJson());
+        if (!outputs.wantsSchema || options.asJson || options.output !== undefined) {
+          outputs.report(schema.asJson());
+        }
       } else if (options.merged.length > 0 && !outputs.wantsSchema) {
         throw usageError("--merge after an input needs --schema-file or --conflicts-file for the result");
       } else if (!await survey(session, options, schema, outputs, reporter)) return;

@@ -39,7 +39,11 @@ async function surveyPlan(
   { target, limits, isDry }: MigrateOptions,
 ): Promise<[Plan | undefined, Exit]> {
   const { terminal, inputs, reading, report } = session;
-  const reporter = reporterFor(session, terminal.err, { action: "skip", keep: () => {}, isRehearsal: !isDry });
+  const reporter = reporterFor(session, terminal.err, {
+    action: "skip",
+    keep: () => {},
+    isRehearsal: !isDry,
+  });
   const survey = new Survey(respeltQuirks(DIALECTS[target.dialect]));
   let plan: Plan | undefined;
   const status = await underReport(reporter, terminal, async () => {
@@ -77,11 +81,20 @@ function account(read: number, written: number, setAside: number, rejectedPath: 
 }
 
 /** Returns the status, and what to print. */
-async function applyPlan(session: Session, plan: Plan, folder: Folder, results: Results): Promise<[Exit, string]> {
+async function applyPlan(
+  session: Session,
+  plan: Plan,
+  folder: Folder,
+  results: Results,
+): Promise<[Exit, string]> {
   const errorsFile = folder.file(REJECTED_FILE);
   const target = TARGETS[plan.target];
   // InfluxDB 3 needs the doubled backslashes that `verify` remarks on.
-  const checks = { target, limits: limitsFor(plan.limits, target), overrides: { "ambiguous-escape": "off" } } as const;
+  const checks = {
+    target,
+    limits: limitsFor(plan.limits, target),
+    overrides: { "ambiguous-escape": "off" },
+  } as const;
   let outcome = "";
   const run = { isLeftOutIfEmpty: true, label: "the migration" };
   const status = await withBadRecords({ ...session, badRecords: { errorsFile } }, run, async (reporter) => {
@@ -112,7 +125,11 @@ async function runPasses(named: Session, options: MigrateOptions, folder: Folder
   const { terminal, report } = named;
   const refuseToReplace = (files: readonly string[]): void =>
     checkPathClashes(
-      files.map((file) => ({ label: "the migration", path: folder.file(file), help: "name another --output-dir" })),
+      files.map((file) => ({
+        label: "the migration",
+        path: folder.file(file),
+        help: "name another --output-dir",
+      })),
       named.inputs,
     );
   refuseToReplace([PLAN_FILE, REJECTED_FILE]);

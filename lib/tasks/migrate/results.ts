@@ -69,7 +69,9 @@ export class Results {
 
   constructor(plan: Plan, options: ResultOptions) {
     this.#options = options;
-    this.#results = new Map(plan.databases.map((it) => [contextKey(contextOf(it)), { database: it, values: 0 }]));
+    this.#results = new Map(
+      plan.databases.map((it) => [contextKey(contextOf(it)), { database: it, values: 0 }]),
+    );
     this.#origin = originOf(options.inputs);
     this.#origins = readOrigins(options.folder);
   }

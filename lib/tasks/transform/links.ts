@@ -57,7 +57,10 @@ function labelOf({ name, values, scope }: StepRequest): string {
   return printable([...flags, ...scope === undefined ? [] : ["--in", shellWord(scope)]].join(" "));
 }
 
-async function pluginStep({ values: [path = ""], args = [], scope }: StepRequest, { isStrict, loadLibrary }: LinkSettings): Promise<PluginStep> {
+async function pluginStep(
+  { values: [path = ""], args = [], scope }: StepRequest,
+  { isStrict, loadLibrary }: LinkSettings,
+): Promise<PluginStep> {
   const pairs = args.map((arg) => pair("plugin-arg", arg, "KEY=VALUE"));
   setSignalsFatal(true);
   const exported = await importPlugin(path, loadLibrary);
@@ -74,7 +77,10 @@ async function pluginStep({ values: [path = ""], args = [], scope }: StepRequest
   return new PluginStep(plugin as Plugin, { path, args: values, scope, isStrict });
 }
 
-export async function makeLinks(requests: readonly StepRequest[], settings: LinkSettings): Promise<LabelledLink[]> {
+export async function makeLinks(
+  requests: readonly StepRequest[],
+  settings: LinkSettings,
+): Promise<LabelledLink[]> {
   const links: LabelledLink[] = [];
   const causes = new Set<string>();
   const watch = (): void => {

@@ -15,20 +15,29 @@ export interface TransformOptions {
 }
 
 /** Passes the points of the inputs through the steps, and writes line protocol that keeps its CONTEXT lines. */
-export function transform(session: Session, { links, output: path, precision = "ns" }: TransformOptions): Promise<Exit> {
-  return withBadRecords(session, { outputs: [dataOutputPath(path)], passesRecordsOn: true }, async (reporter) => {
-    const output = openDataOutput(session, path, reporter);
-    try {
-      const chain = new Chain(links.map(({ link }) => link), precision, output, reporter);
-      await readInputs(session.inputs, { ...session.reading, wantsPoints: true }, chain, reporter);
-      await chain.end();
-      reporter.endInput();
-      if (reporter.status !== Exit.Fine) return;
-      output.commit();
-      summarizeLinks(links, reporter);
-      reporter.say(`${plural(chain.pointsRead, "point")} read, ${plural(chain.pointsWritten, "point")} written`);
-    } finally {
-      output.close();
-    }
-  });
+export function transform(
+  session: Session,
+  { links, output: path, precision = "ns" }: TransformOptions,
+): Promise<Exit> {
+  return withBadRecords(
+    session,
+    { outputs: [dataOutputPath(path)], passesRecordsOn: true },
+    async (reporter) => {
+      const output = openDataOutput(session, path, reporter);
+      try {
+        const chain = new Chain(links.map(({ link }) => link), precision, output, reporter);
+        await readInputs(session.inputs, { ...session.reading, wantsPoints: true }, chain, reporter);
+        await chain.end();
+        reporter.endInput();
+        if (reporter.status !== Exit.Fine) return;
+        output.commit();
+        summarizeLinks(links, reporter);
+        reporter.say(
+          `${plural(chain.pointsRead, "point")} read, ${plural(chain.pointsWritten, "point")} written`,
+        );
+      } finally {
+        output.close();
+      }
+    },
+  );
 }

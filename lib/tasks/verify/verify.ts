@@ -41,11 +41,17 @@ export async function verify(session: Session, checks: CheckOptions): Promise<Ve
     session.reading.progress?.(done, total);
   };
   const reading = { ...session.reading, asSent: true, progress };
-  const status = await underReport(reporter, terminal, async () => void await readInputs(inputs, reading, verifier, reporter));
+  const status = await underReport(
+    reporter,
+    terminal,
+    async () => void await readInputs(inputs, reading, verifier, reporter),
+  );
   const [{ points }, errors, warnings] = [verifier, reporter.total("error"), reporter.total("warning")];
   if (errors + warnings > 0) reporter.say("");
   const verdict = status === Exit.Fine ? reporter.paint("fine", "ok:") : reporter.paint("error", "failed:");
-  const counts = `${plural(points, "good point")}, ${plural(errors, "error")}, ${plural(warnings, "warning")}`;
+  const counts = `${plural(points, "good point")}, ${plural(errors, "error")}, ${
+    plural(warnings, "warning")
+  }`;
   reporter.say(`${verdict} ${counts}${checks.target.name ? ` for ${checks.target.title}` : ""}`);
   reporter.summarize("always");
   return { status, points, errors, warnings };

@@ -53,7 +53,10 @@ Deno.test("--dry-run saves only the plan, --plan applies it as edited, and a new
   };
   assert.deepEqual(reasons((await apply("b")).read("migration.rejected")), ["name-collision: m,b=1 c=1 2"]);
   const { files, read } = await apply("z");
-  assert.deepEqual([files, read("points.lp")], [["migration.rejected.1", "plan.json", "points.lp"], "m,z=1 a=1 1\nm,b=1 c=1 2\n"]);
+  assert.deepEqual([files, read("points.lp")], [
+    ["migration.rejected.1", "plan.json", "points.lp"],
+    "m,z=1 a=1 1\nm,b=1 c=1 2\n",
+  ]);
   await migrate(folder, input, "--target", "clustered");
   assert.deepEqual([read("plan.json"), read("plan.json.old")], [made, made.replace("a_tag", "z")]);
 });

@@ -97,7 +97,11 @@ for (const [number, target] of TARGET_NAMES.entries()) {
 
       const before = files.map(read);
       const cut = await run("--block-size", String(100 + random.below(2000)), "--threads", "1");
-      assert.deepEqual([files.map(read), cut.stderr.replace(/^the earlier .*\n/m, "")], [before, stderr], `seed ${seed}`);
+      assert.deepEqual(
+        [files.map(read), cut.stderr.replace(/^the earlier .*\n/m, "")],
+        [before, stderr],
+        `seed ${seed}`,
+      );
     }
   });
 }

@@ -11,7 +11,9 @@ export const context = (database, policy) =>
 export async function migrate(folder, ...args) {
   const result = await inProcess(["migrate", "--output-dir", folder.file("out"), ...args]);
   const read = (name) => readFileSync(folder.file(`out/${name}`), "utf8");
-  const files = existsSync(folder.file("out")) ? readdirSync(folder.file("out")).filter((name) => name !== ".origins.json").sort() : [];
+  const files = existsSync(folder.file("out"))
+    ? readdirSync(folder.file("out")).filter((name) => name !== ".origins.json").sort()
+    : [];
   return { ...result, read, files };
 }
 
