@@ -25,6 +25,10 @@ export const COMMANDS: Listings = {
     summary: "Repair an export for another generation of InfluxDB",
     load: () => import("./commands/migrate.ts"),
   },
+  diff: {
+    summary: "Say whether two files, folders or servers hold the same data",
+    load: () => import("./commands/diff.ts"),
+  },
   explain: {
     summary: "Give the reason for a rule, with examples",
     load: () => import("./commands/explain.ts"),

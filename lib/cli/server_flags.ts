@@ -39,6 +39,16 @@ export const CREDENTIAL_FLAGS = group("Credentials", {
   },
 });
 
+/** For a server that is read, whose address is given in place of a file. */
+export const SOURCE_SERVER_FLAGS = group("Input", {
+  "from-token": {
+    value: "TOKEN",
+    env: ["LPKIT_FROM_TOKEN"],
+    help: "The token, or USER:PASSWORD, of a server that is read",
+  },
+  "from-org": { value: "NAME", help: "The organization of a server that is read" },
+});
+
 export const CONNECTION_FLAGS = {
   ...HTTP_FLAGS,
   ...group("Connection", {

@@ -34,9 +34,12 @@ class Sources {
   /** Whether the variables of `influxdb3` come before those of `influx`. */
   readonly isForV3: boolean;
 
-  constructor(invocation: ServerInvocation) {
+  readonly host: Setting | undefined;
+
+  constructor(invocation: ServerInvocation, address?: string) {
     const { flags, terminal } = this.#invocation = invocation;
-    this.isForV3 = !this.flag("host") && flags["active-config"] === undefined &&
+    this.host = address === undefined ? this.flag("host") : { value: address, source: "the command line" };
+    this.isForV3 = !this.host && flags["active-config"] === undefined &&
       terminal.env("INFLUX_HOST") === undefined && terminal.env("INFLUXDB3_HOST_URL") !== undefined;
   }
 
@@ -97,6 +100,11 @@ function tokenOf({ value, source }: Setting): Credentials | undefined {
   throw usageError(`the token from ${printable(source)} holds a line break or a character that is not ASCII`);
 }
 
+function loginIn(host: URL): Credentials | undefined {
+  const [user, password] = loginOf(host);
+  return user + password === "" ? undefined : { user, password, source: "the host's address" };
+}
+
 function credentialsOf(
   sources: Sources,
   host: URL,
@@ -111,10 +119,7 @@ function credentialsOf(
   const flagged = sources.either("token", "password");
   if (flagged?.source === "--token") return tokenOf(flagged);
   if (flagged ?? sources.flag("username")) return login;
-  if (host.username + host.password !== "") {
-    const [user, password] = loginOf(host);
-    return { user, password, source: "the host's address" };
-  }
+  if (loginIn(host)) return loginIn(host);
   const token = sources.fallback(["token"], login ? undefined : configured);
   return token ? tokenOf(token) : login;
 }
@@ -141,15 +146,24 @@ export function plainNamingOf(invocation: ServerInvocation): Naming {
   return namingOf(new Sources(invocation), invocation.flags.rp);
 }
 
-export function settingsOf(invocation: ServerInvocation): Settings {
-  const sources = new Sources(invocation);
+/** A source has its login in its address, or a token of its own. */
+export function sourceSettingsOf(address: string, token: string | undefined): Omit<Settings, "naming"> {
+  const host = parseHost({ value: address, source: "the command line" });
+  const credentials = token === undefined ? loginIn(host) : tokenOf({ value: token, source: "--from-token" });
+  host.username = host.password = "";
+  return { host, credentials };
+}
+
+/** `address` stands in for `--host`. */
+export function settingsOf(invocation: ServerInvocation, address?: string): Settings {
+  const sources = new Sources(invocation, address);
   // The active config is for another server than the one that the variables of `influxdb3` name.
   const { config, path } = sources.isForV3 ? { config: {} as Config, path: "" } : readConfig(invocation);
   const configured = (value: string | undefined): Setting | undefined =>
     value ? { value, source: path } : undefined;
   const isV3 = invocation.flags.api === "v3" || sources.variable(["token", "db"], true) !== undefined;
   const host = parseHost(
-    sources.flag("host") ?? sources.fallback(["host"], configured(config.url)) ??
+    sources.host ?? sources.fallback(["host"], configured(config.url)) ??
       { value: isV3 ? "http://127.0.0.1:8181" : "http://localhost:8086", source: "" },
   );
   const credentials = credentialsOf(sources, host, configured(config.token));

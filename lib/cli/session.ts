@@ -10,6 +10,7 @@ import type { RejectionPolicy, Reporter, ReportSettings } from "../core/report/r
 import { closest } from "../core/report/suggest.ts";
 import { isRule, type Rule, RULES } from "../core/rules/catalog.ts";
 import { checkCsvOptions, type CsvOptions } from "../formats/csv/options.ts";
+import { isServerAddress } from "../formats/live/input.ts";
 import { resolveEncoding } from "../io/encodings.ts";
 import { urlInput } from "../io/http_input.ts";
 import { fileInput, type Input, standardInput } from "../io/inputs.ts";
@@ -21,6 +22,7 @@ import { reporterFor, type Session } from "../tasks/session.ts";
 import type { Invocation } from "./command.ts";
 import { type FlagValues, offer, wholeNumber } from "./flags.ts";
 import { httpOptionsOf } from "./http_flags.ts";
+import { sourceServer } from "./server_inputs.ts";
 import type { BAD_RECORD_FLAGS, READING_FLAGS, REPORT_FLAGS } from "./shared_flags.ts";
 
 type Reading = Invocation<typeof READING_FLAGS>;
@@ -28,10 +30,11 @@ type Reading = Invocation<typeof READING_FLAGS>;
 /** A piece of input of this share of a block, 16 kB, is worth the millisecond that compiling the SIMD code takes. */
 const SIMD_SHARE = 16;
 
-/** The files, URLs and standard input of a command line, in its order. */
+/** The files, URLs, servers and standard input of a command line, in its order. */
 export function inputsOf({ flags, given, terminal }: Pick<Reading, "flags" | "given" | "terminal">): Input[] {
   const inputs = given.flatMap(({ name, value }) => {
     if (name === "url") return [urlInput(value, httpOptionsOf({ flags, terminal }))];
+    if (name === undefined && isServerAddress(value)) return [sourceServer({ flags, terminal }, value)];
     if (name !== undefined && name !== "file") return [];
     return [value === "-" ? standardInput(terminal) : fileInput(value)];
   });

@@ -5,6 +5,7 @@ import { COMPRESSION_NAMES } from "../io/compression/index.ts";
 import { TARGET_CHOICES } from "../tasks/checks/targets.ts";
 import { group } from "./flags.ts";
 import { HTTP_FLAGS } from "./http_flags.ts";
+import { SOURCE_SERVER_FLAGS } from "./server_flags.ts";
 
 export const INPUT_FLAGS = group("Input", {
   file: { short: "f", value: "FILE", multiple: true, help: "Read a file; the same as naming it" },
@@ -78,7 +79,13 @@ export const REPORT_FLAGS = group("Report", {
 });
 
 /** The flags of every command that reads points. */
-export const READING_FLAGS = { ...INPUT_FLAGS, ...CSV_FLAGS, ...HTTP_FLAGS, ...REPORT_FLAGS } as const;
+export const READING_FLAGS = {
+  ...INPUT_FLAGS,
+  ...SOURCE_SERVER_FLAGS,
+  ...CSV_FLAGS,
+  ...HTTP_FLAGS,
+  ...REPORT_FLAGS,
+} as const;
 
 export const BAD_RECORD_FLAGS = group("Bad records", {
   skipRowOnError: { aliases: ["skip-row-on-error"], help: "Name each bad record and go on" },

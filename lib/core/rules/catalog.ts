@@ -5,6 +5,7 @@ import { CSV_RULES } from "./csv.ts";
 import { INPUT_RULES } from "./input.ts";
 import { INSPECT_RULES } from "./inspect.ts";
 import { RUN_RULES } from "./run.ts";
+import { LIVE_RULES } from "./live.ts";
 import { SERVER_RULES } from "./server.ts";
 import { SYNTAX_RULES } from "./syntax.ts";
 import { TRANSFORM_RULES } from "./transform.ts";
@@ -20,6 +21,7 @@ export const RULES = {
   ...CSV_RULES,
   ...BINARY_RULES,
   ...WRITE_RULES,
+  ...LIVE_RULES,
   ...INSPECT_RULES,
   ...TRANSFORM_RULES,
 } as const;

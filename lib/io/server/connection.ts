@@ -19,6 +19,8 @@ export interface ConnectionOptions extends HttpOptions {
   /** With its path prefix and a final slash, and no user or password. */
   readonly host: URL;
   readonly credentials: Credentials | undefined;
+  /** How to give credentials, if not as to `write`. */
+  readonly loginHelp?: string | undefined;
   readonly maxRetries?: number | undefined;
   /** Gets a line about each retry. */
   readonly say?: ((line: string) => void) | undefined;
@@ -139,7 +141,10 @@ export class Connection {
     if (elsewhere && credentials) {
       return "credentials are not sent through a redirect, so pass that address as --host";
     }
-    if (!credentials) return "pass a token with --token or INFLUX_TOKEN, or pass --username and --password";
+    if (!credentials) {
+      return this.options.loginHelp ??
+        "pass a token with --token or INFLUX_TOKEN, or pass --username and --password";
+    }
     const what = `${"token" in credentials ? "token" : "user and password"} from ${credentials.source}`;
     return status === 401
       ? `check the ${what}, and the permission to ${action} there`

@@ -110,7 +110,7 @@ export class Remote {
       },
       body: body === undefined ? undefined : toBytes(body),
     });
-    if (response.status === 200) return response;
+    if (response.status === 200 || response.status === 201) return response;
     throw new Refusal({ ...await response.text(), elsewhere: response.elsewhere });
   }
 
