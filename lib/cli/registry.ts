@@ -25,6 +25,10 @@ export const COMMANDS: Listings = {
     summary: "Repair an export for another generation of InfluxDB",
     load: () => import("./commands/migrate.ts"),
   },
+  export: {
+    summary: "Read the points in InfluxDB's data folder or backup, with no server",
+    load: () => import("./commands/export.ts"),
+  },
   diff: {
     summary: "Say whether two files, folders or servers hold the same data",
     load: () => import("./commands/diff.ts"),

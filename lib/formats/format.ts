@@ -8,6 +8,7 @@ import type { Source } from "../io/source.ts";
 import type { Terminal } from "../io/terminal.ts";
 import type { Reader, ReaderContext } from "./reader.ts";
 import type { TableRun } from "./table/run.ts";
+import type { StorageOptions } from "./tsm/options.ts";
 
 export interface FormatRow {
   /** What messages and the docs call it. */
@@ -34,6 +35,8 @@ export interface FormatOptions {
   readonly asSent?: boolean | undefined;
   /** Counting the main thread. By default there is one for each core, once an input is long enough. */
   readonly threads?: number | undefined;
+  /** For InfluxDB's folders and backups. Other formats do not look at it, so it narrows the work and is no filter. */
+  readonly storage?: StorageOptions | undefined;
 }
 
 /** What the inputs of one run share. */

@@ -3,6 +3,7 @@
 import type { Format } from "../core/report/finding.ts";
 import type { FormatRow } from "./format.ts";
 import * as lp from "./lp/format.ts";
+import { isStorage, isTsm } from "./tsm/file_names.ts";
 
 export const FORMATS: Readonly<Record<Format, FormatRow>> = {
   lp: {
@@ -25,6 +26,13 @@ export const FORMATS: Readonly<Record<Format, FormatRow>> = {
     sharesBlocks: true,
     text: () => import("./json/format.ts"),
     writer: "records",
+  },
+  tsm: {
+    title: "InfluxDB's storage",
+    extensions: ["tsm", "wal"],
+    signature: isTsm,
+    claims: isStorage,
+    binary: () => import("./tsm/format.ts"),
   },
 };
 

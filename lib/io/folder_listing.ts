@@ -1,5 +1,5 @@
 import { builtin, fs } from "./builtins.ts";
-import { attempt } from "./system_error.ts";
+import { attempt, errorCode, fileFailure } from "./system_error.ts";
 
 export interface ListedFile {
   readonly path: string;
@@ -9,16 +9,28 @@ export interface ListedFile {
   readonly modifiedMs: number;
 }
 
+/** Undefined for what is not there, as a running server may have removed it. */
+export function ifThere<Result>(name: string, operation: () => Result): Result | undefined {
+  try {
+    return operation();
+  } catch (error) {
+    if (["ENOENT", "ENOTDIR"].includes(errorCode(error) ?? "")) return undefined;
+    throw fileFailure("read", name, error);
+  }
+}
+
 /** The regular files under a folder, in name order. Links are followed, and each folder is entered once. */
 export function listFolder(top: string): ListedFile[] {
   const { sep } = builtin("path");
   const files: ListedFile[] = [];
   const entered = new Set<string>();
   const enter = (folder: string, prefix: string): void => {
-    const real = attempt("read", folder, () => fs.realpathSync(folder));
-    if (entered.has(real)) return;
+    const real = ifThere(folder, () => fs.realpathSync(folder));
+    if (real === undefined || entered.has(real)) return;
     entered.add(real);
-    for (const name of attempt("read", folder, () => fs.readdirSync(folder)).sort()) {
+    for (const name of ifThere(folder, () => fs.readdirSync(folder))?.sort() ?? []) {
+      // Only root may look into this folder, which a volume of its own has at its top.
+      if (name === "lost+found") continue;
       const path = folder.endsWith(sep) ? folder + name : folder + sep + name;
       // A running server may remove a file while the folder is listed. A link that leads nowhere is an error.
       const own = attempt("read", path, () => fs.lstatSync(path, { throwIfNoEntry: false }));

@@ -19,8 +19,13 @@ export class Output {
   #members = 0;
 
   /** `beforeReplacing` is called when the file is whole, and is about to take its place. */
-  constructor(path: string | undefined, terminal: Pick<Terminal, "out">, beforeReplacing?: () => void) {
-    this.#compress = compressorFor(path ?? "");
+  constructor(
+    path: string | undefined,
+    terminal: Pick<Terminal, "out">,
+    beforeReplacing?: () => void,
+    gzips = false,
+  ) {
+    this.#compress = compressorFor(gzips ? ".gz" : path ?? "");
     this.#file = path === undefined || path === "-" ? undefined : new AtomicFile(path, beforeReplacing);
     this.#sink = this.#file ?? terminal.out;
   }

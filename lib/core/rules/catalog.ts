@@ -7,6 +7,7 @@ import { INSPECT_RULES } from "./inspect.ts";
 import { RUN_RULES } from "./run.ts";
 import { LIVE_RULES } from "./live.ts";
 import { SERVER_RULES } from "./server.ts";
+import { STORAGE_RULES } from "./storage.ts";
 import { SYNTAX_RULES } from "./syntax.ts";
 import { TRANSFORM_RULES } from "./transform.ts";
 import { VALUE_RULES } from "./values.ts";
@@ -20,6 +21,7 @@ export const RULES = {
   ...VALUE_RULES,
   ...CSV_RULES,
   ...BINARY_RULES,
+  ...STORAGE_RULES,
   ...WRITE_RULES,
   ...LIVE_RULES,
   ...INSPECT_RULES,

@@ -1,0 +1,119 @@
+// What `lpkit export` and `lpkit storage export` share. They differ only in their defaults.
+
+import { type Exit, usageError } from "../core/report/failure.ts";
+import { readTimeBound } from "../core/time/bound.ts";
+import { ALL_TIME, type TimeRange } from "../formats/tsm/files/keys.ts";
+import { fs } from "../io/builtins.ts";
+import { fileInput, standardInput } from "../io/inputs.ts";
+import type { Operand } from "../formats/tsm/store/listing.ts";
+import { type ExportOptions, exportPoints } from "../tasks/export/export.ts";
+import type { Invocation } from "./command.ts";
+import { group, parseArguments } from "./flags.ts";
+import { sessionOf } from "./session.ts";
+import { INPUT_FLAGS, OUTPUT_FLAGS, READING_FLAGS, REPORT_FLAGS } from "./shared_flags.ts";
+
+export const EXPORT_FLAGS = {
+  ...group("Selection", {
+    "from-db": {
+      value: "NAME",
+      multiple: true,
+      aliases: ["database", "bucket", "bucket-id"],
+      help: "Only this database, or this bucket by its name or id",
+    },
+    "from-rp": { value: "NAME", multiple: true, aliases: ["retention"], help: "Only this retention policy" },
+    measurement: { value: "NAME", multiple: true, help: "Only this measurement" },
+    start: { value: "TIME", help: "Only points from this time on: 2024-03-05T08:00:00Z, 2024-03-05 or -30d" },
+    end: { value: "TIME", help: "Only points up to this time, which is included" },
+    precision: {
+      ...INPUT_FLAGS.precision,
+      group: "Selection",
+      help: "The unit of a number in --start and --end; ns by default",
+    },
+    internal: { help: "Include _internal, _monitoring and _tasks" },
+    unserved: { help: "Include shards that the metadata calls deleted, or does not list" },
+  }),
+  ...group("Output", {
+    output: { ...OUTPUT_FLAGS.output, aliases: ["out", "output-path"] },
+    compress: { help: "Gzip the output, whatever its name" },
+    "split-fields": { help: "Write a line for each value" },
+    ddl: { help: "Start with the statements that make the databases, for influx -import" },
+    lponly: { help: "Write only points, with no CONTEXT lines" },
+    list: { help: "Show the databases, measurements, times and sizes, and export nothing" },
+    json: { help: "Show the list as JSON" },
+  }),
+  ...group("Input", {
+    datadir: {
+      value: "PATH",
+      multiple: true,
+      aliases: ["engine-path", "tsmfile"],
+      help: "The same as naming the path",
+    },
+    waldir: { value: "FOLDER", help: "The WAL, if it is not the folder wal beside data" },
+    meta: { value: "FILE", help: "The meta.db or influxd.bolt, if it is not in its usual place" },
+    "newest-run": { help: "Of several runs of a 1.x backup in one folder, read each shard's newest alone" },
+  }),
+  ...REPORT_FLAGS,
+  "log-level": { value: "LEVEL", group: "Report", help: "Does nothing; influxd inspect export-lp has it" },
+} as const;
+
+type ExportInvocation = Invocation<typeof EXPORT_FLAGS>;
+
+function rangeOf({ flags }: ExportInvocation, doubts: (readonly [string, string])[]): TimeRange {
+  const [minTime, maxTime] = (["start", "end"] as const).map((flag) => {
+    const bound = flags[flag] === undefined
+      ? undefined
+      : readTimeBound(flag, flags[flag], flags.precision ?? "ns");
+    if (bound?.doubt) doubts.push(bound.doubt);
+    const time = bound?.time ?? (flag === "start" ? ALL_TIME.minTime : ALL_TIME.maxTime);
+    return time < ALL_TIME.minTime ? ALL_TIME.minTime : time > ALL_TIME.maxTime ? ALL_TIME.maxTime : time;
+  });
+  if (minTime! > maxTime!) throw usageError("--start is later than --end");
+  return { minTime: minTime!, maxTime: maxTime! };
+}
+
+export function pathsOf({ given }: ExportInvocation): string[] {
+  return given.filter(({ name }) => name === undefined || name === "datadir").map(({ value }) => value);
+}
+
+function operandOf(path: string, { terminal }: ExportInvocation): Operand {
+  if (path === "-") return standardInput(terminal);
+  const stat = fs.existsSync(path) ? fs.statSync(path) : undefined;
+  return stat && !stat.isFile() && !stat.isDirectory() ? fileInput(path) : path;
+}
+
+export function runExport(
+  invocation: ExportInvocation,
+  paths: readonly string[],
+  defaults: Pick<ExportOptions, "output" | "headings">,
+): Promise<Exit> {
+  const { flags } = invocation;
+  if (flags.ddl && flags.lponly) throw usageError("--ddl and --lponly contradict each other");
+  if (flags.json && !flags.list) {
+    throw usageError("--json is for --list", "lpkit convert --to json writes points as JSON");
+  }
+  const { flags: unset } = parseArguments([], READING_FLAGS, () => undefined);
+  const session = sessionOf(
+    { ...invocation, flags: { ...unset, ...flags, measurement: undefined } },
+    "v1",
+    [],
+  );
+  const doubts: (readonly [string, string])[] = [];
+  return exportPoints(session, {
+    operands: paths.map((path) => operandOf(path, invocation)),
+    storage: {
+      measurements: flags.measurement.length > 0 ? flags.measurement : undefined,
+      range: rangeOf(invocation, doubts),
+      splitsFields: flags["split-fields"],
+      includesInternal: flags.internal,
+      includesUnserved: flags.unserved,
+      walPath: flags.waldir,
+      metadataPath: flags.meta,
+      takesNewestRun: flags["newest-run"],
+    },
+    doubts,
+    output: flags.output ?? (flags.list ? undefined : defaults.output),
+    gzips: flags.compress,
+    headings: flags.lponly ? "none" : flags.ddl ? "ddl" : defaults.headings,
+    list: flags.list ? flags.json ? "json" : "text" : undefined,
+  });
+}
