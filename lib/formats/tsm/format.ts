@@ -1,7 +1,8 @@
 // InfluxDB's data folders and backups as an input: from shards to lines.
 
 import { printable } from "../../codec/quote.ts";
-import type { Findings } from "../../core/report/finding.ts";
+import type { Findings, Place } from "../../core/report/finding.ts";
+import { placeIn } from "../../core/report/place.ts";
 import type { Input } from "../../io/inputs.ts";
 import type { BinaryOutlet } from "../format.ts";
 import type { Report } from "./files/findings.ts";
@@ -28,6 +29,17 @@ export function reportTo(findings: Findings & { file?: string }): Report {
   };
 }
 
+/** Shows a finding the line that it is about. They come in order, so line feeds are counted from the last. */
+function locator(bytes: Uint8Array, firstLine: number): (offset: number) => Place {
+  let known = { start: 0, line: firstLine };
+  return (offset) => {
+    if (offset < known.start) known = { start: 0, line: firstLine };
+    const place = placeIn({ bytes, end: bytes.length, ...known }, offset);
+    known = { start: offset - place.column + 1, line: place.line };
+    return place;
+  };
+}
+
 export interface ShardTotals {
   readonly values: number;
   /** The measurements that were asked for, and that no shard has. */
@@ -46,12 +58,13 @@ export async function readShards(
   const conflicts = new TypeConflicts();
   let current: Shard | undefined;
   let values = 0;
+  let lineCount = 0;
   const printer = new LinePrinter({
     range: filter.range,
     splitsFields: options.splitsFields ?? false,
     report: (finding) => report({ ...finding, file: current!.name }),
     noteTypes(measurement, field, types): void {
-      const warning = conflicts.note(measurement, field, types);
+      const warning = options.warnsOfTypes && conflicts.note(measurement, field, types);
       if (warning) report({ ...warning, file: current!.name });
     },
   });
@@ -69,7 +82,8 @@ export async function readShards(
         outlet.progress(Math.floor(shard.size * progress) - counted);
         counted = Math.floor(shard.size * progress);
         values += lines.values;
-        return outlet.lines(lines.bytes, lines.count);
+        lineCount += lines.count;
+        return outlet.lines(lines.bytes, lines.count, locator(lines.bytes, lineCount - lines.count + 1));
       };
       for (const lines of printer.print(walk.series(filter))) await pass(lines, walk.progress);
       await pass(printer.take(), 1);

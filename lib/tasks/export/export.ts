@@ -123,7 +123,7 @@ async function writePoints(
       ...bytesInput("the shards", new Uint8Array(0)),
       size: sizeOf(shards),
       async read(outlet): Promise<void> {
-        const totals = await readShards(shards, storage, outlet);
+        const totals = await readShards(shards, { ...storage, warnsOfTypes: true }, outlet);
         values = totals.values;
         warnOfUnmet(totals.unmet, options, reporter);
       },

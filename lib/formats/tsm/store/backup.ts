@@ -24,7 +24,7 @@ function partsOfName({ path }: StoredFile): Record<string, string> | undefined {
 
 function byRun(a: StoredFile, b: StoredFile): number {
   const runOf = (file: StoredFile): string =>
-    partsOfName(file)?.run!.padStart(4, "0") ??
+    partsOfName(file)?.run?.padStart(4, "0") ??
       baseOf(file.path).replace(/\d+$/, (run) => run.padStart(4, "0"));
   return compare(runOf(a), runOf(b));
 }
@@ -139,7 +139,7 @@ export async function shardsOfBackup(
   const present = new Map(archives.map((file) => [baseOf(file.path), file]));
   for (const [file, manifest] of [...manifests].slice(takesNewestRun ? -1 : 0)) {
     for (const [fileName, place] of manifest.archives) {
-      const id = Number(SHARD_ARCHIVE.exec(fileName)?.groups!.id);
+      const id = Number(SHARD_ARCHIVE.exec(fileName)?.groups?.id);
       const archive = present.get(fileName);
       // Gzip gives even an empty archive some bytes.
       if (!archive || (archive.size === 0 && fileName.endsWith(".gz"))) {
