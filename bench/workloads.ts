@@ -51,6 +51,11 @@ export class Workloads {
     if (name === PLAIN_FILE) {
       return this.derive(name, `tail -n +${headerLines("sensors.csv")} ${this.file("sensors.csv")}`);
     }
+    return this.shared(name);
+  }
+
+  /** One of those that shared/bench/workloads.py writes. */
+  shared(name: string): string {
     if (!existsSync(join(this.folder, name))) {
       requirePrograms({ python3: "python3" });
       console.error(`Writing the workloads to ${this.folder}`);

@@ -14,6 +14,12 @@ const asc: Compiler = await import(COMPILER);
 
 const MODULES = ["records", "rows", "tally", "numbers", "tsm", "snappy"];
 
+/** The modules' entry points, and what is too rare to earn a copy in each caller. */
+const NOT_INLINED = [
+  ...["isUtf8", "readRecords", "convertRows", "traceRows", "tallyRecords"],
+  ...["addTemplate", "hasEvenEscapes", "hasIdleBackslash", "hashEscapedName", "scanColumns", "listDoubts"],
+];
+
 async function compile(name: string): Promise<string> {
   let code: Uint8Array | string = "";
   const flags = "-O3 --converge --noAssert --runtime stub --enable simd --importMemory --noExportMemory";
@@ -28,8 +34,8 @@ async function compile(name: string): Promise<string> {
       const file = path.replace(/\.ts\.ts$/, ".ts");
       if (!existsSync(file)) return null;
       return readFileSync(file, "utf8").replace(
-        /^(export )?function (?!isUtf8|directoryEntry|matchRecords|convertRows|traceRows|tallyRecords)/gm,
-        "@inline $&",
+        /^(?:export )?function (\w+)/gm,
+        (head, name: string) => NOT_INLINED.includes(name) ? head : `@inline ${head}`,
       );
     },
     writeFile: (_: string, contents: Uint8Array | string): void => void (code = contents),

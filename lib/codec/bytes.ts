@@ -18,6 +18,7 @@ export const enum Byte {
   OpenBracket = 91,
   Backslash = 92,
   CloseBracket = 93,
+  Underscore = 95,
   LowerE = 101,
   LowerI = 105,
   LowerU = 117,

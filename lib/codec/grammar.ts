@@ -51,7 +51,8 @@ export const enum Row {
   End,
   /** Lines between the batch's first line and the record. */
   Line,
-  Shape,
+  /** The index, in the batch's names, of the record's list. Records with the same index have the same shape. */
+  Names,
   Quirks,
   /** The index, in the batch's values, of the first value's start. A start and an end follow for each. */
   Values,

@@ -48,7 +48,8 @@ export class FieldNumbers {
     maxSize = Infinity,
   ): number {
     const numbers = this.#numbers;
-    const field = this.#hasher.start(measurementLow, measurementHigh);
+    // Unsealed, field b of a would have the hash of field a of b.
+    const field = this.#hasher.start(measurementLow, measurementHigh).seal(0);
     field.pair(keyLow, keyHigh);
     let at = numbers.find(field.low, field.high);
     if (at >= 0) return numbers.words[at + PAYLOAD]! - 1;
@@ -131,7 +132,15 @@ export class OverwriteDetector {
 
   /** Where the lowest of some bits that the last `add` has returned had its first value. */
   earlier(overwritten: number): Sighting & { readonly isSameInput: boolean } {
-    const place = this.#earlier[lowestBit(overwritten)]!;
+    return this.sighting(this.placeOf(overwritten));
+  }
+
+  /** The same as one number, which `sighting` can read later. */
+  placeOf(overwritten: number): number {
+    return this.#earlier[lowestBit(overwritten)]!;
+  }
+
+  sighting(place: number): Sighting & { readonly isSameInput: boolean } {
     const input = this.#inputs.findLast(({ base }) => base < place) ?? this.#inputs[0]!;
     return { file: input.file, line: place - input.base, isSameInput: input === this.#inputs.at(-1) };
   }

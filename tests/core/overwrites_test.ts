@@ -83,3 +83,8 @@ for (const width of [3, 33, 65, 300]) {
     assert.match(transformed.stderr, new RegExp(`will overwrite \\(and ${expected - 1} more\\)`));
   });
 }
+
+Deno.test("field b of measurement a is not field a of measurement b", async () => {
+  const { stdout } = await inProcess(["verify", "--duplicates"], "b a=1 5\na c=1 5\na b=1 5\n");
+  assert.match(stdout, /0 warnings/);
+});

@@ -2,7 +2,7 @@ import type { ByteWriter } from "../../codec/byte_writer.ts";
 import { Byte, NO_BYTES, toText } from "../../codec/bytes.ts";
 import type { Dialect } from "../../codec/dialect.ts";
 import { readName } from "../../codec/escape.ts";
-import { Row } from "../../codec/grammar.ts";
+import { type Kind, Row } from "../../codec/grammar.ts";
 import {
   floorDivide,
   NANOSECONDS_IN,
@@ -12,7 +12,10 @@ import {
 } from "../../codec/time.ts";
 import { type FieldValue, readValue } from "../../codec/values.ts";
 import type { Place, SourceRecord } from "../report/finding.ts";
+import { Key, Names } from "../simd/layout.ts";
+import type { Machine } from "../simd/machine.ts";
 import type { Shape } from "./shape.ts";
+import { ShapeTable } from "./shape_table.ts";
 
 /** Where an export file says that its points belong. The object is replaced when either name changes. */
 export interface Context {
@@ -46,12 +49,16 @@ export class Batch {
   rows: Int32Array = new Int32Array(0);
   /** A start and an end for each column of each record. A string's span includes its quotes. */
   values: Int32Array = new Int32Array(0);
-  shapes: readonly Shape[] = [];
+  /** Lists of {@link Names}. */
+  names: Int32Array = new Int32Array(0);
+  /** The memory that holds all of the above, unless a record is too wide for it. */
+  machine: Machine<unknown> | undefined;
   context: Context = NO_CONTEXT;
   readonly origin: Origin;
   readonly dialect: Dialect;
   /** The unit of the timestamps in `bytes`. */
   readonly precision: ReadPrecision;
+  readonly #shapes = new ShapeTable();
 
   constructor(origin: Origin, dialect: Dialect, precision: ReadPrecision) {
     this.origin = origin;
@@ -83,8 +90,30 @@ export class Batch {
     return this.rows[record * Row.Width + Row.Quirks]!;
   }
 
+  /** It makes objects for a shape that is new, which on some inputs is every record's. `RecordNames` makes none. */
   shape(record: number): Shape {
-    return this.shapes[this.rows[record * Row.Width + Row.Shape]!]!;
+    return this.#shapes.shapeOf(this, record);
+  }
+
+  namesAt(record: number): number {
+    return this.rows[record * Row.Width + Row.Names]!;
+  }
+
+  tagCount(record: number): number {
+    return this.names[this.namesAt(record) + Names.Tags]!;
+  }
+
+  columnCount(record: number): number {
+    return this.names[this.namesAt(record) + Names.Columns]!;
+  }
+
+  /** Bits of `Trait`. */
+  traits(record: number): number {
+    return this.names[this.namesAt(record) + Names.Traits]!;
+  }
+
+  kind(record: number, column: number): Kind {
+    return this.names[this.namesAt(record) + Names.Width + column * Key.Width + Key.Kind]!;
   }
 
   valueStart(record: number, column: number): number {
@@ -96,7 +125,8 @@ export class Batch {
   }
 
   keyStart(record: number, column: number): number {
-    return this.valueStart(record, column) - 1 - this.shape(record).keyLength(column);
+    return this.valueStart(record, column) - 1 -
+      this.names[this.namesAt(record) + Names.Width + column * Key.Width + Key.Length]!;
   }
 
   /** A tag's value, unescaped. It allocates. */
@@ -112,7 +142,7 @@ export class Batch {
   /** A field's value. It allocates. */
   fieldValue(record: number, column: number): FieldValue {
     const [start, end] = [this.valueStart(record, column), this.valueEnd(record, column)];
-    return readValue(this.bytes, start, end, this.shape(record).kind(column), this.dialect);
+    return readValue(this.bytes, start, end, this.kind(record, column), this.dialect);
   }
 
   /** The time in nanoseconds, if the record has one. It allocates. */

@@ -3,16 +3,15 @@ import { Quirk, Row } from "../../codec/grammar.ts";
 import { Pair, Scan, Scanner, type ScanOptions } from "../../codec/scanner.ts";
 import { timestampLimits } from "../../codec/time.ts";
 import { pathCounts } from "../path_counts.ts";
-import { Area, Capacity, Control, Template } from "../simd/layout.ts";
+import { Area, Capacity, Control, Key, Names } from "../simd/layout.ts";
 import { Machine } from "../simd/machine.ts";
 import code from "../simd/records.json" with { type: "json" };
 import { Batch, type Origin } from "./batch.ts";
-import { ShapeTable } from "./shape_table.ts";
+import { NameLister } from "./name_lister.ts";
 
-interface Matcher {
+interface RecordReader {
   isUtf8(start: number, end: number): number;
-  directoryEntry(start: number): number;
-  matchRecords(): void;
+  readRecords(): void;
 }
 
 /** Gets what a run finds, in the order of the input. */
@@ -28,16 +27,16 @@ export interface BatchListener {
 /** Where a run's bytes start within `batch.bytes`. */
 export const INPUT_START: number = Area.Input;
 
-/** Spellings that say nothing about a record's names, so that the record can still serve as a template. */
-const HARMLESS = Quirk.Crlf | Quirk.LetterEscape | Quirk.ByteOrderMark | Quirk.LongFloat;
-
-/** After this many misses in a row, the matcher is tried only now and then. */
+/** After this many misses in a row, the SIMD code is tried only now and then. */
 const PATIENCE = 16;
 
 /**
- * Cuts line protocol into batches. The scanner reads the first record of each shape, and the SIMD matcher
- * then takes the records that repeat it.
+ * Once this many records have found no room for a template, all templates are dropped, and the shapes that are
+ * still in use get new ones. It is several times as many as there is room for, so making them costs little.
  */
+const MAX_UNHOUSED = 1 << 16;
+
+/** Cuts line protocol into batches. The SIMD code reads the ordinary records, and the scanner all others. */
 export class Batcher {
   readonly scanner: Scanner;
   readonly batch: Batch;
@@ -46,12 +45,10 @@ export class Batcher {
   /** Where the last run's bytes end within `batch.bytes`. */
   end = 0;
 
-  readonly #machine = new Machine<Matcher>(code.wasm, Area.Input + (1 << 20));
-  readonly #table = new ShapeTable();
+  readonly #machine = new Machine<RecordReader>(code.wasm, Area.Input + (1 << 20));
+  readonly #lister = new NameLister();
   readonly #listener: BatchListener;
   readonly #simdFrom: number;
-  #valueCount = 0;
-  #template = 0;
 
   /** Pieces shorter than `simdFrom` bytes are left to the scanner. */
   constructor(options: ScanOptions, simdFrom: number, origin: Origin, listener: BatchListener) {
@@ -62,6 +59,7 @@ export class Batcher {
     const [latest] = timestampLimits(scanner.precision);
     const words = this.#machine.words;
     words[Control.MaxLength] = Math.min(scanner.maxLength, 2 ** 31 - 1);
+    words[Control.TemplatesEnd] = Area.Templates;
     words[Control.TimeDigits] = latest.length;
     words[Control.TimeFirstDigit] = latest.charCodeAt(0);
   }
@@ -71,21 +69,20 @@ export class Batcher {
     const { scanner, batch } = this;
     const end = this.#load(input);
     const bytes = batch.bytes;
-    const matching = input.length >= this.#simdFrom && this.#isUtf8(end);
+    const isSimd = input.length >= this.#simdFrom && this.#isUtf8(end);
     let position = INPUT_START;
     let misses = 0;
     while (position < end) {
-      if (matching && this.#template !== 0 && (misses < PATIENCE || misses % PATIENCE === 0)) {
+      if (isSimd && (misses < PATIENCE || misses % PATIENCE === 0)) {
         const before = position;
-        position = this.#match(position);
+        position = this.#readWithSimd(position);
         if (position > before) misses = 0;
-        if (batch.count === Capacity.Records) this.#flush();
         if (position === end) break;
       }
       misses++;
       const found = scanner.scan(bytes, position, end, final);
       if (found === Scan.Incomplete) break;
-      if (found === Scan.Point) this.#addScanned(matching);
+      if (found === Scan.Point) this.#addScanned();
       else if (found !== Scan.Blank || scanner.quirks !== Quirk.None) {
         this.#flush();
         this.#listener.other(found, position, this.lines);
@@ -104,9 +101,12 @@ export class Batcher {
     if (batch.bytes !== bytes || batch.values.buffer !== words.buffer) {
       batch.bytes = bytes;
       batch.rows = words.subarray(Area.Rows / 4, Area.Values / 4);
-      batch.values = words.subarray(Area.Values / 4, Area.Directory / 4);
+      batch.values = words.subarray(Area.Values / 4, Area.Marks / 4);
+      batch.names = words;
+      batch.machine = this.#machine;
     }
-    batch.count = this.#valueCount = this.lines = 0;
+    this.#empty();
+    this.lines = 0;
     return this.end = INPUT_START + input.length;
   }
 
@@ -118,75 +118,80 @@ export class Batcher {
     return last > INPUT_START && this.#machine.exports.isUtf8(INPUT_START, last) !== 0;
   }
 
-  #match(position: number): number {
-    const words = this.#machine.words;
+  #readWithSimd(position: number): number {
+    const { batch } = this;
+    const { words, exports } = this.#machine;
     words[Control.Position] = position;
     words[Control.End] = this.end;
-    words[Control.Template] = this.#template;
-    words[Control.Records] = this.batch.count;
-    words[Control.Values] = this.#valueCount;
     words[Control.Line] = this.lines;
-    this.#machine.exports.matchRecords();
-    this.#template = words[Control.Template]!;
-    pathCounts.simdRecords += words[Control.Records]! - this.batch.count;
-    this.batch.count = words[Control.Records]!;
-    this.#valueCount = words[Control.Values]!;
-    this.lines = words[Control.Line]!;
-    return words[Control.Position]!;
+    for (;;) {
+      words[Control.Records] = batch.count;
+      exports.readRecords();
+      pathCounts.simdRecords += words[Control.Records]! - batch.count;
+      batch.count = words[Control.Records]!;
+      this.lines = words[Control.Line]!;
+      if (words[Control.IsFull] === 0 || batch.count === 0) return words[Control.Position]!;
+      this.#flush();
+    }
   }
 
-  #addScanned(matching: boolean): void {
+  #addScanned(): void {
     const { scanner, batch } = this;
     const { pairs, pairCount } = scanner;
+    const { words } = this.#machine;
+    const nameWords = Names.Width + pairCount * Key.Width;
     pathCounts.scannerRecords++;
-    if (this.#table.isFull) {
-      this.#flush();
-      this.#table.clear();
-      if (this.#template !== 0) this.#machine.words.fill(0, Area.Directory / 4, Area.Templates / 4);
-      this.#template = 0;
-    }
-    if (batch.count === Capacity.Records || this.#valueCount + pairCount * 2 > Capacity.Values) this.#flush();
+    if (!this.#hasRoom(nameWords, pairCount * 2)) this.#flush();
     const usualValues = batch.values;
-    const values = batch.values = pairCount * 2 > Capacity.Values
-      ? new Int32Array(pairCount * 2)
-      : usualValues;
-    const shape = this.#table.indexOf(scanner);
-    const rows = batch.rows;
+    const isTooWide = !this.#hasRoom(nameWords, pairCount * 2);
+    if (isTooWide) {
+      batch.values = new Int32Array(pairCount * 2);
+      batch.names = new Int32Array(nameWords);
+      batch.machine = undefined;
+    }
+    const { rows, values } = batch;
     const row = batch.count++ * Row.Width;
+    const names = rows[row + Row.Names] = isTooWide ? 0 : words[Control.NamesEnd]! >> 2;
+    this.#lister.list(scanner, batch.names, names);
     rows[row + Row.Start] = scanner.start;
     rows[row + Row.KeyEnd] = scanner.keyEnd;
     rows[row + Row.Time] = scanner.timeStart;
     rows[row + Row.End] = scanner.end;
     rows[row + Row.Line] = this.lines;
-    rows[row + Row.Shape] = shape;
     rows[row + Row.Quirks] = scanner.quirks;
-    let count = rows[row + Row.Values] = this.#valueCount;
+    let count = rows[row + Row.Values] = words[Control.Values]!;
     for (let pair = 0; pair < pairCount * Pair.Width; pair += Pair.Width) {
       values[count++] = pairs[pair + Pair.Value]!;
       values[count++] = pairs[pair + Pair.End]!;
     }
-    this.#valueCount = count;
-    if (values !== usualValues) {
-      this.#flush();
-      batch.values = usualValues;
-    } else if (matching && (scanner.quirks & ~HARMLESS) === 0) this.#teach(shape);
+    words[Control.Values] = count;
+    words[Control.NamesEnd]! += nameWords * 4;
+    if (!isTooWide) return;
+    this.#flush();
+    batch.values = usualValues;
+    batch.names = words;
+    batch.machine = this.#machine;
   }
 
-  #teach(shape: number): void {
-    const template = this.#table.templateOf(shape, this.#machine);
-    if (template === 0) return;
-    const { words, exports } = this.#machine;
-    words[exports.directoryEntry(this.scanner.start) >> 2] = template;
-    if (this.#template !== 0) words[(this.#template + Template.Successor) >> 2] = template;
-    this.#template = template;
+  #hasRoom(nameWords: number, valueWords: number): boolean {
+    const { words } = this.#machine;
+    return this.batch.count < Capacity.Records && words[Control.Values]! + valueWords <= Capacity.Values &&
+      words[Control.NamesEnd]! + nameWords * 4 <= Area.Templates;
   }
 
   #flush(): void {
-    const { batch } = this;
-    if (batch.count === 0) return;
-    batch.shapes = this.#table.shapes;
-    this.#table.uses += batch.count;
-    this.#listener.batch(batch);
-    batch.count = this.#valueCount = 0;
+    if (this.batch.count === 0) return;
+    this.#listener.batch(this.batch);
+    this.#empty();
+  }
+
+  #empty(): void {
+    const { words } = this.#machine;
+    this.batch.count = words[Control.Values] = 0;
+    words[Control.NamesEnd] = Area.Names;
+    if (words[Control.Unhoused]! < MAX_UNHOUSED) return;
+    words.fill(0, Area.Directory / 4, Area.Names / 4);
+    words[Control.TemplatesEnd] = Area.Templates;
+    words[Control.Template] = words[Control.Unhoused] = 0;
   }
 }

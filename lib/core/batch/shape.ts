@@ -1,7 +1,8 @@
+import { Byte } from "../../codec/bytes.ts";
 import type { Dialect } from "../../codec/dialect.ts";
 import { readName } from "../../codec/escape.ts";
 import type { Kind } from "../../codec/grammar.ts";
-import { Pair, type Scanner } from "../../codec/scanner.ts";
+import type { RecordNames } from "./record_names.ts";
 
 /**
  * What records have in common that differ only in their values: the measurement, the keys in order and
@@ -21,25 +22,24 @@ export class Shape {
   #measurement: string | undefined;
   #keys: readonly string[] | undefined;
 
-  /** Takes the shape of the point that the scanner has just read. */
-  constructor(scanner: Scanner) {
-    const { bytes, pairs, pairCount, tagCount, start, measurementEnd } = scanner;
-    this.#dialect = scanner.dialect;
+  constructor(names: RecordNames) {
+    const { batch, record, bytes, columnCount, tagCount, measurementLength } = names;
+    this.#dialect = batch.dialect;
     this.tagCount = tagCount;
-    this.measurementLength = measurementEnd - start;
-    this.kinds = new Uint8Array(pairCount);
-    this.ends = new Int32Array(pairCount);
-    let length = this.measurementLength;
-    for (let column = 0, row = 0; column < pairCount; column++, row += Pair.Width) {
-      this.kinds[column] = pairs[row + Pair.Kind]!;
-      this.ends[column] = length += 1 + pairs[row + Pair.Value]! - pairs[row + Pair.Key]!;
+    this.measurementLength = measurementLength;
+    this.kinds = new Uint8Array(columnCount);
+    this.ends = new Int32Array(columnCount);
+    let length = measurementLength;
+    for (let column = 0; column < columnCount; column++) {
+      this.kinds[column] = names.kind(column);
+      this.ends[column] = length += names.keyLength(column) + 2;
     }
     const text = this.text = new Uint8Array(length);
     length = 0;
-    for (let i = start; i < measurementEnd; i++) text[length++] = bytes[i]!;
-    for (let column = 0, row = 0; column < pairCount; column++, row += Pair.Width) {
-      text[length++] = column === tagCount ? 0x20 : 0x2c;
-      for (let i = pairs[row + Pair.Key]!; i < pairs[row + Pair.Value]!; i++) text[length++] = bytes[i]!;
+    for (let i = batch.start(record); length < measurementLength; i++) text[length++] = bytes[i]!;
+    for (let column = 0; column < columnCount; column++) {
+      text[length++] = column === tagCount ? Byte.Space : Byte.Comma;
+      for (let i = names.keyStart(column); length < this.ends[column]!; i++) text[length++] = bytes[i]!;
     }
   }
 
@@ -74,18 +74,19 @@ export class Shape {
     return this.ends[column]! - 1 - this.keyStart(column);
   }
 
-  /** Whether the point that the scanner has just read has this shape. */
-  describes({ bytes, pairs, pairCount, tagCount, start, measurementEnd }: Scanner): boolean {
-    const { text, kinds, ends } = this;
-    if (pairCount !== kinds.length || tagCount !== this.tagCount) return false;
-    if (measurementEnd - start !== this.measurementLength) return false;
+  /** Whether a record has this shape, byte for byte. */
+  describes(names: RecordNames): boolean {
+    const { text, kinds, ends, measurementLength } = this;
+    const { bytes } = names;
+    if (names.columnCount !== kinds.length || names.measurementLength !== measurementLength) return false;
     let at = 0;
-    for (let i = start; i < measurementEnd; i++) if (text[at++] !== bytes[i]) return false;
-    for (let column = 0, row = 0; column < pairCount; column++, row += Pair.Width) {
-      const key = pairs[row + Pair.Key]!;
-      const value = pairs[row + Pair.Value]!;
-      if (kinds[column] !== pairs[row + Pair.Kind] || ends[column] !== ++at + value - key) return false;
-      for (let i = key; i < value; i++) if (text[at++] !== bytes[i]) return false;
+    for (let i = names.batch.start(names.record); at < measurementLength; i++) {
+      if (text[at++] !== bytes[i]) return false;
+    }
+    for (let column = 0; column < kinds.length; column++) {
+      const end = ends[column]!;
+      if (kinds[column] !== names.kind(column) || end !== ++at + names.keyLength(column) + 1) return false;
+      for (let i = names.keyStart(column); at < end; i++) if (text[at++] !== bytes[i]) return false;
     }
     return true;
   }

@@ -32,8 +32,12 @@ export class Machine<Exports> {
   }
 
   get exports(): Exports {
-    const env = { memory: this.#memory };
-    return this.#exports ??= new WebAssembly.Instance(compile(this.#code), { env }).exports as Exports;
+    return this.#exports ??= this.link<Exports>(this.#code);
+  }
+
+  /** The exports of a module that works in this memory. */
+  link<Others>(base64: string): Others {
+    return new WebAssembly.Instance(compile(base64), { env: { memory: this.#memory } }).exports as Others;
   }
 
   /** Makes the memory at least this large. Views taken before are void if it grows. */

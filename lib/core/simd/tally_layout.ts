@@ -1,57 +1,67 @@
-// How the memory of inspect's tally is laid out. TypeScript and AssemblyScript both compile this file.
+// How inspect's tally lays out `Area.Tally` of the memory in which line protocol is read. TypeScript and
+// AssemblyScript both compile this file.
 
-/** The 32-bit words at the start of memory. */
-export const enum Control {
+/** The 32-bit words at `Part.Control`. */
+export const enum Setting {
+  ScopeLow,
+  ScopeHigh,
   /** The record to go on from, and afterwards the one that the tally cannot take. */
   Record,
   Count,
-  /** What to add to a row's offsets for an address. */
-  Shift,
   /** The digits of a timestamp that has ten for its seconds. */
   TimeDigits,
   BucketSeconds,
-  /** How many there are in their areas. */
-  Runs,
-  Doubts,
+  /** The addresses at which the three lists end. */
+  SumsEnd,
+  RunsEnd,
+  DoubtsEnd,
 }
 
-export const enum Capacity {
-  Shapes = 16384,
-  Keys = 65536,
+/** Slots of 64-bit hashes, which are powers of two. Two neighbours make a bucket, the later hash first. */
+export const enum Known {
+  Records = 262144,
+  Items = 131072,
 }
 
-/** The words in which a shape's records are added up. A time is read as one 64-bit number, too. */
+/** The words in which records of one shape are added up. A time is read as one 64-bit number, too. */
 export const enum Sum {
-  /** 0 for a shape that the tally is not to take. */
-  IsOpen,
-  Points,
-  Untimed,
-  Bytes,
-  SeedLow,
-  SeedHigh,
   FirstNanosecond,
   FirstSecond,
   LastNanosecond,
   LastSecond,
+  /** The first of the records, and its list of names. */
+  Record,
+  Names,
+  Points,
+  Untimed,
+  Bytes,
+  /** Whether that record had a doubt. If not, its tags have been seen. */
+  IsDoubted,
   Width,
 }
 
-/** The words of a record whose series key is neither among the known keys nor that of the record before. */
+/** The words of an item that may be new: a series, a series with one of its fields, or a tag's value. */
 export const enum Doubt {
   Low,
   High,
   Record,
+  /** -1 for the series. */
+  Column,
   Width,
 }
 
-/** Byte offsets of the areas of memory. There is a row, and room for a run and a doubt, for 2048 records. */
-export const enum Area {
-  Rows = 64,
+/** Byte offsets. The lists have room for a batch's 2,048 records and 32,768 columns. */
+export const enum Part {
+  Control = 2 << 20,
+  /** By a hash of a list of names, the address of its sum. */
+  SumIndex = Control + 64,
+  Sums = SumIndex + 4096 * 4,
   /** A second and a number of points for each. */
-  Runs = 64 + 2048 * 32,
-  Doubts = 64 + 2048 * 40,
-  /** 64-bit hashes, each in the slot that its low bits name. */
-  Keys = 1 << 17,
-  Sums = (1 << 17) + 65536 * 8,
-  Input = (1 << 17) + 65536 * 8 + 16384 * 40,
+  Runs = Sums + 2048 * Sum.Width * 4,
+  Doubts = Runs + 2048 * 8,
+  /** Hashes of a shape with a series key as it is spelt, all of whose items are known. */
+  KnownRecords = 3 << 20,
+  /** Hashes of items that have been counted. */
+  KnownItems = KnownRecords + Known.Records * 8,
+  End = KnownItems + Known.Items * 8,
 }

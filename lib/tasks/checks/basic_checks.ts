@@ -1,9 +1,10 @@
-import { Quirk } from "../../codec/grammar.ts";
+import { Quirk, Row } from "../../codec/grammar.ts";
 import type { Batch } from "../../core/batch/batch.ts";
-import { ShapeCache } from "../../core/batch/shape.ts";
+import { type Shape, ShapeCache } from "../../core/batch/shape.ts";
 import { type Findings, timesOver } from "../../core/report/finding.ts";
+import { Names, Trait } from "../../core/simd/layout.ts";
 import { duplicateTagWords, findRepeatedKey } from "./name_checks.ts";
-import { hasUsualTime, likelierUnit, recordPrecisionWords, usualDigits } from "./precision.ts";
+import { hasUsualTime, isUsualTime, likelierUnit, recordPrecisionWords, usualDigits } from "./precision.ts";
 import { tallyRoundedFloats } from "./rounded_floats.ts";
 
 /** What every command checks beyond the grammar: duplicate tags, timestamps in another unit, rounded floats. */
@@ -20,15 +21,31 @@ export class BasicChecks {
     this.#floatQuirk = mayCast ? Quirk.None : Quirk.LongFloat;
   }
 
+  /** The first record from `from` on that {@link refuses} has anything to say about, or the batch's count. */
+  skipOrdinary(batch: Batch, from: number): number {
+    const { rows, names, bytes, count } = batch;
+    const digits = usualDigits(batch.precision);
+    const floatQuirk = this.#floatQuirk;
+    let record = from;
+    for (let row = from * Row.Width; record < count; record++, row += Row.Width) {
+      if (
+        names[rows[row + Row.Names]! + Names.Traits]! & Trait.RepeatedTag ||
+        rows[row + Row.Quirks]! & floatQuirk
+      ) break;
+      if (!isUsualTime(bytes, rows[row + Row.Time]!, rows[row + Row.End]!, digits)) break;
+    }
+    return record;
+  }
+
   /** Whether the record is refused. Call {@link report} next, once the records before it are dealt with. */
   refuses(batch: Batch, record: number): boolean {
     if (batch !== this.#batch) {
       this.#batch = batch;
       this.#digits = usualDigits(batch.precision);
     }
-    const shape = batch.shape(record);
-    const repeated = this.#repeatedTag.get(shape) ??
-      this.#repeatedTag.set(shape, findRepeatedKey(shape, 0, shape.tagCount));
+    const repeated = batch.traits(record) & Trait.RepeatedTag
+      ? this.#findRepeatedTag(batch.shape(record))
+      : -1;
     if (repeated < 0 && !hasUsualTime(batch, record, this.#digits)) this.#checkUnit(batch, record);
     if (batch.quirks(record) & this.#floatQuirk) tallyRoundedFloats(batch, record, this.#findings);
     return repeated >= 0;
@@ -41,6 +58,11 @@ export class BasicChecks {
       const [message, help] = duplicateTagWords(shape.keys[column]!);
       return { ...batch.place(record, batch.keyStart(record, column)), message, help };
     }, () => batch.source(record));
+  }
+
+  #findRepeatedTag(shape: Shape): number {
+    return this.#repeatedTag.get(shape) ??
+      this.#repeatedTag.set(shape, findRepeatedKey(shape, 0, shape.tagCount));
   }
 
   #checkUnit(batch: Batch, record: number): void {

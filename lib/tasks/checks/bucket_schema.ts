@@ -2,7 +2,7 @@
 
 import { printable, quote } from "../../codec/quote.ts";
 import { FIELD_TYPES, type FieldType, typeOfKind } from "../../codec/values.ts";
-import type { Shape } from "../../core/batch/shape.ts";
+import type { RecordNames } from "../../core/batch/record_names.ts";
 import { usageError } from "../../core/report/failure.ts";
 import { readRows } from "../../formats/csv/row.ts";
 import type { Policy, Words } from "./policy.ts";
@@ -67,19 +67,20 @@ function describeRole(role: ColumnRole): string {
   return role === "tag" || role === "timestamp" ? `a ${role}` : `a field of type ${role}`;
 }
 
-export function checkBucketSchema(shape: Shape, policy: Policy, problems: Problems): void {
+export function checkBucketSchema(names: RecordNames, policy: Policy, problems: Problems): void {
   const schemas = policy.options.bucketSchemas;
   if (!schemas) return;
-  const name = quote(shape.measurement);
-  const columns = schemas.get(shape.measurement);
+  const name = quote(names.measurement());
+  const columns = schemas.get(names.measurement());
   if (!columns) {
     return problems.add(policy.problem("noSchema", () => [
       `no --schema names ${name}, and a bucket with explicit schemas refuses such a measurement`,
       "pass its columns file too",
     ]));
   }
-  for (const [column, key] of shape.keys.entries()) {
-    const given = column < shape.tagCount ? "tag" : typeOfKind(shape.kind(column));
+  for (let column = 0; column < names.columnCount; column++) {
+    const key = names.key(column);
+    const given = column < names.tagCount ? "tag" : typeOfKind(names.kind(column));
     const declared = columns.get(key);
     if (declared === given) continue;
     const words: Words = declared === undefined

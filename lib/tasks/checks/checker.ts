@@ -2,9 +2,11 @@ import { Quirk, Row } from "../../codec/grammar.ts";
 import { KEY_SEPARATOR_LENGTH } from "../../codec/line_builder.ts";
 import type { Batch, Context } from "../../core/batch/batch.ts";
 import { contextKey } from "../../core/batch/context.ts";
-import type { Shape } from "../../core/batch/shape.ts";
+import { RecordNames } from "../../core/batch/record_names.ts";
 import type { Detail, Findings } from "../../core/report/finding.ts";
+import { Names, Trait } from "../../core/simd/layout.ts";
 import { checkBucketSchema } from "./bucket_schema.ts";
+import { CleanNames } from "./clean_names.ts";
 import { DuplicateFinder } from "./duplicates.ts";
 import { checkLengths } from "./length_checks.ts";
 import { checkNames } from "./name_checks.ts";
@@ -12,13 +14,14 @@ import { type CheckOptions, detail, Policy, type Problem } from "./policy.ts";
 import { isUsualTime, usualDigits } from "./precision.ts";
 import { NO_PROBLEMS, Problems } from "./problems.ts";
 import { tallyRoundedFloats } from "./rounded_floats.ts";
-import { MAX_NAMES, Schema, type Tables } from "./schema.ts";
+import { MAX_NAMES, Schema } from "./schema.ts";
 import { EARLY_SPACE, findMiscut, findQuirk, MISCUT_WORDS, SPELLINGS } from "./spelling_checks.ts";
 import { checkTime } from "./time_checks.ts";
 
 /** What is wrong with every record of a shape, for as long as the schema stays at this version. */
 interface Verdict {
-  readonly shape: Shape;
+  readonly low: number;
+  readonly high: number;
   readonly problems: readonly Problem[];
   readonly version: number;
 }
@@ -32,9 +35,11 @@ export class Checker {
   readonly schema: Schema;
   readonly #policy: Policy;
   readonly #findings: Findings;
-  /** Both go by a shape's index in its batch, and hold within one context. */
-  #cleanShapes: (Shape | undefined)[] = [];
-  #verdicts: (Verdict | undefined)[] = [];
+  /** The record at hand. The words of a verdict read it, so they fit each record of the shape. */
+  readonly #names = new RecordNames();
+  readonly #clean: CleanNames;
+  /** By the hash of a shape in its scope. */
+  readonly #verdicts = new Array<Verdict | undefined>(KEPT_VERDICTS).fill(undefined);
   readonly #duplicates: DuplicateFinder | undefined;
   readonly #spellings: readonly (readonly [Quirk, Problem])[];
   readonly #miscut: Problem | undefined;
@@ -44,14 +49,16 @@ export class Checker {
   readonly #checksEveryTime: boolean;
   #batch: Batch | undefined;
   #context: Context | undefined;
-  #scope = "";
   #digits = 0;
   #isRefused = false;
 
-  constructor(options: CheckOptions, findings: Findings, tables?: Tables) {
+  constructor(options: CheckOptions, findings: Findings, schemaMemory?: SharedArrayBuffer) {
     const policy = this.#policy = new Policy(options);
     this.#findings = findings;
-    this.schema = new Schema(policy, tables);
+    this.schema = new Schema(policy, schemaMemory);
+    const unsigned = policy.severity("unsigned") ? Trait.Unsigned : 0;
+    const traits = options.syntaxOnly ? unsigned : unsigned | Trait.RepeatedKey | Trait.OddName;
+    this.#clean = new CleanNames(this.schema.scope, traits, !options.syntaxOnly);
     this.#duplicates = options.duplicates && policy.severity("overwrite") ? new DuplicateFinder() : undefined;
     this.#spellings = SPELLINGS.flatMap(({ quirk, name, words }) => {
       const problem = policy.problem(name, () => words);
@@ -83,29 +90,28 @@ export class Checker {
   #skipOrdinary(batch: Batch, from: number, to: number): number {
     if (batch !== this.#batch || batch.context !== this.#context) this.#enter(batch);
     if (this.#checksEveryTime) return from;
-    const { rows, shapes, bytes } = batch;
-    const cleanShapes = this.#cleanShapes;
+    const { rows, names, bytes } = batch;
     const quirkMask = this.#quirkMask;
     const safeLength = this.#safeLength;
     const digits = this.#digits;
-    let cleanIndex = -1;
+    let cleanNames = -1;
     for (let record = from, row = from * Row.Width; record < to; record++, row += Row.Width) {
-      const index = rows[row + Row.Shape]!;
+      const at = rows[row + Row.Names]!;
       const end = rows[row + Row.End]!;
-      if (index !== cleanIndex && cleanShapes[index] !== shapes[index]) return record;
-      cleanIndex = index;
       if ((rows[row + Row.Quirks]! & quirkMask) !== 0 || end - rows[row + Row.Start]! > safeLength) {
         return record;
       }
       if (!isUsualTime(bytes, rows[row + Row.Time]!, end, digits)) return record;
+      // It comes last: only a record within the safe length cannot have too long a name.
+      if (at !== cleanNames && !this.#clean.has(names, at)) return record;
+      cleanNames = at;
     }
     return to;
   }
 
   #enter(batch: Batch): void {
-    this.#cleanShapes = [];
-    this.#verdicts = [];
-    this.#scope = contextKey(batch.context);
+    if (batch !== this.#batch) this.#verdicts.fill(undefined);
+    this.schema.enter(contextKey(batch.context));
     this.#batch = batch;
     this.#context = batch.context;
     this.#digits = usualDigits(batch.precision);
@@ -115,7 +121,7 @@ export class Checker {
     this.#isRefused = false;
     const quirks = batch.quirks(record) & this.#quirkMask;
     if (quirks !== 0) this.#checkSpelling(batch, record, quirks);
-    const problems = this.#problemsOfShape(batch, record);
+    const problems = this.#problemsOfShape(this.#names.pointAt(batch, record));
     for (let i = 0; i < problems.length; i++) this.#report(batch, record, problems[i]);
     if (this.#policy.options.syntaxOnly) return !this.#isRefused;
     if (quirks & Quirk.LongFloat) tallyRoundedFloats(batch, record, this.#findings);
@@ -124,32 +130,35 @@ export class Checker {
     }
     const ofTime = batch.hasTime(record) ? checkTime(batch, record, this.#digits, this.#policy) : NO_PROBLEMS;
     if (ofTime.length > 0) this.#reportTime(batch, record, ofTime);
-    const overwrite = this.#isRefused ? undefined : this.#duplicates?.add(batch, record, this.file);
+    const overwrite = this.#isRefused
+      ? undefined
+      : this.#duplicates?.add(this.#names, this.schema.scope, this.file);
     if (overwrite) {
       this.#report(batch, record, this.#policy.problem("overwrite", overwrite.words, overwrite.column));
     }
     return !this.#isRefused;
   }
 
-  #problemsOfShape(batch: Batch, record: number): readonly Problem[] {
-    const shape = batch.shape(record);
-    const index = batch.rows[record * Row.Width + Row.Shape]!;
-    if (this.#cleanShapes[index] === shape) return NO_PROBLEMS;
+  #problemsOfShape(names: RecordNames): readonly Problem[] {
     const { schema } = this;
-    const { version } = schema;
-    const known = this.#verdicts[index % KEPT_VERDICTS];
-    if (known?.shape === shape && known.version === version) return known.problems;
+    const { version, scope } = schema;
+    const words = names.batch.names;
+    const at = names.batch.namesAt(names.record);
+    const low = names.measurementLow ^ words[at + Names.KeysLow]! ^ scope.low;
+    const high = names.measurementHigh ^ words[at + Names.KeysHigh]! ^ scope.high;
+    const known = this.#verdicts[low & KEPT_VERDICTS - 1];
+    if (known?.low === low && known.high === high && known.version === version) return known.problems;
+    if (this.#clean.hasShape(words, at)) return NO_PROBLEMS;
     const problems = new Problems();
-    if (this.#policy.options.syntaxOnly) checkNames(shape, this.#policy, problems);
-    else if (shape.columnCount > MAX_NAMES) schema.passOver(shape, problems);
+    if (this.#policy.options.syntaxOnly) checkNames(names, this.#policy, problems);
+    else if (names.columnCount > MAX_NAMES) schema.passOver(names, problems);
     else {
-      checkNames(shape, this.#policy, problems);
-      checkBucketSchema(shape, this.#policy, problems);
-      schema.admit(shape, this.#scope, { file: this.file, line: batch.line(record) }, problems);
+      checkNames(names, this.#policy, problems);
+      checkBucketSchema(names, this.#policy, problems);
+      schema.admit(names, this.file, problems);
     }
-    while (this.#cleanShapes.length <= index) this.#cleanShapes.push(undefined);
-    if (problems.list.length === 0) this.#cleanShapes[index] = shape;
-    else this.#verdicts[index % KEPT_VERDICTS] = { shape, version, problems: problems.list };
+    if (problems.list.length === 0) this.#clean.add(words, at, !schema.isFull);
+    else this.#verdicts[low & KEPT_VERDICTS - 1] = { low, high, version, problems: problems.list };
     return problems.list;
   }
 

@@ -19,12 +19,12 @@ function unescapedLength(bytes: Uint8Array, start: number, end: number, escapes:
 /** For each limit, what it is called, and how many bytes of a column count towards it. */
 const MEASURES = [
   ["seriesKey", "the series key with field", (batch: Batch, record: number, column: number): number => {
-    const shape = batch.shape(record);
-    if (column < shape.tagCount) return 0;
-    return batch.keyEnd(record) - batch.start(record) + KEY_SEPARATOR_LENGTH + shape.keyLength(column);
+    if (column < batch.tagCount(record)) return 0;
+    const keyLength = batch.valueStart(record, column) - 1 - batch.keyStart(record, column);
+    return batch.keyEnd(record) - batch.start(record) + KEY_SEPARATOR_LENGTH + keyLength;
   }],
   ["name", "the value of tag", (batch: Batch, record: number, column: number): number => {
-    if (batch.shape(record).kind(column) !== Kind.Tag) return 0;
+    if (batch.kind(record, column) !== Kind.Tag) return 0;
     const { escapes } = batch.dialect.tagValue;
     return unescapedLength(
       batch.bytes,
@@ -34,7 +34,7 @@ const MEASURES = [
     );
   }],
   ["string", "the string of field", (batch: Batch, record: number, column: number): number => {
-    if (batch.shape(record).kind(column) !== Kind.String) return 0;
+    if (batch.kind(record, column) !== Kind.String) return 0;
     const start = batch.valueStart(record, column) + 1;
     return unescapedLength(batch.bytes, start, batch.valueEnd(record, column) - 1, STRING_ESCAPES);
   }],
@@ -45,7 +45,7 @@ export function checkLengths(batch: Batch, record: number, policy: Policy): read
   const problems = new Problems();
   for (const [limit, what, measure] of MEASURES) {
     let [longest, column] = [0, 0];
-    for (let at = 0; at < batch.shape(record).columnCount; at++) {
+    for (let at = 0; at < batch.columnCount(record); at++) {
       const length = measure(batch, record, at);
       if (length > longest) [longest, column] = [length, at];
     }

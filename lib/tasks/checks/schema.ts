@@ -1,9 +1,17 @@
+// What is known of each measurement's columns, by 64-bit hashes of the names, so that a name costs no string
+// and no object. The table is in memory that worker threads share. Only the main thread writes it, and only
+// from blocks before theirs; it only grows, so what a worker finds there is never wrong, only incomplete.
+
 import { Kind } from "../../codec/grammar.ts";
 import { groupDigits, printable, quote } from "../../codec/quote.ts";
 import { typeOfKind } from "../../codec/values.ts";
-import type { Shape } from "../../core/batch/shape.ts";
-import type { Sighting } from "../../core/sighting.ts";
+import type { RecordNames } from "../../core/batch/record_names.ts";
+import { HashTable, PAYLOAD } from "../../core/hash/hash_table.ts";
+import { Hasher } from "../../core/hash/hasher.ts";
+import { floatRows } from "../../core/rows.ts";
+import { Trait } from "../../core/simd/layout.ts";
 import { Declined } from "../../pipeline/worker_job.ts";
+import { isTimeKey } from "./name_checks.ts";
 import type { Policy, Problem } from "./policy.ts";
 import type { Problems } from "./problems.ts";
 
@@ -11,28 +19,39 @@ import type { Problems } from "./problems.ts";
 export const MAX_NAMES = 250_000;
 const MAX_NAME_BYTES = 16 << 20;
 
-/** A table takes about as much memory as this many columns. */
+/** The line that crosses the limit is still learnt whole, if the table has room for it. */
+const MAX_SLOTS = 390_000;
+
+/** A measurement counts as this many names. */
 const TABLE_WEIGHT = 4;
 
-/** The first use of a name in a measurement. */
-interface Column extends Sighting {
-  readonly kind: Kind;
-  /** Its first use as a field, if it was a tag first, or the other way round. */
-  other: Column | undefined;
+/**
+ * The bits of a column's word: the kind of its first use plus 1; the same for its first use as a field if it was a
+ * tag first, or the other way round; and the number of its sightings. A measurement's word is its count of columns
+ * plus 1, and a scope's is its count of measurements.
+ */
+const enum Use {
+  KindMask = 7,
+  OtherShift = 3,
+  SightingShift = 6,
 }
 
-/** Columns by name. `time` is not among them. */
-type Table = Map<string, Column>;
-
-/** Tables by measurement, by context. It only grows, so an old copy is never wrong, only incomplete. */
-export type Tables = Map<string, Map<string, Table>>;
-
-function where(first: Sighting, here: Sighting): string {
-  return `on line ${first.line}${first.file === here.file ? "" : ` of ${printable(first.file)}`}`;
+/** Where a column had its two uses. The file is an index. */
+const enum Sighting {
+  File,
+  Line,
+  Other,
+  Width = 4,
 }
 
-function isSameRole(first: Column, kind: Kind): boolean {
-  return (first.kind === Kind.Tag) === (kind === Kind.Tag);
+/** The low words under which the table holds facts about itself. Their high words are 0. */
+const enum Fact {
+  Tables = 1,
+  IsFull,
+}
+
+function isSameRole(first: Kind, kind: Kind): boolean {
+  return (first === Kind.Tag) === (kind === Kind.Tag);
 }
 
 function tooManyNames(message: string): Problem {
@@ -41,134 +60,218 @@ function tooManyNames(message: string): Problem {
 
 /** The columns that each measurement has had so far, and the checks that need them. */
 export class Schema {
-  readonly tables: Tables;
+  readonly memory: SharedArrayBuffer;
   /** Counts the changes. */
   version = 0;
-  names = 0;
+  /** The hash of the database and policy. */
+  readonly scope: Hasher = new Hasher();
+  readonly #slots: HashTable;
+  /** The hash of a measurement in its scope. Plus that of a key, it is the column's. */
+  readonly #table = new Hasher();
+  readonly #sightings = floatRows();
+  readonly #files: string[] = [];
   readonly #policy: Policy;
   readonly #isCopy: boolean;
   readonly #safeWidth: number;
-  #tablesInAll = 0;
+  readonly #safeTables: number;
+  #scopeBytes = 0;
+  #names = 0;
   #nameBytes = 0;
-  #isFull = false;
 
-  /** A worker passes a copy of the main thread's tables, and declines any block that would add to them. */
-  constructor(policy: Policy, copy?: Tables) {
+  /** A worker passes the main thread's memory, and declines any block that would add to it. */
+  constructor(policy: Policy, memory?: SharedArrayBuffer) {
+    this.memory = memory ?? new SharedArrayBuffer(HashTable.bytesFor(MAX_SLOTS, 1));
+    this.#slots = new HashTable(1, this.memory);
     this.#policy = policy;
-    this.#isCopy = copy !== undefined;
+    this.#isCopy = memory !== undefined;
     this.#safeWidth = policy.safeAmount("columns");
-    this.tables = copy ?? new Map();
+    this.#safeTables = policy.safeAmount("tables");
   }
 
-  /** Checks a shape against what is known, and learns its columns unless a server would refuse it. */
-  admit(shape: Shape, scope: string, here: Sighting, problems: Problems): void {
-    const table = this.tables.get(scope)?.get(shape.measurement);
-    const { keys } = shape;
-    /** Whether each name that the table lacks is a tag, where it first stands in this shape. */
-    let added: Map<string, boolean> | undefined;
-    let learns = table === undefined;
+  get isFull(): boolean {
+    return this.#read(Fact.IsFull, 0) !== 0;
+  }
+
+  /** Says where the records that follow belong. */
+  enter(scope: string): void {
+    this.scope.start(0, 0).text(scope);
+    this.#scopeBytes = scope.length;
+  }
+
+  /** Checks a record against what is known, and learns its columns unless a server would refuse it. */
+  admit(names: RecordNames, file: string, problems: Problems): void {
+    // Read first: once it is set, a worker sees all that the table will ever hold.
+    const { isFull } = this;
+    this.#table.start(this.scope.low, this.scope.high).pair(names.measurementLow, names.measurementHigh);
+    const { low, high } = this.#table;
+    const width = this.#read(low, high);
+    /** Whether each name that the table lacks is a tag, where it first stands in a record that repeats one. */
+    const roles = names.traits & Trait.RepeatedKey ? new Map<string, boolean>() : undefined;
+    let learns = width === 0;
+    let columns = width || 1;
     let firstExcess = -1;
-    for (let column = 0; column < keys.length; column++) {
-      const key = keys[column]!;
-      const first = table?.get(key);
-      const isTag = column < shape.tagCount;
-      if (first) {
-        const known = isSameRole(first, shape.kind(column)) ? first : first.other;
-        if (known && known.kind !== shape.kind(column)) {
-          problems.add(this.#conflict(shape, column, known, here));
-        }
-        if (known !== first) problems.add(this.#clash(shape, column, first, here));
-        learns ||= known === undefined;
-      } else if (key !== "time") {
+    for (let column = 0; column < names.columnCount; column++) {
+      const uses = this.#read(low + names.low(column) | 0, high + names.high(column) | 0);
+      if (uses !== 0) {
+        if (this.#compare(names, column, uses, file, problems)) learns = true;
+      } else if (!isTimeKey(names, column)) {
         learns = true;
-        const wasTag = (added ??= new Map()).get(key);
-        if (wasTag === undefined) added.set(key, isTag);
-        else if (wasTag !== isTag) problems.add(this.#clash(shape, column, here, here));
-        if (firstExcess < 0 && 1 + (table?.size ?? 0) + added.size > this.#safeWidth) firstExcess = column;
+        const wasTag = roles?.get(names.key(column));
+        if (wasTag === undefined) {
+          roles?.set(names.key(column), column < names.tagCount);
+          if (++columns > this.#safeWidth && firstExcess < 0) firstExcess = column;
+        } else if (wasTag !== column < names.tagCount) {
+          problems.add(this.#clash(names, column, undefined, file));
+        }
       }
     }
     if (!learns) return;
-    if (this.#isCopy) throw new Declined();
-    if (firstExcess >= 0) {
-      problems.add(this.#excessColumns(shape, (table?.size ?? 0) + added!.size, firstExcess));
-    }
-    if (!table) problems.add(this.#excessTables(shape, scope));
-    if (!problems.isRefused && !this.#isFull) problems.add(this.#learn(shape, scope, here));
+    if (this.#isCopy && !isFull) throw new Declined();
+    if (firstExcess >= 0) problems.add(this.#excessColumns(names, columns, firstExcess));
+    if (width === 0) this.#checkTables(names, problems);
+    if (!isFull && !problems.isRefused) problems.add(this.#learn(names, file, columns - width));
   }
 
-  /** What can be said of a shape that has more names than are remembered, without reading them. */
-  passOver(shape: Shape, problems: Problems): void {
-    problems.add(this.#excessColumns(shape, shape.columnCount, undefined));
+  /** What can be said of a record that has more names than are remembered, without reading them. */
+  passOver(names: RecordNames, problems: Problems): void {
+    problems.add(this.#excessColumns(names, names.columnCount + 1, undefined));
     problems.add(
       tooManyNames(`the line has more than ${groupDigits(MAX_NAMES)} names, so they are not checked`),
     );
   }
 
-  #learn(shape: Shape, scope: string, { file, line }: Sighting): Problem | undefined {
+  #read(low: number, high: number): number {
+    const slot = this.#slots.find(low, high);
+    return slot < 0 ? 0 : this.#slots.words[slot + PAYLOAD]!;
+  }
+
+  #increase(low: number, high: number, amount: number): void {
+    const slot = this.#slots.add(low, high);
+    this.#slots.words[slot + PAYLOAD]! += amount;
+  }
+
+  /** Reports on a column whose name is known, and says whether its role is new. */
+  #compare(names: RecordNames, column: number, uses: number, file: string, problems: Problems): boolean {
+    const kind = names.kind(column);
+    const first = (uses & Use.KindMask) - 1;
+    if (kind === first) return false;
+    const sighting = (uses >> Use.SightingShift) * Sighting.Width;
+    const isOther = !isSameRole(first, kind);
+    const known = isOther ? (uses >> Use.OtherShift & Use.KindMask) - 1 : first;
+    if (known >= 0 && known !== kind) {
+      problems.add(this.#conflict(names, column, known, sighting + (isOther ? Sighting.Other : 0), file));
+    }
+    if (isOther) problems.add(this.#clash(names, column, sighting, file));
+    return known < 0;
+  }
+
+  #learn(names: RecordNames, file: string, newSlots: number): Problem | undefined {
     this.version++;
-    if (this.names >= MAX_NAMES || this.#nameBytes >= MAX_NAME_BYTES) {
-      this.#isFull = true;
+    if (
+      this.#names >= MAX_NAMES || this.#nameBytes >= MAX_NAME_BYTES ||
+      this.#names + newSlots >= MAX_SLOTS - TABLE_WEIGHT
+    ) {
+      this.#increase(Fact.IsFull, 0, 1);
       const limit = `${groupDigits(MAX_NAMES)} names, or 16 MiB of them`;
       return tooManyNames(`the input has more than ${limit}, so later ones are not compared`);
     }
-    const table = this.tables.get(scope)?.get(shape.measurement) ?? this.#addTable(scope, shape.measurement);
-    for (let column = 0; column < shape.columnCount; column++) {
-      const [key, kind] = [shape.keys[column]!, shape.kind(column)];
-      const first = table.get(key);
-      if (key === "time" || (first && (first.other || isSameRole(first, kind)))) continue;
-      const use = { file, line, kind, other: undefined };
-      if (first) first.other = use;
-      else table.set(key, use);
-      this.names++;
-      this.#nameBytes += key.length;
+    const { low, high } = this.#table;
+    if (this.#read(low, high) === 0) this.#addTable(names);
+    if (this.#files[this.#files.length - 1] !== file) this.#files.push(file);
+    const line = names.batch.line(names.record);
+    for (let column = 0; column < names.columnCount; column++) {
+      if (isTimeKey(names, column)) continue;
+      const slot = this.#slots.add(low + names.low(column) | 0, high + names.high(column) | 0) + PAYLOAD;
+      const { words } = this.#slots;
+      const uses = words[slot]!;
+      const kind = names.kind(column);
+      let sighting = (uses >> Use.SightingShift) * Sighting.Width + Sighting.Other;
+      if (uses === 0) {
+        sighting = this.#sightings.add(Sighting.Width);
+        words[slot] = sighting / Sighting.Width << Use.SightingShift | kind + 1;
+        this.#increase(low, high, 1);
+      } else if (
+        (uses >> Use.OtherShift & Use.KindMask) !== 0 || isSameRole((uses & Use.KindMask) - 1, kind)
+      ) continue;
+      else words[slot] = uses | kind + 1 << Use.OtherShift;
+      this.#sightings.cells[sighting + Sighting.File] = this.#files.length - 1;
+      this.#sightings.cells[sighting + Sighting.Line] = line;
+      this.#names++;
+      this.#nameBytes += names.keyLength(column);
     }
     return undefined;
   }
 
-  #addTable(scope: string, measurement: string): Table {
-    const table: Table = new Map();
-    if (!this.tables.has(scope)) this.#nameBytes += scope.length;
-    this.tables.set(scope, (this.tables.get(scope) ?? new Map()).set(measurement, table));
-    this.#tablesInAll++;
-    this.names += TABLE_WEIGHT;
-    this.#nameBytes += measurement.length;
-    return table;
+  #addTable(names: RecordNames): void {
+    const { low, high } = this.scope;
+    if (this.#read(low, high) === 0) this.#nameBytes += this.#scopeBytes;
+    this.#increase(this.#table.low, this.#table.high, 1);
+    this.#increase(low, high, 1);
+    this.#increase(Fact.Tables, 0, 1);
+    this.#names += TABLE_WEIGHT;
+    this.#nameBytes += names.measurementLength;
   }
 
-  #excessColumns(shape: Shape, names: number, column: number | undefined): Problem | undefined {
-    return this.#policy.excess("columns", names + 1, () => [
-      `${quote(shape.measurement)} would have ${groupDigits(names + 1)} columns with time`,
+  #checkTables(names: RecordNames, problems: Problems): void {
+    const { sharesTables } = this.#policy.options.target;
+    const count = 1 +
+      (sharesTables ? this.#read(Fact.Tables, 0) : this.#read(this.scope.low, this.scope.high));
+    if (count > this.#safeTables) problems.add(this.#excessTables(names, count));
+  }
+
+  #excessColumns(names: RecordNames, count: number, column: number | undefined): Problem | undefined {
+    return this.#policy.excess("columns", count, () => [
+      `${quote(names.measurement())} would have ${groupDigits(count)} columns with time`,
       "lpkit migrate spreads it over several measurements",
     ], column);
   }
 
-  #excessTables(shape: Shape, scope: string): Problem | undefined {
-    const { sharesTables } = this.#policy.options.target;
-    const count = 1 + (sharesTables ? this.#tablesInAll : this.tables.get(scope)?.size ?? 0);
+  #excessTables(names: RecordNames, count: number): Problem | undefined {
     return this.#policy.excess("tables", count, () => [
-      `${quote(shape.measurement)} would be measurement number ${groupDigits(count)}`,
+      `${quote(names.measurement())} would be measurement number ${groupDigits(count)}`,
       "move what varies in the names into a tag",
     ]);
   }
 
-  #conflict(shape: Shape, column: number, first: Column, here: Sighting): Problem | undefined {
-    const [now, before] = [typeOfKind(shape.kind(column)), typeOfKind(first.kind)];
-    const areNumbers = shape.kind(column) <= Kind.Unsigned && first.kind <= Kind.Unsigned;
+  #where(sighting: number, here: string): string {
+    const { cells } = this.#sightings;
+    const file = this.#files[cells[sighting + Sighting.File]!]!;
+    return `on line ${cells[sighting + Sighting.Line]}${file === here ? "" : ` of ${printable(file)}`}`;
+  }
+
+  #conflict(
+    names: RecordNames,
+    column: number,
+    first: Kind,
+    sighting: number,
+    file: string,
+  ): Problem | undefined {
     return this.#policy.problem("typeConflict", () => [
-      `field ${quote(shape.keys[column]!)} of ${quote(shape.measurement)} is ${now} here, ` +
-      `but ${before} ${where(first, here)}`,
-      areNumbers
+      `field ${quote(names.key(column))} of ${quote(names.measurement())} is ${
+        typeOfKind(names.kind(column))
+      } here, ` +
+      `but ${typeOfKind(first)} ${this.#where(sighting, file)}`,
+      names.kind(column) <= Kind.Unsigned && first <= Kind.Unsigned
         ? "a field keeps its first type: 1 is a float, 1i an integer, 1u unsigned; lpkit transform --cast can change it"
         : "a field keeps its first type: write that type, or use another field name",
     ], column);
   }
 
-  #clash(shape: Shape, column: number, first: Sighting, here: Sighting): Problem | undefined {
-    const [now, before] = column < shape.tagCount ? ["tag", "field"] : ["field", "tag"];
-    return this.#policy.problem("clash", () => [
-      `${quote(shape.keys[column]!)} is a ${now} of ${quote(shape.measurement)} here, and a ${before} ` +
-      `${first === here ? "in the same line" : where(first, here)}; InfluxDB 3 has one column for each name`,
-      "rename one of them; lpkit migrate does that for a whole export",
-    ], column);
+  #clash(
+    names: RecordNames,
+    column: number,
+    sighting: number | undefined,
+    file: string,
+  ): Problem | undefined {
+    return this.#policy.problem("clash", () => {
+      const [now, before] = column < names.tagCount ? ["tag", "field"] : ["field", "tag"];
+      return [
+        `${quote(names.key(column))} is a ${now} of ${quote(names.measurement())} here, and a ${before} ` +
+        `${
+          sighting === undefined ? "in the same line" : this.#where(sighting, file)
+        }; InfluxDB 3 has one column for each name`,
+        "rename one of them; lpkit migrate does that for a whole export",
+      ];
+    }, column);
   }
 }

@@ -1,19 +1,21 @@
 import { toBytes } from "../../codec/bytes.ts";
 import { Kind } from "../../codec/grammar.ts";
+import type { RecordNames } from "../../core/batch/record_names.ts";
+import { writeName } from "../../core/hash/name_hasher.ts";
+import { floatRows } from "../../core/rows.ts";
 import type { Sighting } from "../../core/sighting.ts";
 import type { Cardinality } from "./cardinality.ts";
-import { type Digest, Name } from "./digest.ts";
-import { Hasher } from "../../core/hash/hasher.ts";
+import { type Hints, MAX_NAMES } from "./hints.ts";
 import { NameTree, ROOT } from "./name_tree.ts";
-import { floatRows } from "../../core/rows.ts";
 import { clearSpan, Span } from "./span.ts";
 
-/** A measurement: a {@link Span}, and then its two counters. */
+/** A measurement: a {@link Span}, and then its two counters and its node. */
 export const enum Table {
   Series = Span.Width,
   /** Cloud counts a series once for each field that it has. */
   CloudSeries = Span.Width + 1,
-  Width = Span.Width + 2,
+  Node = Span.Width + 2,
+  Width = Span.Width + 3,
 }
 
 /** A field with one of its types, and where it first had that type. */
@@ -28,7 +30,6 @@ export const enum FieldUse {
 /** Where the row starts in which the measurements that found no room are counted together. */
 export const UNLISTED = 0;
 
-export const MAX_NAMES = 250_000;
 export const MAX_NAME_MEBIBYTES = 16;
 
 /**
@@ -44,10 +45,12 @@ export class Catalog {
   /** The first record with a name that found no room. */
   overflow: Sighting | undefined;
   readonly #cardinality: Cardinality;
+  readonly #hints: Hints;
+  readonly #scopes = new Map<string, number>();
   #scopeName = "";
-  #scope = 0;
 
-  constructor(cardinality: Cardinality) {
+  constructor(cardinality: Cardinality, hints: Hints) {
+    this.#hints = hints;
     this.#cardinality = cardinality;
     this.#addTable();
   }
@@ -55,36 +58,42 @@ export class Catalog {
   /** Says where the records that follow belong. */
   enter(scopeName: string): void {
     this.#scopeName = scopeName;
-    this.#scope = 0;
   }
 
-  /** The node of a measurement whose name starts at `row` in a digest, or 0 if there is no room for it. */
-  measurement({ names, text }: Digest, row: number, line: number): number {
-    const [low, high] = [names[row + Name.Low]!, names[row + Name.High]!];
-    const node = this.names.find(low, high);
-    if (node !== 0 || this.overflow) return node;
-    const name = text.subarray(names[row + Name.Start], names[row + Name.End]);
-    this.#scope ||= this.#findScope(line);
-    return this.#hasRoom(name, line) ? this.names.add(this.#scope, low, high, name, 0, this.#addTable()) : 0;
+  /** Returns where the table of a record's measurement starts. It takes the hash by which hints are to find it. */
+  addMeasurement(names: RecordNames, low: number, high: number): number {
+    const { batch, record, bytes, measurementLength } = names;
+    const scope = this.#scopes.get(this.#scopeName) ?? this.#addScope(names);
+    if (!this.#hasRoom(measurementLength, names)) return UNLISTED;
+    const table = this.#addTable();
+    const start = batch.start(record);
+    writeName(this.names.text, bytes, start, start + measurementLength, batch.dialect.measurement);
+    this.tables.cells[table + Table.Node] = this.names.add(scope, 0, table);
+    this.#hints.setData(low, high, table);
+    return table;
   }
 
-  /** The same for one of its columns. */
-  column(measurement: number, { names, text }: Digest, row: number, line: number): number {
-    const kind: Kind = names[row + Name.Kind]!;
-    const [low, high] = [names[row + Name.Low]!, names[row + Name.High]! ^ kind];
-    const node = this.names.find(low, high);
-    if (node !== 0 || this.overflow) return node;
-    const name = text.subarray(names[row + Name.Start], names[row + Name.End]);
-    if (!this.#hasRoom(name, line)) return 0;
-    const data = kind === Kind.Tag ? this.#cardinality.newCounter() : this.#addFieldUse(line);
-    return this.names.add(measurement, low, high, name, kind, data);
+  /** The same for one of its columns. Returns the node's data, or -1 if there is no room for it. */
+  addColumn(table: number, names: RecordNames, column: number, low: number, high: number): number {
+    if (!this.#hasRoom(names.keyLength(column), names)) return -1;
+    const { batch, record, bytes } = names;
+    const kind = names.kind(column);
+    const start = names.keyStart(column);
+    const data = kind === Kind.Tag ? this.#cardinality.newCounter() : this.#addFieldUse(batch.line(record));
+    const grammar = kind === Kind.Tag ? batch.dialect.tagKey : batch.dialect.fieldKey;
+    writeName(this.names.text, bytes, start, start + names.keyLength(column), grammar);
+    this.names.add(this.tables.cells[table + Table.Node]! | 0, kind, data);
+    this.#hints.setData(low, high, data);
+    return data;
   }
 
-  #findScope(line: number): number {
-    const { low, high } = new Hasher().text(this.#scopeName);
+  #addScope(names: RecordNames): number {
     const name = toBytes(this.#scopeName);
-    return this.names.find(low, high) ||
-      (this.#hasRoom(name, line) ? this.names.add(ROOT, low, high, name, 0, 0) : 0);
+    if (!this.#hasRoom(name.length, names)) return ROOT;
+    this.names.text.copy(name);
+    const node = this.names.add(ROOT, 0, 0);
+    this.#scopes.set(this.#scopeName, node);
+    return node;
   }
 
   #addTable(): number {
@@ -104,9 +113,10 @@ export class Catalog {
   }
 
   /** Once a name has been turned away, all are, so that no name is listed with only a part of its points. */
-  #hasRoom(name: Uint8Array, line: number): boolean {
-    if (this.names.size >= MAX_NAMES || this.names.textBytes + name.length > MAX_NAME_MEBIBYTES << 20) {
-      this.overflow ??= { file: this.files.at(-1)!, line };
+  #hasRoom(length: number, { batch, record }: RecordNames): boolean {
+    if (this.names.size >= MAX_NAMES || this.names.text.length + length > MAX_NAME_MEBIBYTES << 20) {
+      this.overflow ??= { file: this.files.at(-1)!, line: batch.line(record) };
+      this.#hints.markCatalogFull();
     }
     return this.overflow === undefined;
   }

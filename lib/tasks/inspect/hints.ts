@@ -1,38 +1,80 @@
 import { HashCache } from "../../core/hash/hash_cache.ts";
+import { HashTable, PAYLOAD } from "../../core/hash/hash_table.ts";
 
-const SLOTS = 1 << 18;
-const HASH_BYTES = HashCache.bytesFor(SLOTS, 0);
+export const MAX_NAMES = 250_000;
+
+/** 4 MB of the latest hashes that have been counted. */
+const COUNTED_SLOTS = 1 << 19;
+
+const enum Word {
+  BucketSeconds,
+  IsCatalogFull,
+  Width,
+}
+
+export interface HintMemory {
+  readonly names: SharedArrayBuffer;
+  readonly counted: SharedArrayBuffer;
+  readonly words: SharedArrayBuffer;
+}
 
 /**
- * What the main thread knows that can save the workers some work, in memory that they share. Only the main
- * thread writes it, and only from blocks that it has accepted. A stale answer changes no result: a hash is
- * merely counted again, and a finer bucket falls into a coarser one.
+ * What the main thread knows and the workers need, in memory that they share. Only the main thread writes it,
+ * and only from blocks that it has accepted. A stale answer changes no result: a block with an unknown name is
+ * declined, a hash is merely counted again, and a finer bucket falls into a coarser one.
  */
 export class Hints {
-  readonly memory: SharedArrayBuffer;
+  readonly memory: HintMemory;
+  readonly #names: HashTable;
   readonly #counted: HashCache;
-  readonly #bucketSeconds: Int32Array;
+  readonly #words: Int32Array;
 
-  constructor(memory: SharedArrayBuffer = new SharedArrayBuffer(HASH_BYTES + 4)) {
-    this.memory = memory;
-    this.#counted = new HashCache(SLOTS, 0, memory);
-    this.#bucketSeconds = new Int32Array(memory, HASH_BYTES);
+  constructor(memory?: HintMemory) {
+    this.memory = memory ?? {
+      names: new SharedArrayBuffer(HashTable.bytesFor(MAX_NAMES, 1)),
+      counted: new SharedArrayBuffer(HashCache.bytesFor(COUNTED_SLOTS, 0)),
+      words: new SharedArrayBuffer(Word.Width * 4),
+    };
+    this.#names = new HashTable(1, this.memory.names);
+    this.#counted = new HashCache(COUNTED_SLOTS, 0, this.memory.counted);
+    this.#words = new Int32Array(this.memory.words);
   }
 
   /** The width of the timeline's buckets. */
   get bucketSeconds(): number {
-    return this.#bucketSeconds[0] || 1;
+    return this.#words[Word.BucketSeconds] || 1;
   }
 
   set bucketSeconds(seconds: number) {
-    this.#bucketSeconds[0] = seconds;
+    this.#words[Word.BucketSeconds] = seconds;
+  }
+
+  /** Once this has been seen to hold, a name that has no data will never have any. */
+  get isCatalogFull(): boolean {
+    return Atomics.load(this.#words, Word.IsCatalogFull) !== 0;
+  }
+
+  markCatalogFull(): void {
+    Atomics.store(this.#words, Word.IsCatalogFull, 1);
+  }
+
+  /** What the catalog has for the hash of a name, or -1. */
+  dataOf(low: number, high: number): number {
+    const slot = this.#names.find(low, high);
+    return slot < 0 ? -1 : this.#names.words[slot + PAYLOAD]! - 1;
+  }
+
+  setData(low: number, high: number, data: number): void {
+    const slot = this.#names.add(low, high);
+    this.#names.words[slot + PAYLOAD] = data + 1;
   }
 
   isCounted(low: number, high: number): boolean {
     return this.#counted.find(low, high) >= 0;
   }
 
-  markCounted(low: number, high: number): void {
-    if (!this.isCounted(low, high)) this.#counted.add(low, high);
+  /** Says whether the hash was not yet marked. */
+  markCounted(low: number, high: number): boolean {
+    return !this.isCounted(low, high) && this.#counted.add(low, high) >= 0;
   }
 }

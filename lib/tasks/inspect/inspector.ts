@@ -8,14 +8,13 @@ import type { Consumer } from "../../pipeline/pipeline.ts";
 import type { Sharing } from "../../pipeline/worker_job.ts";
 import type { Sighting } from "../../core/sighting.ts";
 import { Cardinality, type CountingLimits } from "./cardinality.ts";
-import { Catalog, FieldUse, MAX_NAME_MEBIBYTES, MAX_NAMES, Table, UNLISTED } from "./catalog.ts";
-import { type Digest, Group, Name, type Packing, Run, Series, TagValue, unpack } from "./digest.ts";
+import { Catalog, FieldUse, MAX_NAME_MEBIBYTES } from "./catalog.ts";
+import { type Digest, FieldPart, Item, type Packing, Run, TablePart, unpack } from "./digest.ts";
 import { Digester } from "./digester.ts";
-import { Hasher } from "../../core/hash/hasher.ts";
-import { Hints } from "./hints.ts";
-import { floatRows, integerRows } from "../../core/rows.ts";
+import { Hints, MAX_NAMES } from "./hints.ts";
+import { floatRows } from "../../core/rows.ts";
 import { scopeName } from "./scope.ts";
-import { includeSpan, Span } from "./span.ts";
+import { includeSpan } from "./span.ts";
 import { Timeline } from "./timeline.ts";
 import type { InspectSpec } from "./worker_task.ts";
 
@@ -36,16 +35,15 @@ export class Inspector implements Consumer, Sharing<Packing> {
   readonly #digester: Digester;
   readonly #unpacked = floatRows();
   #context: Context = NO_CONTEXT;
-  /** For each name of a digest, at its own offset, its node in the catalog. */
-  readonly #nodes = integerRows();
+  #isFlushed = true;
 
   /** `home` is the database and policy of the points for which the input names none. */
   constructor(limits: CountingLimits, home: Context, findings: Findings) {
     this.cardinality = new Cardinality(limits);
-    this.catalog = new Catalog(this.cardinality);
+    this.catalog = new Catalog(this.cardinality, this.#hints);
     this.#home = home;
     this.#spec = { name: "inspect", hints: this.#hints.memory, home };
-    this.#digester = new Digester(this.#hints, home, findings);
+    this.#digester = new Digester(this.#hints, home, findings, this.catalog);
   }
 
   begin(input: Input): void {
@@ -53,15 +51,18 @@ export class Inspector implements Consumer, Sharing<Packing> {
     this.catalog.files.push(input.name);
   }
 
-  /** The first points after a CONTEXT line always reach the main thread, so a digest need not name its own. */
   batch(batch: Batch): void {
     if (batch.context !== this.#context) this.#enter(batch.context);
+    if (this.#isFlushed) this.#digester.lineBefore = batch.line(0) - 1;
+    this.#isFlushed = false;
     this.#digester.batch(batch);
   }
 
   flush(): void {
-    this.#add(this.#digester.view(), 0);
-    this.#digester.start();
+    const { digest, lineBefore } = this.#digester;
+    this.#add(digest.view(), lineBefore);
+    digest.clear();
+    this.#isFlushed = true;
   }
 
   spec(): InspectSpec {
@@ -104,77 +105,35 @@ export class Inspector implements Consumer, Sharing<Packing> {
     this.catalog.enter(scopeName(context, this.#home));
   }
 
-  #add(digest: Digest, linesBefore: number): void {
-    const { groups, names, runs } = digest;
-    this.#nodes.length = 0;
-    this.#nodes.add(names.length);
-    for (let group = 0; group < groups.length; group += Group.Width) {
-      this.#addGroup(digest, group, linesBefore);
+  #add({ tables, runs, fields, items }: Digest, lineBefore: number): void {
+    const { catalog } = this;
+    for (let part = 0; part < tables.length; part += TablePart.Width) {
+      includeSpan(catalog.tables.cells, tables[part + TablePart.Table]! | 0, tables, part);
     }
-    this.#addSeries(digest, linesBefore);
+    const uses = catalog.fields.cells;
+    for (let part = 0; part < fields.length; part += FieldPart.Width) {
+      uses[fields[part + FieldPart.Use]! + FieldUse.Values]! += fields[part + FieldPart.Values]!;
+    }
+    this.#count(items, lineBefore);
     for (let run = 0; run < runs.length; run += Run.Width) {
       this.timeline.add(runs[run + Run.Second]!, runs[run + Run.Points]!);
     }
     this.#hints.bucketSeconds = this.timeline.bucketSeconds;
   }
 
-  #addGroup(digest: Digest, group: number, linesBefore: number): void {
-    const { catalog } = this;
-    const { groups } = digest;
-    const nodes = this.#nodes.cells;
-    const line = linesBefore + groups[group + Group.Line]!;
-    let name = groups[group + Group.Names]! | 0;
-    const measurement = nodes[name] = catalog.measurement(digest, name, line);
-    includeSpan(catalog.tables.cells, this.#tableOf(measurement), groups, group);
-    for (let column = 0; column < groups[group + Group.Columns]!; column++) {
-      name += Name.Width;
-      const node = nodes[name] = catalog.column(measurement, digest, name, line);
-      if (node === 0 || column < groups[group + Group.Tags]!) continue;
-      catalog.fields.cells[catalog.names.data(node) + FieldUse.Values]! += groups[group + Span.Points]!;
-    }
-  }
-
-  #addSeries({ groups, names, series }: Digest, linesBefore: number): void {
+  #count(items: Int32Array, lineBefore: number): void {
     const { cardinality, catalog } = this;
-    const [hints, nodes, tables, hasher] = [
-      this.#hints,
-      this.#nodes.cells,
-      catalog.tables.cells,
-      new Hasher(),
-    ];
-    for (let row = 0, next = 0; row < series.length; row = next) {
-      const group = series[row + Series.Group]!;
-      const measurement = groups[group + Group.Names]! | 0;
-      const table = this.#tableOf(nodes[measurement]!);
-      const low = series[row + Series.Low]!;
-      const high = series[row + Series.High]!;
-      cardinality.add(tables[table + Table.Series]! | 0, low, high);
-      for (let column = groups[group + Group.Tags]! | 0; column < groups[group + Group.Columns]!; column++) {
-        const field = measurement + (column + 1) * Name.Width;
-        hasher.start(low ^ names[field + Name.Low]!, high ^ names[field + Name.High]!).seal(0);
-        cardinality.add(tables[table + Table.CloudSeries]! | 0, hasher.low, hasher.high);
-      }
-      hints.markCounted(series[row + Series.KeyLow]!, series[row + Series.KeyHigh]!);
-      next = row + Series.Width;
-      for (let left = series[row + Series.Tags]!; left > 0; left--, next += TagValue.Width) {
-        const tag = nodes[series[next + TagValue.Name]!]!;
-        if (tag !== 0) {
-          cardinality.add(
-            catalog.names.data(tag),
-            series[next + TagValue.Low]!,
-            series[next + TagValue.High]!,
-          );
-        }
-        hints.markCounted(series[next + TagValue.Low]!, series[next + TagValue.High]!);
-      }
-      if (cardinality.isRough && !this.roughFrom) {
-        const line = linesBefore + groups[group + Group.Line]! + series[row + Series.Line]!;
-        this.roughFrom = { file: catalog.files.at(-1)!, line };
+    const hints = this.#hints;
+    const { cells } = catalog.tables;
+    for (let item = 0; item < items.length; item += Item.Width) {
+      const counter = items[item + Item.Counter]!;
+      const low = items[item + Item.Low]!;
+      const high = items[item + Item.High]!;
+      if (!hints.markCounted(low, high)) continue;
+      cardinality.add(counter < 0 ? cells[~counter]! | 0 : counter, low, high);
+      if (this.roughFrom === undefined && cardinality.isRough) {
+        this.roughFrom = { file: catalog.files.at(-1)!, line: lineBefore + items[item + Item.Line]! };
       }
     }
-  }
-
-  #tableOf(measurement: number): number {
-    return measurement === 0 ? UNLISTED : this.catalog.names.data(measurement);
   }
 }

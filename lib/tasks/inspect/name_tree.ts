@@ -1,7 +1,6 @@
 import { ByteWriter } from "../../codec/byte_writer.ts";
 import { toText } from "../../codec/bytes.ts";
 import { collectGarbage } from "../../core/garbage.ts";
-import { HashTable, PAYLOAD } from "../../core/hash/hash_table.ts";
 import { integerRows } from "../../core/rows.ts";
 
 const enum Node {
@@ -21,47 +20,35 @@ export const ROOT = 0;
 /** Whoever walks the tree makes strings and objects for each name, and drops them at once. */
 const VISITS_A_COLLECTION = 1 << 15;
 
-/** Names within names, found by a 64-bit hash of the whole path. A node is where its row starts. */
+/** Names within names. A node is where its row starts. */
 export class NameTree {
   size = 0;
-  readonly #text = new ByteWriter(1024);
+  /** A name is written here, and then added. */
+  readonly text: ByteWriter = new ByteWriter(1024);
   readonly #nodes = integerRows();
-  readonly #byHash = new HashTable(1);
+  #textEnd = 0;
   #visits = 0;
 
   constructor() {
     this.#nodes.add(Node.Width);
   }
 
-  get textBytes(): number {
-    return this.#text.length;
-  }
-
-  /** The node with a hash, or 0. */
-  find(low: number, high: number): number {
-    const at = this.#byHash.find(low, high);
-    return at < 0 ? 0 : this.#byHash.words[at + PAYLOAD]!;
-  }
-
-  add(parent: number, low: number, high: number, name: Uint8Array, kind: number, data: number): number {
+  add(parent: number, kind: number, data: number): number {
     const node = this.#nodes.add(Node.Width);
     const { cells } = this.#nodes;
-    cells[node + Node.Start] = this.#text.length;
-    this.#text.copy(name);
-    cells[node + Node.End] = this.#text.length;
+    cells[node + Node.Start] = this.#textEnd;
+    cells[node + Node.End] = this.#textEnd = this.text.length;
     cells[node + Node.NextSibling] = cells[parent + Node.FirstChild]!;
     cells[parent + Node.FirstChild] = node;
     cells[node + Node.Kind] = kind;
     cells[node + Node.Data] = data;
-    const at = this.#byHash.add(low, high);
-    this.#byHash.words[at + PAYLOAD] = node;
     this.size++;
     return node;
   }
 
   name(node: number): string {
     const { cells } = this.#nodes;
-    return toText(this.#text.bytes, cells[node + Node.Start], cells[node + Node.End]);
+    return toText(this.text.bytes, cells[node + Node.Start], cells[node + Node.End]);
   }
 
   kind(node: number): number {
@@ -83,7 +70,7 @@ export class NameTree {
   /** Orders two names by their bytes. */
   compare(first: number, second: number): number {
     const { cells } = this.#nodes;
-    const { bytes } = this.#text;
+    const { bytes } = this.text;
     let a = cells[first + Node.Start]!;
     let b = cells[second + Node.Start]!;
     const aEnd = cells[first + Node.End]!;

@@ -1,88 +1,116 @@
-import { Row } from "../../codec/grammar.ts";
 import type { Batch } from "../../core/batch/batch.ts";
+import type { Hasher } from "../../core/hash/hasher.ts";
 import { pathCounts } from "../../core/path_counts.ts";
-import { Machine } from "../../core/simd/machine.ts";
+import type { Machine } from "../../core/simd/machine.ts";
 import code from "../../core/simd/tally.json" with { type: "json" };
-import { Area, Capacity, Control, Doubt, Sum } from "../../core/simd/tally_layout.ts";
+import { Doubt, Known, Part, Setting, Sum } from "../../core/simd/tally_layout.ts";
 import { usualDigits } from "../checks/precision.ts";
+import type { DigestBuilder } from "./digest_builder.ts";
 import { includeTime, Span } from "./span.ts";
+
+const SETTINGS = Part.Control / 4;
 
 /** Takes what the tally finds, in the order of the records. */
 export interface TallyListener {
-  run(second: number, points: number): void;
-  /** Gets the hash of a record's shape and series key, and says whether that is known to be counted. */
-  series(batch: Batch, record: number, low: number, high: number): boolean;
+  readonly digest: DigestBuilder;
+  /** Counts the values of a record and of those like it, and returns where their span starts in the digest. */
+  points(batch: Batch, record: number, points: number, mayHaveNewTags: boolean): number;
+  /** Gets the hash of an item, and says whether it needs no counting. The column of a series is -1. */
+  item(
+    batch: Batch,
+    record: number,
+    column: number,
+    low: number,
+    high: number,
+    isSameRecord: boolean,
+  ): boolean;
 }
 
-/** Does the work on the usual records of a batch in WebAssembly. */
+/** Does the work on the usual records of a batch in WebAssembly, within the batch's own memory. */
 export class Tally {
-  readonly #machine = new Machine<{ tallyRecords(): void }>(code.wasm, Area.Input + (1 << 19));
   readonly #listener: TallyListener;
-  /** The open shapes, each with where its span starts. */
-  readonly #open = new Map<number, number>();
+  #machine: Machine<unknown> | undefined;
+  #tallyRecords: () => void = () => {};
 
   constructor(listener: TallyListener) {
     this.#listener = listener;
   }
 
-  load(batch: Batch, bucketSeconds: number): void {
-    const start = batch.start(0);
-    this.#machine.load(batch.bytes.subarray(start, batch.end(batch.count - 1)), Area.Input);
-    const { words } = this.#machine;
-    words.set(batch.rows.subarray(0, batch.count * Row.Width), Area.Rows / 4);
-    words[Control.Count] = batch.count;
-    words[Control.Shift] = Area.Input - start;
-    words[Control.TimeDigits] = usualDigits(batch.precision);
-    words[Control.BucketSeconds] = bucketSeconds;
-    // The batch before may have been given up halfway.
-    for (const shape of this.#open.keys()) words[Area.Sums / 4 + shape * Sum.Width + Sum.IsOpen] = 0;
-    this.#open.clear();
-  }
-
-  /** Lets the tally take the batch's further records of a shape, whose names have this hash. */
-  open(shape: number, low: number, high: number, span: number): void {
-    const { words } = this.#machine;
-    const sum = Area.Sums / 4 + shape * Sum.Width;
-    if (shape >= Capacity.Shapes || words[sum + Sum.IsOpen] !== 0) return;
-    words.fill(0, sum, sum + Sum.Width);
-    words[sum + Sum.IsOpen] = 1;
-    words[sum + Sum.SeedLow] = low;
-    words[sum + Sum.SeedHigh] = high;
-    words[sum + Sum.FirstSecond] = -1;
-    this.#open.set(shape, span);
+  begin({ machine, count, precision }: Batch, scope: Hasher): void {
+    if (machine !== this.#machine) {
+      this.#tallyRecords = machine!.link<{ tallyRecords(): void }>(code.wasm).tallyRecords;
+    }
+    const { words } = (this.#machine = machine)!;
+    words[SETTINGS + Setting.ScopeLow] = scope.low;
+    words[SETTINGS + Setting.ScopeHigh] = scope.high;
+    words[SETTINGS + Setting.Count] = count;
+    words[SETTINGS + Setting.TimeDigits] = usualDigits(precision);
+    words[SETTINGS + Setting.BucketSeconds] = this.#listener.digest.bucketSeconds;
   }
 
   /** Takes records from `first` on, and returns the one at which it has stopped. */
   take(batch: Batch, first: number): number {
-    const { words, exports } = this.#machine;
-    words[Control.Record] = first;
-    exports.tallyRecords();
-    for (let left = words[Control.Runs]!, run = Area.Runs / 4; left > 0; left--, run += 2) {
-      this.#listener.run(words[run]! >>> 0, words[run + 1]!);
+    const { words } = this.#machine!;
+    words[SETTINGS + Setting.Record] = first;
+    this.#tallyRecords();
+    this.#passSums(batch, words);
+    this.#passDoubts(batch, words);
+    for (let run = Part.Runs / 4, end = words[SETTINGS + Setting.RunsEnd]! >> 2; run < end; run += 2) {
+      this.#listener.digest.addRun(words[run]! >>> 0, words[run + 1]!);
     }
-    for (let left = words[Control.Doubts]!, doubt = Area.Doubts / 4; left > 0; left--, doubt += Doubt.Width) {
-      const low = words[doubt + Doubt.Low]!;
-      const high = words[doubt + Doubt.High]!;
-      if (!this.#listener.series(batch, words[doubt + Doubt.Record]!, low, high)) continue;
-      const slot = Area.Keys / 4 + (low & Capacity.Keys - 1) * 2;
-      words[slot] = low;
-      words[slot + 1] = high;
-    }
-    pathCounts.talliedRecords += words[Control.Record]! - first;
-    return words[Control.Record]!;
+    pathCounts.talliedRecords += words[SETTINGS + Setting.Record]! - first;
+    return words[SETTINGS + Setting.Record]!;
   }
 
-  /** Adds what it has taken of the batch to the shapes' spans. */
-  addTo(spans: Float64Array): void {
-    const { words } = this.#machine;
-    this.#open.forEach((span, shape) => {
-      const sum = Area.Sums / 4 + shape * Sum.Width;
-      spans[span + Span.Points]! += words[sum + Sum.Points]!;
-      spans[span + Span.Untimed]! += words[sum + Sum.Untimed]!;
-      spans[span + Span.Bytes]! += words[sum + Sum.Bytes]!;
-      if (words[sum + Sum.Points] === words[sum + Sum.Untimed]) return;
-      includeTime(spans, span, words[sum + Sum.FirstSecond]! >>> 0, words[sum + Sum.FirstNanosecond]!);
-      includeTime(spans, span, words[sum + Sum.LastSecond]! >>> 0, words[sum + Sum.LastNanosecond]!);
-    });
+  #passSums(batch: Batch, words: Int32Array): void {
+    const listener = this.#listener;
+    for (
+      let sum = Part.Sums / 4, end = words[SETTINGS + Setting.SumsEnd]! >> 2;
+      sum < end;
+      sum += Sum.Width
+    ) {
+      const points = words[sum + Sum.Points]!;
+      const span = listener.points(batch, words[sum + Sum.Record]!, points, words[sum + Sum.IsDoubted] !== 0);
+      const { cells } = listener.digest.tables;
+      cells[span + Span.Points]! += points;
+      cells[span + Span.Untimed]! += words[sum + Sum.Untimed]!;
+      cells[span + Span.Bytes]! += words[sum + Sum.Bytes]!;
+      if (points === words[sum + Sum.Untimed]) continue;
+      includeTime(cells, span, words[sum + Sum.FirstSecond]! >>> 0, words[sum + Sum.FirstNanosecond]!);
+      if (points > 1) {
+        includeTime(
+          cells,
+          span,
+          words[sum + Sum.LastSecond]! >>> 0,
+          words[sum + Sum.LastNanosecond]!,
+        );
+      }
+    }
+  }
+
+  /** An item becomes known only once the main thread has counted it: a worker's block may yet be thrown away. */
+  #passDoubts(batch: Batch, words: Int32Array): void {
+    const end = words[SETTINGS + Setting.DoubtsEnd]! >> 2;
+    for (let doubt = Part.Doubts / 4, last = -1; doubt < end; doubt += Doubt.Width) {
+      const low = words[doubt + Doubt.Low]!;
+      const high = words[doubt + Doubt.High]!;
+      const record = words[doubt + Doubt.Record]!;
+      const isKnown = this.#listener.item(
+        batch,
+        record,
+        words[doubt + Doubt.Column]!,
+        low,
+        high,
+        record === last,
+      );
+      last = record;
+      if (!isKnown) continue;
+      const bucket = Part.KnownItems / 4 + (low & Known.Items - 2) * 2;
+      if (words[bucket] === low && words[bucket + 1] === high) continue;
+      words[bucket + 2] = words[bucket]!;
+      words[bucket + 3] = words[bucket + 1]!;
+      words[bucket] = low;
+      words[bucket + 1] = high;
+    }
   }
 }

@@ -10,9 +10,9 @@ import type { Outlet, Remark, Stage } from "./stage.ts";
 
 /** How many records in a row have the shape of the first. */
 function runLength({ rows }: Batch, first: number, end: number): number {
-  const shape = rows[first * Row.Width + Row.Shape];
+  const shape = rows[first * Row.Width + Row.Names];
   let record = first + 1;
-  while (record < end && rows[record * Row.Width + Row.Shape] === shape) record++;
+  while (record < end && rows[record * Row.Width + Row.Names] === shape) record++;
   return record - first;
 }
 

@@ -7,32 +7,27 @@ import type { Sharing, Task, TaskFactory, TaskSpec } from "../../pipeline/worker
 import { AsideChecks } from "../checks/aside_checks.ts";
 import { Checker } from "../checks/checker.ts";
 import { type CheckOptions, Policy } from "../checks/policy.ts";
-import type { Tables } from "../checks/schema.ts";
 
 export interface VerifySpec extends TaskSpec {
   readonly name: "verify";
   readonly options: CheckOptions;
-  readonly tables: Tables;
+  /** The memory of the main thread's schema. */
+  readonly schema: SharedArrayBuffer;
 }
-
-/** A larger schema takes longer to copy to a worker than the worker would save. */
-const MAX_SHARED_NAMES = 20_000;
 
 /** Checks every record, and counts those that pass. It serves the main thread and the workers alike. */
 export class Verifier implements Consumer, Task<number>, Sharing<number> {
   points = 0;
   readonly sharing: Sharing<number> | undefined;
-  readonly #options: CheckOptions;
+  readonly #spec: VerifySpec;
   readonly #checker: Checker;
   readonly #asides: AsideChecks;
   /** The default grammar leaves nothing to check in a record that the reader has accepted. */
   readonly #onlyCounts: boolean;
-  #spec: VerifySpec | undefined;
-  #specVersion = -1;
 
-  constructor(options: CheckOptions, findings: Findings, tables?: Tables) {
-    this.#options = options;
-    this.#checker = new Checker(options, findings, tables);
+  constructor(options: CheckOptions, findings: Findings, schema?: SharedArrayBuffer) {
+    this.#checker = new Checker(options, findings, schema);
+    this.#spec = { name: "verify", options, schema: this.#checker.schema.memory };
     this.#asides = new AsideChecks(new Policy(options), findings);
     this.#onlyCounts = options.syntaxOnly === true && options.target.name === undefined;
     this.sharing = options.duplicates ? undefined : this;
@@ -59,12 +54,7 @@ export class Verifier implements Consumer, Task<number>, Sharing<number> {
     return this.points;
   }
 
-  spec(): VerifySpec | undefined {
-    const { tables, names, version } = this.#checker.schema;
-    if (version !== this.#specVersion) {
-      this.#spec = names > MAX_SHARED_NAMES ? undefined : { name: "verify", options: this.#options, tables };
-      this.#specVersion = version;
-    }
+  spec(): VerifySpec {
     return this.#spec;
   }
 
@@ -73,5 +63,5 @@ export class Verifier implements Consumer, Task<number>, Sharing<number> {
   }
 }
 
-export const createVerifyTask: TaskFactory<VerifySpec> = ({ options, tables }, findings) =>
-  new Verifier(options, findings, tables);
+export const createVerifyTask: TaskFactory<VerifySpec> = ({ options, schema }, findings) =>
+  new Verifier(options, findings, schema);

@@ -2,9 +2,9 @@
 
 import { Byte, toText } from "../../codec/bytes.ts";
 import { DIALECTS } from "../../codec/dialect.ts";
-import { Scan, Scanner } from "../../codec/scanner.ts";
+import { readName } from "../../codec/escape.ts";
+import { Pair, Scan, Scanner } from "../../codec/scanner.ts";
 import { typeOfKind } from "../../codec/values.ts";
-import { Shape } from "../../core/batch/shape.ts";
 import { asObject, messageOf, parseObject } from "../../io/server/messages.ts";
 
 /** Records are known by their index in the request. */
@@ -80,12 +80,17 @@ function conflicting(message: string, records: readonly Uint8Array[]): number[] 
       [];
   if (type === undefined) return [];
   const scanner = new Scanner({ dialect: DIALECTS.v1, maxLength: Infinity });
-  let shape: Shape | undefined;
   return [...records.keys()].filter((index) => {
     if (scanner.scan(records[index]!, 0, records[index]!.length, true) !== Scan.Point) return false;
-    if (!shape?.describes(scanner)) shape = new Shape(scanner);
-    const column = shape.measurement === measurement ? shape.keys.indexOf(field!, shape.tagCount) : -1;
-    return column >= 0 && typeOfKind(shape.kind(column)) === type;
+    const { bytes, pairs, dialect } = scanner;
+    if (readName(bytes, scanner.start, scanner.measurementEnd, dialect.measurement) !== measurement) {
+      return false;
+    }
+    for (let row = scanner.tagCount * Pair.Width; row < scanner.pairCount * Pair.Width; row += Pair.Width) {
+      const key = readName(bytes, pairs[row + Pair.Key]!, pairs[row + Pair.Value]! - 1, dialect.fieldKey);
+      if (key === field) return typeOfKind(pairs[row + Pair.Kind]!) === type;
+    }
+    return false;
   });
 }
 

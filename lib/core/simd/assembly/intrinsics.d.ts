@@ -14,6 +14,7 @@ type v128 = { readonly lanes: unique symbol };
 declare function load<T>(address: i32, offset?: i32): T;
 declare function store<T>(address: i32, value: T, offset?: i32): void;
 declare function ctz<T>(value: T): T;
+declare function min<T>(first: T, second: T): T;
 declare function rotl<T>(value: T, bits: T): T;
 declare function i32(value: number | bool): i32;
 declare function u32(value: number): u32;
