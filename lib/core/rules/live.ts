@@ -9,7 +9,7 @@ export const LIVE_RULES = {
     right: "(a server that holds the tag value C:\\data)",
     isSketch: true,
   },
-  "untimed-point": {
+  "uncompared-point": {
     summary: "a point with no timestamp, in a comparison",
     reason: "A server gives such a point the time at which it arrives, so lpkit diff cannot look for it " +
       "there. Between two files, the last such value of each series and field is compared.",

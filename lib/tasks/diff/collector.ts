@@ -98,7 +98,7 @@ export class Collector {
   #addUntimed(batch: Batch, record: number): void {
     const { skipsUntimed } = this.#options;
     this.untimed++;
-    this.#findings.tally("untimed-point", "", 1, () =>
+    this.#findings.tally("uncompared-point", "", 1, () =>
       timesOver({
         ...batch.place(record),
         message: `the point has no timestamp, so ${
