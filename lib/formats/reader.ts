@@ -40,6 +40,8 @@ export interface RecordSink {
   /** Says where the `lines` after it belong, if their source knows. A batch carries its own context. */
   enter?(context: Context): void;
   aside?(aside: Aside): void;
+  /** If present, returns a reader that mends line protocol before `inner` gets it, with LF line ends. */
+  repairing?(inner: Reader, settings: ReaderSettings, returnEndsLine: boolean): Reader;
 }
 
 export interface ReaderContext {

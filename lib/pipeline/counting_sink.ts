@@ -9,6 +9,7 @@ export class CountingSink implements RecordSink {
   readonly lines: RecordSink["lines"];
   readonly enter: NonNullable<RecordSink["enter"]>;
   readonly aside: NonNullable<RecordSink["aside"]>;
+  readonly repairing: RecordSink["repairing"];
   readonly #sink: RecordSink;
   readonly #tally: { readonly rejected: number };
 
@@ -17,6 +18,7 @@ export class CountingSink implements RecordSink {
     this.#tally = tally;
     this.enter = (context) => sink.enter?.(context);
     this.aside = (aside) => sink.aside?.(aside);
+    this.repairing = sink.repairing?.bind(sink);
     this.lines = sink.lines && ((bytes, count) => {
       this.passed += count;
       sink.lines!(bytes, count);

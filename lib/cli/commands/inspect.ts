@@ -1,4 +1,5 @@
 import type { Input } from "../../io/inputs.ts";
+import { usageError } from "../../core/report/failure.ts";
 import { targetNamed } from "../../tasks/checks/targets.ts";
 import { inspect } from "../../tasks/inspect/inspect.ts";
 import { command, type Invocation } from "../command.ts";
@@ -10,6 +11,8 @@ const FLAGS = {
   exact: { help: "Count series and tag values, in memory that grows with them" },
   top: { value: "N", help: "List the N tags with the most values" },
   json: { help: "Print one JSON object" },
+  plot: { help: "Draw each measurement's points and numeric fields over time" },
+  html: { value: "FILE", help: "Write the report with such charts as one web page" },
   output: OUTPUT_FLAGS.output,
   ...group("Schema files", {
     "schema-file": { value: "FILE", help: "Write each field's types, as influx_inspect check-schema does" },
@@ -55,6 +58,10 @@ export default command({
     "fields that have several types. Bad records are named and left out, and the run then exits with 1.",
   examples: [
     ["See what an export holds, and which tags drive its cardinality", "lpkit inspect export.lp.gz --top 5"],
+    [
+      "Look for gaps and spikes, here and in a browser",
+      "lpkit inspect readings.csv --plot --html readings.html",
+    ],
     ["Count exactly, for a script", "lpkit inspect points.lp --exact --json"],
     [
       "Find the conflicts between two servers",
@@ -65,12 +72,20 @@ export default command({
   run(invocation) {
     const { flags } = invocation;
     const { inputs, schemaFiles } = sourcesOf(invocation);
+    if (flags.plot && flags.json) {
+      throw usageError("--plot draws text, which has no place in --json", "pass --html FILE for the charts");
+    }
+    if (inputs.length === 0 && (flags.plot || flags.html !== undefined)) {
+      throw usageError("schema files hold no points to draw", "name the data before --merge");
+    }
     return inspect(sessionOf(invocation, targetNamed(flags.target).dialect, inputs), {
       isExact: flags.exact,
       top: wholeNumber("top", flags.top) ?? 0,
       asJson: flags.json,
       home: { database: flags.database || undefined, retentionPolicy: flags.rp || undefined },
       merged: schemaFiles,
+      plots: flags.plot,
+      html: flags.html,
       output: flags.output,
       schemaFile: flags["schema-file"],
       conflictsFile: flags["conflicts-file"],

@@ -3,8 +3,9 @@ import { targetNamed } from "../../tasks/checks/targets.ts";
 import { verify } from "../../tasks/verify/verify.ts";
 import { CHECK_FLAGS, checkOptionsOf } from "../check_flags.ts";
 import { command } from "../command.ts";
+import { group } from "../flags.ts";
 import { ignoredRules, sessionOf } from "../session.ts";
-import { READING_FLAGS, TARGET_FLAG } from "../shared_flags.ts";
+import { OUTPUT_FLAGS, READING_FLAGS, TARGET_FLAG } from "../shared_flags.ts";
 
 export default command({
   usage: "[FLAGS] [FILE...]",
@@ -15,12 +16,17 @@ export default command({
   examples: [
     ["Check a file for any server", "lpkit verify points.lp"],
     ["Check an export for InfluxDB 3", "lpkit verify export.lp.gz --target v3"],
+    ["Repair what has one meaning, and see what is left", "lpkit verify points.lp --fix -o fixed.lp"],
     ["Get one finding a line, for a script", "lpkit verify points.lp --report json"],
   ],
   flags: {
     target: { ...TARGET_FLAG, help: "Read the input as this server would" },
     "syntax-only": { help: "Check the grammar and nothing else" },
     ...CHECK_FLAGS,
+    ...group("Repairs", {
+      fix: { help: "Write the input with each repair that has one meaning, and report on standard error" },
+      output: { ...OUTPUT_FLAGS.output, group: "Repairs" },
+    }),
     ...READING_FLAGS,
   },
   reportsOnOutput: true,
@@ -38,6 +44,16 @@ export default command({
       ...checkOptionsOf(flags, target, ignoredRules(flags)),
       syntaxOnly: flags["syntax-only"],
     };
-    return (await verify(sessionOf(invocation, target.dialect), checks)).status;
+    if (!flags.fix && flags.output !== undefined) {
+      throw usageError(
+        "--output is for the repaired input of --fix",
+        "to save the report, redirect it with >",
+      );
+    }
+    const session = sessionOf(invocation, target.dialect);
+    if (!flags.fix) return (await verify(session, checks)).status;
+    if (session.inputs.length > 1) throw usageError("--fix takes one input", "run it for each file");
+    const { fix } = await import("../../tasks/verify/fix/fix.ts");
+    return fix(session, checks, flags.output);
   },
 });

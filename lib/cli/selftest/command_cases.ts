@@ -27,7 +27,11 @@ export async function runCommandCase(test: CommandCase, run: RunCommand): Promis
     const { out, err } = terminal;
     // A crash has the status of wrong usage, which a case may expect.
     expect(`crash${how}`, /(^lpkit: |"message":")internal error.*/m.exec(err.text), null);
-    expect(`findings${how}`, findingsIn((name === "verify" ? out : err).text), test.findings ?? []);
+    expect(
+      `findings${how}`,
+      findingsIn((name === "verify" && !rest.includes("--fix") ? out : err).text),
+      test.findings ?? [],
+    );
     const said = /^(lpkit: |\{"file":null).*/m.exec(err.text);
     expect(`exit status${how}${said ? ` (${said})` : ""}`, status, test.exit ?? 0);
     if (test.stdout !== undefined) expect(`output${how}`, out.text, test.stdout);

@@ -21,6 +21,7 @@ export const CORPUS: Readonly<Record<string, () => Promise<{ default: unknown }>
   "transform_tags": () => import("../../../corpus/transform_tags.json", { with: { type: "json" } }),
   "verify_causes": () => import("../../../corpus/verify_causes.json", { with: { type: "json" } }),
   "verify_checks": () => import("../../../corpus/verify_checks.json", { with: { type: "json" } }),
+  "verify_fix": () => import("../../../corpus/verify_fix.json", { with: { type: "json" } }),
   "verify_targets": () => import("../../../corpus/verify_targets.json", { with: { type: "json" } }),
   "write": () => import("../../../corpus/write.json", { with: { type: "json" } }),
 };

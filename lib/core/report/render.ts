@@ -1,10 +1,21 @@
 import { printable } from "../../codec/quote.ts";
 import { Exit, type Failure } from "./failure.ts";
-import type { Finding } from "./finding.ts";
+import type { Finding, Severity } from "./finding.ts";
 
 export type ReportFormat = "text" | "json" | "github";
 
-const STYLES = { error: "1;31", warning: "1;33", bold: "1", faint: "2", help: "36", fine: "32" } as const;
+/** A finding, or the notice of a repair, which is neither counted nor folded. */
+type Printed = Omit<Finding, "severity"> & { readonly severity: Severity | "notice" };
+
+const STYLES = {
+  notice: "1;32",
+  error: "1;31",
+  warning: "1;33",
+  bold: "1",
+  faint: "2",
+  help: "36",
+  fine: "32",
+} as const;
 
 export type Paint = (style: keyof typeof STYLES, text: string) => string;
 
@@ -36,20 +47,20 @@ function columnLetters(column: number): string {
   return column > 26 ? columnLetters(Math.floor((column - 1) / 26)) + letter : letter;
 }
 
-function placeText({ line, column, sheet, offset }: Finding): string {
+function placeText({ line, column, sheet, offset }: Printed): string {
   if (sheet !== undefined) return `${printable(sheet)}!${columnLetters(column)}${line}`;
   return offset === undefined ? `${line}:${column}` : `offset ${offset}`;
 }
 
 /** A finding in one short line. */
-export function renderHeadline(finding: Finding, format: ReportFormat, paint: Paint): string {
+export function renderHeadline(finding: Printed, format: ReportFormat, paint: Paint): string {
   if (format !== "text") return render({ ...finding, help: undefined }, format, paint);
   const { file, severity, message, rule } = finding;
   const place = paint("bold", `${printable(file)}:${placeText(finding)}:`);
   return `${place} ${paint(severity, `${severity}:`)} ${printable(message)} ${paint("faint", `[${rule}]`)}\n`;
 }
 
-function renderText(finding: Finding, paint: Paint): string {
+function renderText(finding: Printed, paint: Paint): string {
   const { line, excerpt, help, severity } = finding;
   const margin = " ".repeat(String(line).length + 2);
   let text = renderHeadline(finding, "text", paint);
@@ -61,14 +72,14 @@ function renderText(finding: Finding, paint: Paint): string {
   return help ? `${text}  ${paint("help", "help:")} ${printable(help)}\n` : text;
 }
 
-function renderGithub({ file, line, column, severity, rule, message, help }: Finding): string {
+function renderGithub({ file, line, column, severity, rule, message, help }: Printed): string {
   const data = (text: string): string => printable(text).replaceAll("%", "%25");
   const path = data(file).replaceAll(":", "%3A").replaceAll(",", "%2C");
   const body = help ? `${data(message)}%0A${data(help)}` : data(message);
   return `::${severity} file=${path},line=${line},col=${column},title=${rule}::${body}\n`;
 }
 
-export function render(finding: Finding, format: ReportFormat, paint: Paint): string {
+export function render(finding: Printed, format: ReportFormat, paint: Paint): string {
   if (format === "text") return renderText(finding, paint);
   if (format === "github") return renderGithub(finding);
   const { file, line, column, sheet, offset, severity, rule, message, help } = finding;

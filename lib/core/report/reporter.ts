@@ -199,6 +199,14 @@ export class Reporter implements Findings {
     }
   }
 
+  /** Tells of a repair that was asked for. */
+  notice(rule: Rule, detail: Detail): void {
+    const { format, quiet } = this.#options;
+    if (!quiet) {
+      this.#write(render({ ...detail, file: this.file, severity: "notice", rule }, format, this.paint));
+    }
+  }
+
   /** Prints a line for people. Reports for programs, and quiet ones, leave it out. */
   say(line: string): void {
     if (this.#options.format !== "text" || this.#options.quiet) return;

@@ -7,8 +7,9 @@ import { LpReader } from "./reader.ts";
 export function openText(
   { context, options, head }: Pick<TextOpening, "context" | "options" | "head">,
 ): Reader {
-  return new LpReader(context, {
+  const reader = new LpReader(context, {
     export: EXPORT_START,
     returnEndsLine: !options.asSent && endsLinesWithReturn(head),
   });
+  return context.sink.repairing?.(reader, context.settings, endsLinesWithReturn(head)) ?? reader;
 }

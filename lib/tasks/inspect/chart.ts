@@ -8,13 +8,13 @@ const YEAR = 365.25 * DAY;
 
 const UNITS = [[DAY, "day"], [HOUR, "hour"], [MINUTE, "minute"], [1, "second"]] as const;
 
-function showStep(seconds: number): string {
+export function showStep(seconds: number): string {
   const [size, unit] = UNITS.find(([size]) => seconds % size === 0)!;
   return plural(seconds / size, unit);
 }
 
 /** A time with only as many digits as the step needs. */
-function showTime(seconds: number, step: number): string {
+export function showTime(seconds: number, step: number): string {
   const length = step % DAY === 0 ? 10 : step % MINUTE === 0 ? 16 : 19;
   return new Date(seconds * 1000).toISOString().slice(0, length).replace("T", " ");
 }

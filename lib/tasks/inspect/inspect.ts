@@ -21,6 +21,8 @@ export interface InspectOptions extends InspectPaths {
   /** How many of the tags with the most values to list. */
   readonly top: number;
   readonly asJson: boolean;
+  /** Whether the text report ends with charts of each measurement and numeric field. */
+  readonly plots?: boolean | undefined;
   /** Where the points belong for which the input names no database. */
   readonly home: Context;
   /** Schema files to unite with what the inputs hold. */
@@ -36,19 +38,23 @@ async function survey(
   reporter: Reporter,
 ): Promise<boolean> {
   const inspector = new Inspector(options.isExact ? EXACT : ESTIMATING, options.home, reporter);
-  await readInputs(inputs, reading, inspector, reporter);
+  const charts = options.plots || options.html !== undefined ? await import("./plot/index.ts") : undefined;
+  const plotter = charts && new charts.Plotter(inspector, options.home);
+  await readInputs(inputs, reading, plotter ?? inspector, reporter);
   inspector.end(reporter);
   const summary = summarize(inspector, options.isExact, options.top);
   const failed = reporter.status !== Exit.Fine;
   const paint = painter((options.output ?? "-") === "-" && usesColour(terminal, terminal.out));
   if (!failed || summary.points > 0) {
     outputs.report(options.asJson ? summaryAsJson(summary) : summaryAsText(summary, paint));
+    if (plotter && options.plots) outputs.report(charts.plotsAsText(summary, plotter, paint));
   }
   if (failed) {
     if (reporter.rejected > 0) reporter.say(`${plural(reporter.rejected, "bad record")} not counted`);
     if (outputs.hasFiles) reporter.say("no file is written, since the run failed");
     return false;
   }
+  if (plotter) outputs.page(charts.summaryAsPage(summary, plotter, inputs.map(({ name }) => name)));
   if (!outputs.wantsSchema) return true;
   if (!summary.complete) {
     throw usageError(

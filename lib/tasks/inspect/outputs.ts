@@ -10,15 +10,17 @@ export interface InspectPaths {
   readonly output?: string | undefined;
   readonly schemaFile?: string | undefined;
   readonly conflictsFile?: string | undefined;
+  readonly html?: string | undefined;
 }
 
 const FLUSH_LENGTH = 1 << 15;
 
-export function outputPathsOf({ output, schemaFile, conflictsFile }: InspectPaths): OutputPath[] {
+export function outputPathsOf({ output, schemaFile, conflictsFile, html }: InspectPaths): OutputPath[] {
   const paths = [
     { label: "--output", path: output },
     { label: "--schema-file", path: schemaFile },
     { label: "--conflicts-file", path: conflictsFile },
+    { label: "--html", path: html },
   ];
   const [first, second] = paths.filter(({ path }) => path === "-");
   if (second) throw usageError(`${first!.label} and ${second.label} name the same file`);
@@ -39,6 +41,7 @@ export class InspectOutputs {
   readonly #paths: InspectPaths;
   readonly #report: Output | undefined;
   readonly #schema: Output | undefined;
+  readonly #page: Output | undefined;
   #conflicts: Output | undefined;
 
   /** Opens the files at once, so that a wrong path fails before gigabytes are read. */
@@ -46,12 +49,13 @@ export class InspectOutputs {
     const out = outlastingItsReader(terminal.out);
     const open = (path: string | undefined): Output | undefined =>
       path === undefined ? undefined : new Output(path, { out });
-    const isStdoutTaken = paths.schemaFile === "-" || paths.conflictsFile === "-";
+    const isStdoutTaken = [paths.schemaFile, paths.conflictsFile, paths.html].includes("-");
     this.#paths = paths;
     try {
       this.#report = open(paths.output ?? (isStdoutTaken ? undefined : "-"));
       this.#schema = open(paths.schemaFile);
       this.#conflicts = open(paths.conflictsFile);
+      this.#page = open(paths.html);
     } catch (error) {
       this.close();
       throw error;
@@ -63,11 +67,15 @@ export class InspectOutputs {
   }
 
   get hasFiles(): boolean {
-    return this.wantsSchema || this.#paths.output !== undefined;
+    return this.wantsSchema || this.#page !== undefined || this.#paths.output !== undefined;
   }
 
   report(pieces: Iterable<string>): void {
     print(this.#report, pieces);
+  }
+
+  page(pieces: Iterable<string>): void {
+    print(this.#page, pieces);
   }
 
   /** Returns a line that says what the schema holds. As in check-schema, no conflicts make no file of them. */
@@ -85,10 +93,10 @@ export class InspectOutputs {
   }
 
   commit(): void {
-    for (const output of [this.#report, this.#schema, this.#conflicts]) output?.commit();
+    for (const output of [this.#report, this.#schema, this.#conflicts, this.#page]) output?.commit();
   }
 
   close(): void {
-    for (const output of [this.#report, this.#schema, this.#conflicts]) output?.close();
+    for (const output of [this.#report, this.#schema, this.#conflicts, this.#page]) output?.close();
   }
 }

@@ -36,14 +36,14 @@ function split(buckets: readonly Bucket[]): (readonly Bucket[])[] {
   return [0, ...ends].map((start, i) => buckets.slice(start, ends[i]));
 }
 
-function layOut(buckets: readonly Bucket[], bucketSeconds: number): Stretch {
+function layOut(buckets: readonly Bucket[], bucketSeconds: number, maxColumns: number): Stretch {
   const [first, last] = [buckets[0]!.start, buckets.at(-1)!.start];
   const gaps = gapsOf(buckets).sort((a, b) => a - b);
   // Columns narrower than the usual interval would show gaps where no point is missing.
   const usualGap = gaps[gaps.length - 1 >> 1] ?? 0;
   const columns = (step: number): number => Math.floor(last / step) - Math.floor(first / step) + 1;
   const step =
-    STEPS.find((step) => step % bucketSeconds === 0 && step >= usualGap && columns(step) <= MAX_COLUMNS) ??
+    STEPS.find((step) => step % bucketSeconds === 0 && step >= usualGap && columns(step) <= maxColumns) ??
       STEPS.at(-1)!;
   const start = Math.floor(first / step) * step;
   const points = Array<number>(columns(step)).fill(0);
@@ -51,8 +51,8 @@ function layOut(buckets: readonly Bucket[], bucketSeconds: number): Stretch {
   return { start, step, points };
 }
 
-export function stretchesOf(timeline: Timeline): Stretch[] {
+export function stretchesOf(timeline: Timeline, maxColumns: number = MAX_COLUMNS): Stretch[] {
   const buckets = timeline.buckets();
   if (buckets.length === 0) return [];
-  return split(buckets).map((part) => layOut(part, timeline.bucketSeconds));
+  return split(buckets).map((part) => layOut(part, timeline.bucketSeconds, maxColumns));
 }

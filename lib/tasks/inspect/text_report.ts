@@ -6,20 +6,20 @@ import { chart } from "./chart.ts";
 import { showName, table, wrap } from "./layout.ts";
 import type { Amounts, Home, MeasurementSummary, Summary } from "./summary.ts";
 
-const CARDINALITY: Readonly<Record<Summary["cardinality"], string>> = {
+export const CARDINALITY: Readonly<Record<Summary["cardinality"], string>> = {
   exact: "counted exactly",
   estimated: "estimated within 2%; --exact counts",
   rough: "estimated, some beyond 2%; --exact counts",
 };
 
-const HEADINGS = ["measurement", "points", "bytes", "columns", "series", "Cloud series"];
+export const HEADINGS = ["measurement", "points", "bytes", "columns", "series", "Cloud series"];
 
 function label(text: string): string {
   return `  ${text.padEnd(10)}`;
 }
 
 /** A measurement's name with its database and policy, as InfluxQL joins them. */
-function pathOf({ database, retention_policy: policy }: Home, measurement: string): string {
+export function pathOf({ database, retention_policy: policy }: Home, measurement: string): string {
   if (database === null && policy === null) return showName(measurement);
   return [database, policy, measurement].map((name) =>
     name === null
@@ -30,7 +30,9 @@ function pathOf({ database, retention_policy: policy }: Home, measurement: strin
   ).join(".");
 }
 
-function timesOf({ first_time: first, last_time: last, points_without_time: untimed }: Amounts): string[] {
+export function timesOf(
+  { first_time: first, last_time: last, points_without_time: untimed }: Amounts,
+): string[] {
   return [
     ...first === null ? [] : [first === last ? first : `${first} to ${last}`],
     ...untimed === 0 ? [] : [`${plural(untimed, "point")} with no time`],

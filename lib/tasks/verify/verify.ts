@@ -1,6 +1,7 @@
 import { plural } from "../../codec/quote.ts";
 import { Exit, usageError } from "../../core/report/failure.ts";
 import { Stopped } from "../../core/report/finding.ts";
+import type { Reporter } from "../../core/report/reporter.ts";
 import { PipeClosed } from "../../io/system_error.ts";
 import type { Stream } from "../../io/terminal.ts";
 import { readInputs } from "../../pipeline/pipeline.ts";
@@ -41,18 +42,24 @@ export async function verify(session: Session, checks: CheckOptions): Promise<Ve
     session.reading.progress?.(done, total);
   };
   const reading = { ...session.reading, asSent: true, progress };
-  const status = await underReport(
+  await underReport(
     reporter,
     terminal,
     async () => void await readInputs(inputs, reading, verifier, reporter),
   );
-  const [{ points }, errors, warnings] = [verifier, reporter.total("error"), reporter.total("warning")];
+  return sayVerdict(reporter, verifier.points, checks);
+}
+
+export function sayVerdict(reporter: Reporter, points: number, checks: CheckOptions): Verdict {
+  const [errors, warnings] = [reporter.total("error"), reporter.total("warning")];
   if (errors + warnings > 0) reporter.say("");
-  const verdict = status === Exit.Fine ? reporter.paint("fine", "ok:") : reporter.paint("error", "failed:");
+  const verdict = reporter.status === Exit.Fine
+    ? reporter.paint("fine", "ok:")
+    : reporter.paint("error", "failed:");
   const counts = `${plural(points, "good point")}, ${plural(errors, "error")}, ${
     plural(warnings, "warning")
   }`;
   reporter.say(`${verdict} ${counts}${checks.target.name ? ` for ${checks.target.title}` : ""}`);
   reporter.summarize("always");
-  return { status, points, errors, warnings };
+  return { status: reporter.status, points, errors, warnings };
 }

@@ -1,0 +1,3 @@
+export { summaryAsPage } from "./page.ts";
+export { Plotter } from "./plotter.ts";
+export { plotsAsText } from "./terminal.ts";
