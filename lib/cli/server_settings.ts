@@ -8,7 +8,7 @@ import { readTextFile } from "../io/inputs.ts";
 import { chooseConfig, type Config, parseConfigs } from "../io/server/configs.ts";
 import type { ConnectionOptions } from "../io/server/connection.ts";
 import type { Credentials } from "../io/server/credentials.ts";
-import type { Naming } from "../tasks/write/endpoint.ts";
+import type { Naming } from "../tasks/write/client/endpoint.ts";
 import { wholeNumber } from "./flags.ts";
 import { httpOptionsOf } from "./http_flags.ts";
 import { SERVER_FLAGS, type ServerInvocation } from "./server_flags.ts";

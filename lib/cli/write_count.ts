@@ -1,11 +1,7 @@
+import { outlastingItsReader } from "../io/terminal.ts";
+import type { Count } from "../tasks/write/options.ts";
 import type { WriteInvocation } from "./write_flags.ts";
 
-/** How a run ends: read = written + rejected + unsent. */
-export interface Count {
-  readonly read: number;
-  readonly written: number;
-  readonly rejected: number;
-}
 
 /**
  * Prints the count. Digits are not grouped, for the sake of scripts. A JSON report keeps standard error for
@@ -15,7 +11,7 @@ export function printCount({ flags, terminal }: WriteInvocation, count: Count, i
   const { read, written, rejected } = count;
   const unsent = read - written - rejected;
   if (flags.report === "json") {
-    if (!isDry) terminal.out.write(`${JSON.stringify({ read, written, rejected, unsent })}\n`);
+    if (!isDry) outlastingItsReader(terminal.out).write(`${JSON.stringify({ read, written, rejected, unsent })}\n`);
     return;
   }
   const parts = [

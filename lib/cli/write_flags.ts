@@ -1,9 +1,13 @@
-import { APIS } from "../tasks/write/endpoint.ts";
-import { parseRateLimit } from "../tasks/write/rate_limit.ts";
+import { quote } from "../codec/quote.ts";
+import { usageError } from "../core/report/failure.ts";
+import { targetNamed } from "../tasks/checks/targets.ts";
+import type { ClientOptions } from "../tasks/write/client/client.ts";
+import { APIS, type Naming } from "../tasks/write/client/endpoint.ts";
+import { parseRateLimit } from "../tasks/write/client/rate_limit.ts";
+import type { Routing } from "../tasks/write/destinations/router.ts";
 import { CHECK_FLAGS } from "./check_flags.ts";
 import type { Invocation } from "./command.ts";
-import { type FlagValues, group, wholeNumber } from "./flags.ts";
-import { timeoutOf } from "./http_flags.ts";
+import { group, wholeNumber } from "./flags.ts";
 import { SERVER_FLAGS } from "./server_flags.ts";
 import { BAD_RECORD_FLAGS, READING_FLAGS, TARGET_FLAG } from "./shared_flags.ts";
 
@@ -12,16 +16,22 @@ export const WRITE_FLAGS = {
   ...group("Destination", {
     api: { value: "API", choices: APIS, help: "/write, /api/v2/write or /api/v3/write_lp; found by itself" },
     target: { ...TARGET_FLAG, help: "Check the input for this server, and not for the one that /ping names" },
+    create: { help: "Make missing databases, policies or buckets, with the source's retention" },
+    "skip-db": { value: "DB[/RP]", multiple: true, help: "Leave out a database or policy of the source" },
+    "rename-db": { value: "OLD=NEW", multiple: true, help: "Send a database, or db/rp, to another name" },
   }),
   ...group("Sending", {
-    "batch-size": { value: "N", help: "The most records in a request; 5000 by default" },
-    "batch-bytes": { value: "BYTES", help: "The most bytes in a request, before gzip; 4000000 by default" },
-    concurrency: { value: "N", help: "Requests at a time; more than 1 gives up their order" },
+    "batch-size": { value: "N", help: "The most records in a request; by default it adapts" },
+    "batch-bytes": { value: "BYTES", help: "The most bytes in a request, before gzip; by default it adapts" },
+    concurrency: { value: "N", help: "The most requests at a time; by default it adapts" },
+    gzip: { help: "Compress every request; by default all but large ones to this machine" },
+    "no-gzip": { help: "Compress no request" },
     "rate-limit": { value: "RATE", help: 'The most bytes to send, before gzip: "5 MB / 5 min", 17kBs' },
     checkpoint: {
       value: "FILE",
-      help: "Note the progress there, so that the same command can go on from it",
+      help: "Note the progress there, so that the same command sends only what is left, or new",
     },
+    follow: { help: "Keep sending what is added to the files and folders, until SIGTERM" },
   }),
   ...BAD_RECORD_FLAGS,
   ...READING_FLAGS,
@@ -31,29 +41,30 @@ export const WRITE_FLAGS = {
 
 export type WriteInvocation = Invocation<typeof WRITE_FLAGS>;
 
-export interface Sending {
-  readonly maxRecords: number;
-  readonly maxBytes: number;
-  readonly concurrency: number;
-  readonly bytesPerSecond: number | undefined;
-  readonly maxRetries: number;
-  readonly pingRetries: number;
-  readonly timeoutMs: number;
+export function clientOptionsOf(flags: WriteInvocation["flags"], naming: Naming): ClientOptions {
+  if (flags.gzip && flags["no-gzip"]) throw usageError("--gzip and --no-gzip cannot both be given", "pass one of them");
+  return {
+    naming,
+    api: flags.api,
+    target: targetNamed(flags.target).name,
+    records: wholeNumber("batch-size", flags["batch-size"], 1),
+    bytes: wholeNumber("batch-bytes", flags["batch-bytes"], 1, 1e9),
+    requests: wholeNumber("concurrency", flags.concurrency, 1, 64),
+    bytesPerSecond: flags["rate-limit"] === undefined ? undefined : parseRateLimit(flags["rate-limit"]),
+    gzip: flags.gzip || (flags["no-gzip"] ? false : undefined),
+    // A run that is meant to last waits for a server that is down.
+    retries: flags.follow ? Infinity : undefined,
+  };
 }
 
-export function sendingOf(flags: FlagValues<typeof WRITE_FLAGS>): Sending {
-  const bytesPerSecond = flags["rate-limit"] === undefined ? undefined : parseRateLimit(flags["rate-limit"]);
-  const maxBytes = wholeNumber("batch-bytes", flags["batch-bytes"], 1, 1e9) ?? 4_000_000;
-  const maxRetries = wholeNumber("max-retries", flags["max-retries"]);
-  return {
-    maxRecords: wholeNumber("batch-size", flags["batch-size"], 1) ?? 5000,
-    // Under a rate limit, a request holds no more than a second's worth.
-    maxBytes: Math.min(maxBytes, bytesPerSecond ?? Infinity),
-    concurrency: wholeNumber("concurrency", flags.concurrency, 1, 64) ?? 1,
-    bytesPerSecond,
-    maxRetries: maxRetries ?? 7,
-    // A server that has never answered is more likely misspelt than restarting.
-    pingRetries: maxRetries ?? 4,
-    timeoutMs: timeoutOf(flags.timeout ?? "60"),
-  };
+export function routingOf(flags: WriteInvocation["flags"], { isForced }: Naming): Routing {
+  const pairs = flags["rename-db"].map((pair) => {
+    const [, old, name] = /^(.+)=([^=]+)$/s.exec(pair) ?? [];
+    if (name === undefined) throw usageError(`--rename-db takes OLD=NEW, not ${quote(pair)}`);
+    return [old!, name] as const;
+  });
+  if (isForced && pairs.length > 0) {
+    throw usageError("--rename-db does nothing beside --db or --bucket, which take all points", "pass one of them");
+  }
+  return { skipped: flags["skip-db"], renamed: new Map(pairs) };
 }

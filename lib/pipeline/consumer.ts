@@ -5,6 +5,9 @@ import type { Sharing } from "./worker_job.ts";
 
 /** What a task does with the records of its inputs. */
 export interface Consumer extends RecordSink {
+  /** Both come once for each input that was given. The second comes only if all of it was read. */
+  openInput?(input: Input): void;
+  closeInput?(leavesTableOpen: boolean): void;
   begin?(input: Input, format: Format, wideEncoding?: string): void;
   /**
    * Called after each block; reading waits for it. `idle` says that no more input is at hand for now, or

@@ -44,7 +44,11 @@ export async function readInputs(
   const files = expandFolders(inputs, options.format);
   const pipeline = new Pipeline(files, options, consumer, reporter);
   try {
-    for (const input of files) await pipeline.read(input);
+    for (const input of files) {
+      consumer.openInput?.(input);
+      await pipeline.read(input);
+      consumer.closeInput?.(pipeline.isTableOpen);
+    }
     pipeline.filter.checkAllMet();
     return pipeline.totals;
   } finally {
@@ -81,6 +85,11 @@ class Pipeline {
       reporter,
       () => progress?.(this.totals.bytes, this.#size),
     );
+  }
+
+  /** Whether the next input may go on with the annotated table of the last. */
+  get isTableOpen(): boolean {
+    return this.#run.tables.isTableOpen();
   }
 
   async read(input: Input): Promise<void> {

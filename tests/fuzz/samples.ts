@@ -4,7 +4,7 @@ import { inputOf } from "../../lib/cli/selftest/case.ts";
 import { CORPUS } from "../../lib/cli/selftest/corpus.ts";
 import { toBytes } from "../../lib/codec/bytes.ts";
 import { formatByContent } from "../../lib/formats/detect.ts";
-import { formatCheckpoint } from "../../lib/tasks/write/checkpoint.ts";
+import { formatCheckpoint } from "../../lib/tasks/write/checkpoint/format.ts";
 
 const cases = (await Promise.all(Object.values(CORPUS).map((load) => load()))).flatMap((it) => it.default);
 
@@ -54,6 +54,7 @@ export const CONFIGS = toBytes(String.raw`# servers
 `);
 
 export const CHECKPOINT = toBytes(formatCheckpoint({
+  version: 1,
   destination: "plant",
   inputs: [{ name: "a.lp", size: 120, crc32: 7 }, { name: "<stdin>" }],
   startedAt: 1709625600000,

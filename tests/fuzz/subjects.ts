@@ -2,7 +2,7 @@
 
 import { concat, toBytes, toText } from "../../lib/codec/bytes.ts";
 import { parseBucketSchema } from "../../lib/tasks/checks/bucket_schema.ts";
-import { parseCheckpoint } from "../../lib/tasks/write/checkpoint.ts";
+import { parseCheckpoint } from "../../lib/tasks/write/checkpoint/format.ts";
 import { parseConfigs } from "../../lib/io/server/configs.ts";
 import { slippedLine, toBytes as typed } from "../tasks/verify/slips.ts";
 import { checkConvert, checkExecutable, checkMatcher, checkParser, checkVerify } from "./checks.ts";

@@ -1,28 +1,27 @@
 import { toBytes } from "../../codec/bytes.ts";
-import { asFailure, Exit, type Failure, usageError } from "../../core/report/failure.ts";
+import { asFailure, Exit, type Failure } from "../../core/report/failure.ts";
+import { renderFailure } from "../../core/report/render.ts";
 import { fs } from "../../io/builtins.ts";
-import { bytesInput, type Input, isSameFile } from "../../io/inputs.ts";
-import { onInterrupt } from "../../io/interrupt.ts";
+import { bytesInput, type Input } from "../../io/inputs.ts";
+import { onInterrupt, stopRequest } from "../../io/interrupt.ts";
+import { progressBar } from "../../io/progress.ts";
 import { rereadableStandardInput } from "../../io/rereadable.ts";
 import { PipeClosed } from "../../io/system_error.ts";
-import type { Stream, Terminal } from "../../io/terminal.ts";
-import { ErrorsFile } from "../../pipeline/errors_file.ts";
 import { targetNamed } from "../../tasks/checks/targets.ts";
-import { Bookmark } from "../../tasks/write/bookmark.ts";
+import type { WriteOptions } from "../../tasks/write/options.ts";
+import { WriteRun } from "../../tasks/write/write_run.ts";
 import { checkOptionsOf } from "../check_flags.ts";
 import { command } from "../command.ts";
 import type { Given } from "../flags.ts";
-import { ignoredRules, inputsOf, readOptionsOf } from "../session.ts";
+import { connectionOptionsOf, plainNamingOf, settingsOf } from "../server_settings.ts";
+import { ignoredRules, inputsOf, sessionOf } from "../session.ts";
 import { printCount } from "../write_count.ts";
-import { sendingOf, WRITE_FLAGS, type WriteInvocation } from "../write_flags.ts";
-import { dryRoute, openLink, type Route, serverRoute } from "../write_route.ts";
-import { Run } from "../write_run.ts";
-import { describeDestination, settingsOf } from "../write_settings.ts";
+import { clientOptionsOf, routingOf, WRITE_FLAGS, type WriteInvocation } from "../write_flags.ts";
 
 /** An operand is data if it names no file and does not look as if it was meant to. */
 function isLiteral({ name, value }: Given): boolean {
-  return name === undefined && /[\s=]/.test(value) && !fs.existsSync(value) &&
-    !/\.(lp|lines?|txt|[ct]sv|(nd)?jsonl?|gz)$/i.test(value);
+  return name === undefined && /[\s=]/.test(value) && !fs.existsSync(value) && !/^https?:\/\/\S*$/i.test(value) &&
+    !/\.(lp|lines?|txt|[ct]sv|(nd)?jsonl?|gz|zst|xz|bz2|zip|tar|parquet|xlsx)$/i.test(value);
 }
 
 async function inputsWithLiterals({ flags, given, terminal }: WriteInvocation): Promise<Input[]> {
@@ -41,36 +40,31 @@ async function inputsWithLiterals({ flags, given, terminal }: WriteInvocation): 
   return inputs;
 }
 
-/** Points are still owed to the server when the reader of the messages has gone, as `2>&1 | head` does. */
-function outlastingItsReader(terminal: Terminal): Terminal {
-  const lasting = (stream: Stream): Stream => ({
-    isTerminal: stream.isTerminal,
-    write(data): void {
-      try {
-        stream.write(data);
-      } catch (error) {
-        if (!(error instanceof PipeClosed)) throw error;
-      }
-    },
-  });
+async function optionsOf(invocation: WriteInvocation, isDry: boolean): Promise<WriteOptions> {
+  const { flags, terminal } = invocation;
+  const settings = isDry ? undefined : settingsOf(invocation);
+  const naming = settings?.naming ?? plainNamingOf(invocation);
+  const checksFor: WriteOptions["checksFor"] = (target) => checkOptionsOf(flags, target, ignoredRules(flags));
+  // A fault in these flags must show before the server is waited for.
+  checksFor(targetNamed(flags.target));
   return {
-    ...terminal,
-    out: lasting(terminal.out),
-    err: lasting(terminal.err),
-    input: () => terminal.input(),
-    env: (name) => terminal.env(name),
-    status: (line) => terminal.status(line),
+    ...sessionOf(invocation, undefined, []),
+    connection: settings && connectionOptionsOf(invocation, settings),
+    client: clientOptionsOf(flags, naming),
+    checksFor,
+    routing: routingOf(flags, naming),
+    creates: flags.create,
+    checkpoint: flags.checkpoint,
+    checkProgress: flags.quiet ? undefined : progressBar(terminal, "checking "),
+    inputs: await inputsWithLiterals(invocation),
+    followsUntil: flags.follow ? stopRequest() : undefined,
   };
 }
 
 /** Runs to the end, and prints the count last on every way out. */
-async function accountFor(
-  run: Run,
-  invocation: WriteInvocation,
-  isDry: boolean,
-  findRoute: () => Route | Promise<Route>,
-): Promise<Exit> {
+async function write(invocation: WriteInvocation, isDry: boolean): Promise<Exit> {
   const { flags, terminal } = invocation;
+  const run = await WriteRun.open(await optionsOf(invocation, isDry));
   const end = (status: Exit, failure?: Failure): Exit => {
     const failures = failure ? [failure] : [];
     try {
@@ -78,14 +72,14 @@ async function accountFor(
     } catch (error) {
       failures.push(asFailure(error));
     }
-    for (const text of new Set(failures.map(({ text }) => text))) terminal.err.write(text);
+    for (const text of new Set(failures.map((it) => renderFailure(it, flags.report)))) terminal.err.write(text);
     const { count } = run;
     const isClean = status === Exit.Fine && failures.length === 0 && count.rejected === 0;
     if (!flags.quiet || !isClean || flags.report === "json") printCount(invocation, count, isDry);
     return failures[0]?.status ?? status;
   };
   const withdraw = onInterrupt(() => end(Exit.Interrupted));
-  const outcome = await Promise.resolve().then(findRoute).then((route) => run.write(route))
+  const outcome = await run.write()
     .catch((error: unknown) => error instanceof PipeClosed ? error : asFailure(error))
     .finally(withdraw);
   if (outcome instanceof PipeClosed) {
@@ -93,49 +87,6 @@ async function accountFor(
     throw outcome;
   }
   return typeof outcome === "number" ? end(outcome) : end(outcome.status, outcome);
-}
-
-async function write(invocation: WriteInvocation, isDry: boolean): Promise<Exit> {
-  const { flags } = invocation;
-  const sending = sendingOf(flags);
-  // A fault in these flags must show before the server is waited for.
-  readOptionsOf(invocation);
-  checkOptionsOf(flags, targetNamed(flags.target), ignoredRules(flags));
-  const openErrors = (inputs: readonly Input[], bookmark?: Bookmark): Promise<ErrorsFile> | undefined =>
-    flags["errors-file"] === undefined ? undefined : ErrorsFile.open(flags["errors-file"], {
-      inputs,
-      passesRecordsOn: !isDry,
-      growth: { marks: bookmark?.resumed.errors },
-    });
-  if (isDry) {
-    const route = dryRoute(invocation);
-    const inputs = await inputsWithLiterals(invocation);
-    return accountFor(
-      new Run(invocation, { inputs, sending, bookmark: undefined, errors: await openErrors(inputs), isDry }),
-      invocation,
-      isDry,
-      () => route,
-    );
-  }
-  const { checkpoint, "errors-file": errorsFile } = flags;
-  if (checkpoint !== undefined && errorsFile !== undefined && isSameFile(checkpoint, errorsFile)) {
-    throw usageError("--checkpoint and --errors-file name the same file");
-  }
-  const settings = settingsOf(invocation);
-  const link = openLink(invocation, settings, (line) => run.reporter.say(line));
-  const inputs = await inputsWithLiterals(invocation);
-  const bookmark = checkpoint === undefined
-    ? undefined
-    : await Bookmark.open(checkpoint, describeDestination(settings), inputs);
-  const run = new Run(invocation, {
-    inputs,
-    sending,
-    bookmark,
-    errors: await openErrors(inputs, bookmark),
-    isDry,
-  });
-  return accountFor(run, invocation, isDry, () => serverRoute(invocation, settings, sending, link))
-    .finally(() => link.close());
 }
 
 export default command({
@@ -159,7 +110,7 @@ export default command({
   run(invocation) {
     const first = invocation.given.find(({ name }) => name === undefined);
     if (first?.value !== "dryrun") {
-      return write({ ...invocation, terminal: outlastingItsReader(invocation.terminal) }, false);
+      return write(invocation, false);
     }
     return write({ ...invocation, given: invocation.given.filter((item) => item !== first) }, true);
   },

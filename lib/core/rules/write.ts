@@ -11,6 +11,15 @@ export const WRITE_RULES = {
     args: ["write", "--db", "plant"],
     isSketch: true,
   },
+  "database-name": {
+    summary: "a database whose name the server does not take",
+    reason: "InfluxDB 3 takes letters, digits, _, - and one / in a name, and a letter or digit first. A bucket of " +
+      "2.x cannot start with _. lpkit write stops before it sends anything: --skip-db leaves the database out, " +
+      "and --rename-db gives it another name. The statistics of 1.x, in _internal, are seldom worth moving.",
+    wrong: "# DML\n# CONTEXT-DATABASE:_internal\npump flow=1",
+    right: "# DML\n# CONTEXT-DATABASE:plant\npump flow=1",
+    args: ["write", "dryrun", "--target", "v3"],
+  },
   "request-too-large": {
     summary: "a point that is larger than a request may be",
     reason: "When a server or its proxy answers 413, lpkit write sends smaller batches. A point that gets " +

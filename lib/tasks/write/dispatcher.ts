@@ -1,76 +1,93 @@
 import { Stopped } from "../../core/report/finding.ts";
 import { takeTurn } from "../../io/interrupt.ts";
-import type { Ledger } from "./ledger.ts";
-import { Cancelled } from "./link.ts";
-import type { Parcel } from "./parcel.ts";
+import type { BatchRecorder } from "./batch_recorder.ts";
+import type { Load } from "./client/flow_control.ts";
+import { PackedBatch } from "./packed_batch.ts";
 
-/** Takes parcels to a server or, in a dry run, to standard output. */
-export interface Carrier {
-  /** Does what can be done ahead, while the parcel before is under way. */
-  prepare?(parcel: Parcel): void;
+/** Takes batches to a server or, in a dry run, to standard output. */
+export interface BatchSender {
+  readonly flow: Load;
   /** Marks each record as stored or refused, as far as it gets before it throws. */
-  deliver(parcel: Parcel): void | Promise<void>;
-  /** Makes the deliveries that are under way end early. */
-  cancel?(): void;
+  send(batch: PackedBatch, signal: AbortSignal): void | Promise<void>;
 }
 
-/** Keeps up to `concurrency` parcels under way, and enters them in the ledger in their order. */
+interface Entry {
+  readonly batch: PackedBatch;
+  state: "waiting" | "under-way" | "ended";
+  /** The latest earlier batch that it must not race, once that has been looked for. */
+  follows?: Entry | null;
+}
+
+function mustFollow(later: PackedBatch, earlier: PackedBatch): boolean {
+  return later.hasMixedTypes || later.footprint.overlaps(earlier.footprint);
+}
+
+/**
+ * Keeps several batches under way, and has them recorded in their order. They start in their order too, and one
+ * waits while an earlier one may write the same value. So the server ends up as if they had gone one by one.
+ */
 export class Dispatcher {
   /** Settles once something has ended the run, and nothing is under way any more. */
   readonly halted: Promise<void>;
-  readonly #carrier: Carrier;
-  readonly #ledger: Ledger;
-  readonly #concurrency: number;
+  readonly #sender: BatchSender;
+  readonly #recorder: BatchRecorder;
   readonly #stopsAtRefusal: boolean;
-  /** The parcels that are not in the ledger yet. The first `#started` have been given to the carrier. */
-  readonly #queue: Parcel[] = [];
-  readonly #ended = new Set<Parcel>();
+  readonly #control = new AbortController();
+  /** The batches that are not recorded yet. The first `#started` have been given to the sender. */
+  readonly #queue: Entry[] = [];
+  readonly #spares: PackedBatch[] = [];
   #started = 0;
+  #underWay = 0;
   #cause: { readonly thrown: unknown } | undefined;
   #onHalt = (): void => {};
-  #waiters: (() => void)[] = [];
+  readonly #waiters: (() => void)[] = [];
 
-  constructor(carrier: Carrier, ledger: Ledger, concurrency: number, stopsAtRefusal: boolean) {
-    this.#carrier = carrier;
-    this.#ledger = ledger;
-    this.#concurrency = concurrency;
+  constructor(sender: BatchSender, recorder: BatchRecorder, stopsAtRefusal: boolean) {
+    this.#sender = sender;
+    this.#recorder = recorder;
     this.#stopsAtRefusal = stopsAtRefusal;
     this.halted = new Promise((resolve) => this.#onHalt = resolve);
   }
 
-  add(parcel: Parcel): void {
-    this.#queue.push(parcel);
+  spareBatch(): PackedBatch {
+    return this.#spares.pop() ?? new PackedBatch();
+  }
+
+  recycle(batch: PackedBatch): void {
+    batch.clear();
+    this.#spares.push(batch);
+  }
+
+  add(batch: PackedBatch): void {
+    this.#queue.push({ batch, state: "waiting" });
     this.#advance();
   }
 
   /** Waits until there is room for more input. Throws what has ended the run, if anything has. */
   async room(): Promise<void> {
-    const hasRoom = (): boolean => this.#queue.length <= this.#concurrency;
+    const hasRoom = (): boolean => this.#started === this.#queue.length;
     const wasFull = !hasRoom();
     await this.#until(hasRoom);
     // The next request is about to leave. If reading went on first, the server would stand idle meanwhile.
     if (wasFull) await takeTurn();
   }
 
-  /** Waits until every parcel is in the ledger. Throws what has ended the run, if anything has. */
+  /** Waits until every batch is recorded. Throws what has ended the run, if anything has. */
   drain(): Promise<void> {
     return this.#until(() => this.#queue.length === 0);
   }
 
-  /** Enters what is known of the parcels that will never be finished. */
+  /** Records what is known of the batches that will never be finished. */
   abandon(): void {
     this.#cause ??= { thrown: new Stopped() };
-    for (const parcel of this.#queue.splice(0)) this.#ledger.enter(parcel);
+    this.#control.abort();
+    for (const { batch } of this.#queue.splice(0)) this.#recorder.record(batch);
   }
 
-  /** Ends the run for a cause outside the deliveries. */
+  /** Ends the run for a cause outside the sending. */
   halt(thrown: unknown): void {
     this.#stop(thrown);
     this.#advance();
-  }
-
-  get #underWay(): number {
-    return this.#started - this.#ended.size;
   }
 
   async #until(isMet: () => boolean): Promise<void> {
@@ -81,26 +98,23 @@ export class Dispatcher {
   }
 
   #stop(thrown: unknown): void {
-    if (thrown instanceof Cancelled) return;
-    // A refused record lets the parcels under way finish. A failure is graver, and does not.
-    if (!this.#cause || this.#cause.thrown instanceof Stopped) this.#cause = { thrown };
-    if (!(thrown instanceof Stopped)) this.#carrier.cancel?.();
+    // A refused record lets the batches under way finish. A failure is graver, and does not.
+    if (this.#control.signal.aborted) return;
+    this.#cause = { thrown };
+    if (!(thrown instanceof Stopped)) this.#control.abort();
   }
 
   #advance(): void {
     const queue = this.#queue;
     try {
-      while (this.#ended.delete(queue[0]!)) {
-        this.#started--;
-        this.#settle(queue.shift()!);
-      }
-      // Refused records alone have nothing to wait for, and a bad input has a great many.
-      while (!this.#cause && this.#started === 0 && queue[0]?.count === 0) this.#settle(queue.shift()!);
-      while (!this.#cause && this.#started < Math.min(queue.length, this.#concurrency)) {
-        this.#ledger.announce(queue[this.#started]!);
-        this.#deliver(queue[this.#started++]!);
-      }
-      if (!this.#cause && this.#started < queue.length) this.#carrier.prepare?.(queue[this.#started]!);
+      do {
+        while (queue[0]?.state === "ended") {
+          const { batch } = queue.shift()!;
+          this.#started--;
+          this.#recorder.record(batch);
+          this.recycle(batch);
+        }
+      } while (this.#startNext());
     } catch (error) {
       this.#stop(error);
     }
@@ -108,17 +122,33 @@ export class Dispatcher {
     for (const wake of this.#waiters.splice(0)) wake();
   }
 
-  #settle(parcel: Parcel): void {
-    this.#ledger.enter(parcel);
-    parcel.release();
+  #startNext(): boolean {
+    const entry = this.#queue[this.#started];
+    const { requests } = this.#sender.flow;
+    // Those that have ended behind a slow one still take memory.
+    if (!entry || this.#cause || this.#underWay >= requests || this.#started >= requests * 2) return false;
+    const { batch } = entry;
+    while (entry.follows === undefined || entry.follows?.state === "ended") {
+      entry.follows = this.#queue.findLast((it) => it.state === "under-way" && mustFollow(batch, it.batch)) ?? null;
+    }
+    if (entry.follows) return false;
+    this.#recorder.announce(batch);
+    this.#started++;
+    // Refused records alone have nothing to wait for, and a bad input has a great many.
+    if (batch.count === 0) entry.state = "ended";
+    else this.#send(entry);
+    return true;
   }
 
-  #deliver(parcel: Parcel): void {
-    Promise.resolve().then(() => this.#carrier.deliver(parcel)).then(
-      () => this.#stopsAtRefusal && parcel.refusals.size > 0 && this.#stop(new Stopped()),
+  #send(entry: Entry): void {
+    entry.state = "under-way";
+    this.#underWay++;
+    Promise.resolve().then(() => this.#sender.send(entry.batch, this.#control.signal)).then(
+      () => this.#stopsAtRefusal && entry.batch.refusals.size > 0 && this.#stop(new Stopped()),
       (error: unknown) => this.#stop(error),
     ).then(() => {
-      this.#ended.add(parcel);
+      entry.state = "ended";
+      this.#underWay--;
       this.#advance();
     });
   }

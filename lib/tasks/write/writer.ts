@@ -1,101 +1,115 @@
+import { toText } from "../../codec/bytes.ts";
 import type { Batch } from "../../core/batch/batch.ts";
 import { type Finding, type SourceRecord, Stopped } from "../../core/report/finding.ts";
+import type { Reporter } from "../../core/report/reporter.ts";
+import type { Aside } from "../../formats/reader.ts";
 import type { Input } from "../../io/inputs.ts";
 import type { Consumer } from "../../pipeline/pipeline.ts";
-import type { Checker } from "../checks/checker.ts";
-import type { Bookmark } from "./bookmark.ts";
-import type { Dispatcher } from "./dispatcher.ts";
-import { Packer, type PackerOptions } from "./packer.ts";
-import type { Parcel } from "./parcel.ts";
-import type { Router } from "./router.ts";
+import { Checker } from "../checks/checker.ts";
+import type { InputProgress } from "./checkpoint/input_progress.ts";
+import type { PlannedInput } from "./checkpoint/plan.ts";
+import { Router } from "./destinations/router.ts";
+import type { Packer } from "./packer.ts";
+import { PassReporter, reportLate } from "./pass_reporter.ts";
+import type { Screening } from "./precheck.ts";
 
-export interface WriterOptions extends Omit<PackerOptions, "onParcel" | "resumesAt"> {
-  readonly checker: Checker;
-  readonly router: Router;
-  readonly dispatcher: Dispatcher;
-  readonly bookmark: Bookmark | undefined;
+export interface WriterOptions extends Screening {
+  readonly packer: Packer;
   /** Whether the run goes on past a refused record. */
   readonly skips: boolean;
-  /** How long a record waits for its parcel to fill, when a pipe is slow. */
-  readonly patienceMs: number;
+  /** Ends the reading after the block at hand. */
+  readonly signal: AbortSignal | undefined;
+  readonly reporter: Reporter;
 }
 
 /** Takes the records that the pipeline reads, and passes the good ones on to be sent. */
 export class Writer implements Consumer {
-  /** How many of the records so far came from inputs that were checked whole first. */
-  fromFiles = 0;
+  readonly reporter: PassReporter;
+  readonly router: Router;
+  /** Each input that has been opened, in order. */
+  readonly opened: { readonly planned: PlannedInput; readonly progress: InputProgress }[] = [];
+  /** The points of the databases that are left out. */
+  skipped = 0;
   readonly #options: WriterOptions;
-  readonly #packer: Packer;
-  #timer: ReturnType<typeof setTimeout> | undefined;
-  #readsFile = false;
+  readonly #checker: Checker;
+  #progress!: InputProgress;
+  /** Whether the input's points are seen here for the first time. */
+  #isUnchecked = false;
 
   constructor(options: WriterOptions) {
     this.#options = options;
-    this.#packer = new Packer({
-      ...options,
-      resumesAt: options.bookmark?.position,
-      onParcel: (parcel) => this.#pass(parcel),
-    });
+    this.reporter = new PassReporter(options.reporter, (finding, record) => this.#refuse(finding, record));
+    this.router = new Router(options.routing, this.reporter);
+    this.#checker = new Checker(options.checks, this.reporter);
   }
 
-  /** How many records it has been given, good and bad. */
-  get position(): number {
-    return this.#packer.position;
+  openInput(input: Input): void {
+    const planned = this.#options.planned.get(input)!;
+    const progress = this.#progress = planned.start();
+    this.opened.push({ planned, progress });
+    this.#isUnchecked = input.size === undefined;
+    this.reporter.mutedThrough = progress.replay?.line ?? 0;
   }
 
   begin(input: Input): void {
-    this.#options.checker.file = input.name;
-    this.#readsFile = input.size !== undefined;
+    this.#checker.file = input.name;
   }
 
   batch(batch: Batch): void {
-    const { checker, router } = this.#options;
-    const packer = this.#packer;
-    const destination = router.route(batch);
-    packer.enter(batch, checker.file);
+    const { packer, retention } = this.#options;
+    const { reporter } = this;
+    const destination = this.router.route(batch);
+    if (destination === "refused") throw new Stopped();
+    if (destination === "skipped") return void (this.skipped += batch.count);
+    if (this.#isUnchecked) retention?.see(batch, destination, reporter.file, reporter.mutedThrough);
+    const { bytes: _, ...source } = batch.source(0);
+    const checker = this.#checker;
+    packer.turnTo(this.#progress);
+    packer.enter(destination, { file: reporter.file, source });
     try {
       for (let record = 0; record < batch.count; record++) {
-        if (!checker.passes(batch, record)) continue;
-        packer.add(batch, record, destination);
-        if (this.#readsFile) this.fromFiles++;
+        if (checker.passes(batch, record)) packer.add(batch, record);
+        if (reporter.mutedThrough > 0) this.#unmuteAfterReplay();
       }
     } finally {
       packer.leave();
     }
   }
 
-  /** Takes a record that the reader or the checks have refused. */
-  refuse(finding: Finding, record: SourceRecord): void {
-    const { skips, bookmark } = this.#options;
-    const stops = !skips && this.position >= (bookmark?.position ?? 0);
-    // The good records before it make a parcel of their own, which the checkpoint can pass.
-    if (stops) this.#packer.close();
-    this.#packer.setAside(finding, record);
-    if (this.#readsFile) this.fromFiles++;
-    if (stops) throw new Stopped();
+  aside({ kind, bytes }: Aside): void {
+    if (kind === "statement") this.#options.routing.policies.read(toText(bytes));
   }
 
   async flush(): Promise<void> {
-    const { dispatcher, patienceMs } = this.#options;
-    await dispatcher.room();
-    if (patienceMs === 0) this.close();
-    if (!this.#packer.isEmpty) this.#timer ??= setTimeout(() => this.close(), patienceMs);
-  }
-
-  /** Passes on the records that are waiting for more. */
-  close(): void {
-    try {
-      this.#packer.close();
-    } catch (error) {
-      this.#options.dispatcher.halt(error);
+    const { packer, retention, signal } = this.#options;
+    signal?.throwIfAborted();
+    if (this.#isUnchecked && retention) {
+      await retention.settle();
+      for (const warning of retention.takeWarnings(false)) reportLate(this.#options.reporter, warning);
+      this.reporter.flush();
     }
+    await packer.flush();
   }
 
-  #pass(parcel: Parcel): void {
-    const { bookmark, dispatcher } = this.#options;
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
-    if (bookmark?.covers(parcel)) parcel.release();
-    else dispatcher.add(parcel);
+  closeInput(leavesTableOpen: boolean): void {
+    const { packer } = this.#options;
+    packer.turnTo(this.#progress);
+    packer.endInput(!leavesTableOpen);
+  }
+
+  /** Takes a record that the reader or the checks have refused. */
+  #refuse(finding: Finding, record: SourceRecord): void {
+    const { skips, packer } = this.#options;
+    const stops = !skips && !this.#progress.replay;
+    packer.turnTo(this.#progress);
+    // The good records before it make a batch of their own, which the checkpoint can pass.
+    if (stops) packer.close();
+    packer.setAside(finding, record);
+    this.#unmuteAfterReplay();
+    if (stops) throw new Stopped();
+  }
+
+  #unmuteAfterReplay(): void {
+    if (!this.#progress.replay) this.reporter.mutedThrough = 0;
   }
 }

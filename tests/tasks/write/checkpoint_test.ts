@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { parseCheckpoint } from "../../../lib/tasks/write/checkpoint.ts";
+import { parseCheckpoint } from "../../../lib/tasks/write/checkpoint/format.ts";
 import { scratch } from "../../support/run.ts";
 import { assertEnd, numbered, recordsIn, serveWrites, T0, text, write } from "./support.ts";
 
@@ -26,7 +26,7 @@ Deno.test("a checkpoint of version 1 is taken up, with the times that it had giv
 });
 
 Deno.test("parseCheckpoint refuses a newer version, damage, and other files", () => {
-  assert.throws(() => parseCheckpoint(SAMPLE.replace('"version": 1', '"version": 2')), /needs a newer lpkit/);
+  assert.throws(() => parseCheckpoint(SAMPLE.replace('"version": 1', '"version": 3')), /needs a newer lpkit/);
   assert.throws(() => parseCheckpoint(SAMPLE.replace('"written": 1', '"written": -1')), /is damaged/);
   assert.throws(() => parseCheckpoint(SAMPLE.slice(0, 100)), /not an lpkit checkpoint/);
 });
@@ -44,9 +44,8 @@ Deno.test("a checkpoint is refused if the input, a flag that reads it, or the de
   };
   await refused(/destination has changed/, "--db", "e");
   await refused(/destination has changed/, "--host", `${server.url}/other`);
-  await refused(/number of inputs/, "in.lp");
   await refused(/a flag that says how to read it/, "-p", "s");
-  writeFileSync(folder.file("in.lp"), readFileSync(folder.file("in.lp"), "utf8").replace("n=29i", "n=92i"));
+  writeFileSync(folder.file("in.lp"), readFileSync(folder.file("in.lp"), "utf8").replace("n=9i", "n=90i"));
   await refused(/the input in\.lp has changed/);
 });
 

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { ByteWriter } from "../../../lib/codec/byte_writer.ts";
 import { toText } from "../../../lib/codec/bytes.ts";
-import { Stamps } from "../../../lib/tasks/write/stamps.ts";
+import { StampClock, Stamps } from "../../../lib/tasks/write/checkpoint/stamps.ts";
 import { inProcess, scratch } from "../../support/run.ts";
 import { countOf, recordsIn, serveWrites, T0, text } from "./support.ts";
 
@@ -20,7 +20,7 @@ Deno.test("stamps rise whatever the clock does, and a later run gives the same a
   fc.assert(
     fc.property(steps, fc.nat(), (steps, cut) => {
       let [now, position] = [1_700_000_000_000, 0];
-      const stamps = new Stamps([], () => now);
+      const stamps = new Stamps(new StampClock(() => now));
       const given = steps.map(([passed, records]) => {
         now += passed;
         stamps.tick();
@@ -29,7 +29,7 @@ Deno.test("stamps rise whatever the clock does, and a later run gives the same a
       assert.ok(given.every(([, time], i) => i === 0 || time > given[i - 1][1]));
       const open = given.slice(cut % (given.length + 1));
       stamps.release(open[0]?.[0] ?? position + 1);
-      const later = new Stamps(stamps.ranges, () => now + 1000);
+      const later = new Stamps(new StampClock(() => now + 1000), stamps.ranges);
       assert.deepEqual(open.map(([position]) => [position, stamp(later, position)]), open);
     }),
     { seed: 5, numRuns: 300 },

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { toBytes } from "../../../lib/codec/bytes.ts";
 import { backoff, retryAfter } from "../../../lib/io/server/backoff.ts";
-import { blame } from "../../../lib/tasks/write/blame.ts";
+import { blame } from "../../../lib/tasks/write/client/blame.ts";
 import { authorization } from "../../../lib/io/server/credentials.ts";
-import { judge } from "../../../lib/tasks/write/replies.ts";
+import { meaningOf } from "../../../lib/tasks/write/client/failures.ts";
 import { identify } from "../../../lib/io/server/ping.ts";
 
 function blamed(reply, ...records) {
@@ -31,14 +31,26 @@ Deno.test("retryAfter reads seconds and the three forms of a date", () => {
   }
 });
 
-Deno.test("judge tells a bad line in a 500 from a fault of the server", () => {
-  const verdict = (error) => judge({ status: 500, text: JSON.stringify({ error }), header: () => undefined });
-  assert.deepEqual(
-    ["parsing for line protocol failed", "timeout", "partial write", "retention policy not found: a"].map(
-      verdict,
-    ),
-    ["bad records", "try later", "try later", "fatal"],
-  );
+Deno.test("a reply means what its generation means by it", () => {
+  const wal = "write buffer error: error from wal: wal is shutdown and not accepting writes";
+  for (
+    const [family, status, error, expected] of [
+      ["3", 500, "parsing for line protocol failed", "bad-records"],
+      ["3", 500, "max request size (10485760 bytes) exceeded", "too-large"],
+      ["3", 400, wal, "unavailable"],
+      [undefined, 400, wal, "unavailable"],
+      ["1", 400, wal, "unexplained"],
+      ["1", 500, "timeout", "unavailable"],
+      ["1", 500, "partial write", "unavailable"],
+      ["1", 500, "retention policy not found: a", "not-found"],
+      ["1", 400, "partial write: write /index: no space left on device dropped=3", "unavailable"],
+      ["1", 400, "partial write: shard 7 is pending deletion dropped=3", "unavailable"],
+      ["1", 400, `partial write: unable to parse 'm s="no space left on device",u=1u': invalid`, "bad-records"],
+    ]
+  ) {
+    const reply = { status, text: JSON.stringify({ error }), header: () => undefined };
+    assert.equal(meaningOf(reply, { family }), expected, error);
+  }
 });
 
 Deno.test("identify goes by the host, the version header or the body", () => {

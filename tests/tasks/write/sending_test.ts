@@ -12,7 +12,7 @@ import { assertEnd, numbered, recordsIn, serveWrites, startWrite, T0, text, writ
 const db = ["--db", "d"];
 const sent = (server) => server.writes.map(({ body }) => body);
 
-Deno.test("batches hold 5,000 records, and go one at a time in order", async () => {
+Deno.test("a given batch size and one request at a time are kept to, in order", async () => {
   let [open, most] = [0, 0];
   await using server = await serveWrites(async () => {
     most = Math.max(most, ++open);
@@ -22,7 +22,7 @@ Deno.test("batches hold 5,000 records, and go one at a time in order", async () 
   });
   const lines = numbered(12_000);
   using folder = scratch({ "in.lp": text(lines) });
-  assertEnd(await write(server, [...db, folder.file("in.lp")]), 0, { written: 12_000 });
+  assertEnd(await write(server, [...db, "--batch-size", "5000", "--concurrency", "1", folder.file("in.lp")]), 0, { written: 12_000 });
   assert.deepEqual(sent(server), [0, 5000, 10_000].map((from) => text(lines.slice(from, from + 5000))));
   assert.equal(most, 1);
 });
@@ -63,7 +63,7 @@ Deno.test("a large body on which the connection keeps breaking is split", async 
     raw.length > 100_000 ? void response.socket.destroy() : { status: 204 }
   );
   const noise = (i) => createHash("sha512").update(`${i}`).digest("hex");
-  const input = text(Array.from({ length: 1500 }, (_, i) => `m s="${noise(i)}" ${T0}`));
+  const input = text(Array.from({ length: 1500 }, (_, i) => `m s="${noise(i)}" ${T0 + 1n}`));
   assertEnd(await write(server, db, { input }), 0, { written: 1500 });
   assert.equal(
     server.writes.filter(({ raw }) => raw.length <= 100_000).map(({ body }) => body).join(""),
@@ -133,7 +133,7 @@ Deno.test("damage, a fault in a later file, and a warning under --strict each se
 Deno.test("--max-retries bounds the tries, and all that was not sent is counted", async () => {
   await using server = await serveWrites((_, number) => ({ status: number === 0 ? 204 : 503 }));
   using folder = scratch({ "in.lp": text(["m n=", ...numbered(60_000)]) });
-  const result = await write(server, [...db, folder.file("in.lp"), "--max-retries", "2", "--skipRowOnError"]);
+  const result = await write(server, [...db, folder.file("in.lp"), "--max-retries", "2", "--concurrency", "1", "--skipRowOnError"]);
   assertEnd(result, 3, { written: 5000, rejected: 1, unsent: 55_000 });
   assert.equal(server.writes.length, 4);
   assert.match(result.stderr, /not known to be stored is on line 5002 of/);
@@ -161,12 +161,13 @@ Deno.test("--rate-limit spreads the bytes over time", async () => {
   assert.equal(sent(server).join(""), input);
 });
 
-Deno.test("with no errors file, each skipped record is named", async () => {
+Deno.test("with no errors file, each record that the checks skip is named, and those of the server are folded", async () => {
   await using server = await serveWrites(({ body }) => ({ status: body.includes("bad") ? 400 : 204 }));
   const input = text(numbered(30).flatMap((line) => [line, "m n=", `bad v=1 ${T0}`]));
   const result = await write(server, [...db, "--skipRowOnError"], { input });
   assertEnd(result, 0, { written: 30, rejected: 60 });
-  assert.equal(result.stderr.match(/^<stdin>:\d+:\d+: error/gm).length, 60);
+  assert.equal(result.stderr.match(/^<stdin>:\d+:\d+: error/gm).length, 50);
+  assert.match(result.stderr, /10 repeats not shown[^]* 30 error +server-refused\n[^]*--errors-file/);
 });
 
 Deno.test("a JSON report has findings on standard error, and the count on standard output", async () => {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { parseArguments } from "../../../lib/cli/flags.ts";
-import { sendingOf, WRITE_FLAGS } from "../../../lib/cli/write_flags.ts";
+import { clientOptionsOf, WRITE_FLAGS } from "../../../lib/cli/write_flags.ts";
+import { httpOptionsOf } from "../../../lib/cli/http_flags.ts";
 import { settingsOf } from "../../../lib/cli/server_settings.ts";
 import { chooseConfig, parseConfigs } from "../../../lib/io/server/configs.ts";
 import { lpkit, scratch } from "../../support/run.ts";
@@ -100,7 +101,10 @@ Deno.test("a config that is not there gets a suggestion", () => {
 });
 
 Deno.test("--rate-limit and --timeout take their usual spellings", () => {
-  const sending = (...words) => sendingOf(parseArguments(words, WRITE_FLAGS, () => undefined).flags);
+  const sending = (...words) => {
+    const { flags } = parseArguments(words, WRITE_FLAGS, () => undefined);
+    return { ...clientOptionsOf(flags, {}), ...httpOptionsOf({ flags, terminal: {} }) };
+  };
   const rates = ["5 MB / 5 min", "17kBs", "0.5B/2sec", "60kB/m"].map((rate) =>
     sending("--rate-limit", rate).bytesPerSecond
   );

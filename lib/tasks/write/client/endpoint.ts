@@ -1,8 +1,9 @@
 // Which write API is used, and how a destination is spelt in it.
 
-import type { Context } from "../../core/batch/batch.ts";
-import { contextName } from "../../core/batch/context.ts";
-import type { Server } from "../../io/server/ping.ts";
+import type { Context } from "../../../core/batch/batch.ts";
+import { contextName } from "../../../core/batch/context.ts";
+import { isBefore, type Server } from "../../../io/server/ping.ts";
+import type { Unit } from "./request_body.ts";
 
 export const APIS = ["v1", "v2", "v3"] as const;
 export type Api = typeof APIS[number];
@@ -23,6 +24,7 @@ export interface Endpoint {
   /** With its path prefix, and a final slash. */
   readonly host: URL;
   readonly api: Api;
+  readonly isApiGiven: boolean;
   readonly server: Server;
   readonly naming: Naming;
 }
@@ -41,16 +43,21 @@ export function chooseApi(
   return kind === undefined && hasOrg ? "v2" : "v1";
 }
 
-/** Where the points of a context go. The database is undefined if nothing names one. */
-export function destinationOf(context: Context, { name, isForced, retentionPolicy }: Naming): Context {
-  if (isForced) return { database: name, retentionPolicy };
-  return { database: context.database ?? name, retentionPolicy: retentionPolicy ?? context.retentionPolicy };
+/** Before 3.6, InfluxDB 3 takes a name with a slash through /write alone. */
+export function needsV1Api(destination: Context, { server }: Endpoint): boolean {
+  return server.family === "3" && isBefore(server, 3, 6) && contextName(destination).includes("/");
+}
+
+export function apiFor(destination: Context, endpoint: Endpoint): Api {
+  return !endpoint.isApiGiven && needsV1Api(destination, endpoint) ? "v1" : endpoint.api;
 }
 
 /** The destination as the endpoint takes it: with a policy of its own only where `/write` has a use for one. */
 export function spell(destination: Context, { api, server, naming }: Endpoint): Context {
   const { database, retentionPolicy } = destination;
   if (database === undefined) return destination;
+  // It makes a label of the database, and ignores the policy.
+  if (server.target === "victoriametrics") return { database };
   // The /write of InfluxDB 3 would lowercase the policy, and drop it if it is autogen.
   const joins = api !== "v1" || server.target === "v3" || server.target === "clustered";
   if (joins) return { database: contextName(destination) };
@@ -59,15 +66,21 @@ export function spell(destination: Context, { api, server, naming }: Endpoint): 
   return before === undefined ? destination : { database: before, retentionPolicy: after || undefined };
 }
 
-export function writeUrl(destination: Context, endpoint: Endpoint): URL {
+const V3_UNITS = { s: "second", ms: "millisecond", us: "microsecond", ns: "nanosecond" } as const;
+
+export function writeUrl(destination: Context, endpoint: Endpoint, unit: Unit): URL {
   const { database, retentionPolicy } = spell(destination, endpoint);
-  const { org, orgId } = endpoint.naming;
+  const { server, naming: { org, orgId } } = endpoint;
+  // 1.x reads `us` as nanoseconds without a word, and the /write of 2.x does the same with `u`.
+  const v1Unit = unit === "us" && server.family === "1" ? "u" : unit;
+  // VictoriaMetrics ignores `bucket`.
+  const db = server.isForeign && !server.family ? database : undefined;
   // The precision is always named: /api/v3 and VictoriaMetrics would otherwise guess it from each timestamp.
   const [path, parameters] = ({
-    v1: ["write", { db: database, rp: retentionPolicy, precision: "ns" }],
-    v2: ["api/v2/write", { org, orgID: orgId, bucket: database, precision: "ns" }],
-    v3: ["api/v3/write_lp", { db: database, precision: "nanosecond" }],
-  } as const)[endpoint.api];
+    v1: ["write", { db: database, rp: retentionPolicy, precision: v1Unit }],
+    v2: ["api/v2/write", { org, orgID: orgId, bucket: database, db, precision: unit }],
+    v3: ["api/v3/write_lp", { db: database, precision: V3_UNITS[unit] }],
+  } as const)[apiFor(destination, endpoint)];
   const query = Object.entries(parameters).flatMap(([key, value]) =>
     value === undefined ? [] : [`${key}=${encodeURIComponent(value)}`]
   );

@@ -1,22 +1,19 @@
 // Words for the replies that end a run, and for the records that a server refuses.
 
-import { quote } from "../../codec/quote.ts";
-import type { Context } from "../../core/batch/batch.ts";
-import { contextName } from "../../core/batch/context.ts";
-import { Exit, Failure } from "../../core/report/failure.ts";
-import { shellWord } from "../../core/report/suggest.ts";
+import { quote } from "../../../codec/quote.ts";
+import type { Context } from "../../../core/batch/batch.ts";
+import { contextName } from "../../../core/batch/context.ts";
+import { shellWord } from "../../../core/report/suggest.ts";
+import type { Answer, Connection } from "../../../io/server/connection.ts";
+import { isWebPage, messageOf } from "../../../io/server/messages.ts";
+import { influxqlName as identifier } from "../../../io/server/queries.ts";
 import { type Endpoint, spell } from "./endpoint.ts";
-import type { Answer, Link } from "./link.ts";
-import type { Reason } from "./parcel.ts";
-import { messageOf } from "../../io/server/messages.ts";
-import { judge, MISSING_POLICY } from "./replies.ts";
+import { MISSING_POLICY } from "./failures.ts";
+import type { Reason } from "./write_batch.ts";
+import { WriteError } from "./write_error.ts";
 
 function influxql(...words: string[]): string {
   return `influx -execute ${shellWord(words.join(" "))}`;
-}
-
-function identifier(name: string): string {
-  return `"${name.replace(/["\\]/g, "\\$&").replaceAll("\n", "\\n")}"`;
 }
 
 function howToCreate({ database = "", retentionPolicy }: Context, { api, server }: Endpoint): string {
@@ -42,11 +39,18 @@ function onMissing(message: string, destination: Context, endpoint: Endpoint): r
     const kind = retentionPolicy === undefined ? " DEFAULT" : "";
     return [
       `has no such retention policy in the database ${quote(database)}`,
-      `create it with: ${influxql(...create, `DURATION INF REPLICATION 1${kind}`)}`,
+      `pass --create, or create it with: ${influxql(...create, `DURATION INF REPLICATION 1${kind}`)}`,
     ];
   }
   if (/^(organization|org)\b/i.test(message)) return ["has no such organization", "check --org or --org-id"];
-  const creation = `create it with: ${howToCreate(destination, endpoint)}`;
+  const [, before, after] = endpoint.server.family === "1" ? /^([^/]+)\/(.+)$/s.exec(database) ?? [] : [];
+  if (after !== undefined) {
+    return [
+      `has no database ${quote(database)}, and InfluxDB 1.x allows no slash in a name`,
+      `did you mean --db ${shellWord(before!)} --rp ${shellWord(after)}?`,
+    ];
+  }
+  const creation = `pass --create, or create it with: ${howToCreate(destination, endpoint)}`;
   const name = `${endpoint.api === "v2" ? "bucket" : "database"} ${quote(contextName(destination))}`;
   if (/database|bucket|dbrp|namespace/i.test(message)) return [`has no ${name}`, creation];
   return [
@@ -55,51 +59,45 @@ function onMissing(message: string, destination: Context, endpoint: Endpoint): r
   ];
 }
 
-function onDenied({ status, elsewhere }: Answer, { credentials }: Link): string {
-  if (elsewhere && credentials) {
-    return "credentials are not sent through a redirect, so pass that address as --host";
-  }
-  if (!credentials) return "pass a token with --token or INFLUX_TOKEN, or pass --username and --password";
-  const what = `${"token" in credentials ? "token" : "user and password"} from ${credentials.source}`;
-  return status === 401
-    ? `check the ${what}, and the permission to write there`
-    : `check the permissions of the ${what}: writing there must be allowed`;
-}
-
-function explain(
-  answer: Answer,
-  destination: Context,
-  endpoint: Endpoint,
-  link: Link,
-): readonly [string, string] {
-  const { status } = answer;
-  const message = messageOf(answer.text);
+function onRefused({ status, text }: Answer): readonly [string, string] {
   if (status < 300) {
-    return ["answered with a web page, as no write API does", "check --host, and any path in it"];
+    return isWebPage(text) || text.trimStart().startsWith("<")
+      ? ["answered with a web page, as no write API does", "check --host, and any path in it"]
+      : ["answered with an error under the status of a success", "check the server, and any proxy before it"];
   }
   if (status < 400) {
     return ["answered with a redirect that cannot be followed safely", "pass the final address as --host"];
   }
-  if (status === 401 || status === 403) return ["denied access", onDenied(answer, link)];
-  if (status === 404 || MISSING_POLICY.test(message)) {
-    return onMissing(message, spell(destination, endpoint), endpoint);
-  }
-  if (judge(answer) !== "try later") {
-    const flags = /\borg/i.test(message) ? "--org" : "--host, --api and the name of the database or bucket";
-    return ["refused the request, whatever its points", `check ${flags}`];
-  }
+  if (status === 415) return ["refused the request's encoding", "pass --no-gzip"];
+  const flags = /\borg/i.test(messageOf(text)) ? "--org" : "--host, --api and the name of the database or bucket";
+  return ["refused the request, whatever its points", `check ${flags}`];
+}
+
+function onUnavailable(answer: Answer, connection: Connection): readonly [string, string] {
   const asked = answer.header("retry-after");
   return [
-    `is still failing${asked === undefined ? "" : `, with Retry-After ${quote(link.tell(asked))}`}`,
+    `is still failing${asked === undefined ? "" : `, with Retry-After ${quote(connection.tell(asked))}`}`,
     "try again later, or raise --max-retries",
   ];
 }
 
 /** Why a reply ends the run, and what to check. */
-export function failureFor(answer: Answer, destination: Context, endpoint: Endpoint, link: Link): Failure {
-  const [what, help] = explain(answer, destination, endpoint, link);
-  const who = answer.elsewhere === undefined ? endpoint.host.origin : link.tell(answer.elsewhere);
-  return new Failure(Exit.Server, `${who} ${what} (${link.describe(answer)})`, help);
+export function errorFor(
+  kind: WriteError["kind"],
+  answer: Answer,
+  destination: Context,
+  endpoint: Endpoint,
+  connection: Connection,
+): WriteError {
+  const [what, help] = kind === "denied"
+    ? ["denied access", connection.helpOnDenial(answer, "write")]
+    : kind === "not-found"
+    ? onMissing(messageOf(answer.text), spell(destination, endpoint), endpoint)
+    : kind === "refused"
+    ? onRefused(answer)
+    : onUnavailable(answer, connection);
+  const who = answer.elsewhere === undefined ? endpoint.host.origin : connection.tell(answer.elsewhere);
+  return new WriteError(kind, `${who} ${what} (${connection.describe(answer)})`, help, answer.status);
 }
 
 const FIXES: readonly (readonly [RegExp, string])[] = [
@@ -124,4 +122,13 @@ export const TOO_LARGE: Reason = {
   rule: "request-too-large",
   message: "the server answered 413 to this point alone: it is larger than a request may be",
   help: "shorten it, or raise the limit on a request's size in the server or its proxy",
+};
+
+/** The default of its flag -influx.maxLineSize. */
+export const VICTORIA_LINE_BYTES = 256 * 1024;
+
+export const TOO_LONG: Reason = {
+  rule: "request-too-large",
+  message: "the line is held back, since it is longer than the 256 KiB that VictoriaMetrics takes",
+  help: "shorten it, or spread its fields over several lines",
 };

@@ -1,11 +1,11 @@
 // Finds the refused records of a request from the server's reply, as far as the reply can be relied on.
 
-import { Byte, toText } from "../../codec/bytes.ts";
-import { DIALECTS } from "../../codec/dialect.ts";
-import { readName } from "../../codec/escape.ts";
-import { Pair, Scan, Scanner } from "../../codec/scanner.ts";
-import { typeOfKind } from "../../codec/values.ts";
-import { asObject, messageOf, parseObject } from "../../io/server/messages.ts";
+import { Byte, toText } from "../../../codec/bytes.ts";
+import { DIALECTS } from "../../../codec/dialect.ts";
+import { readName } from "../../../codec/escape.ts";
+import { Pair, Scan, Scanner } from "../../../codec/scanner.ts";
+import { typeOfKind } from "../../../codec/values.ts";
+import { asObject, messageOf, parseObject } from "../../../io/server/messages.ts";
 
 /** Records are known by their index in the request. */
 export interface Blame {
@@ -15,6 +15,8 @@ export interface Blame {
   readonly keptRest?: boolean;
   /** Records that are probably the refused ones. Sending them alone settles it. */
   readonly suspects?: readonly number[];
+  /** Whether the reply itself points at records, so that the request as such is not at fault. */
+  readonly isNamed?: boolean;
 }
 
 const NO_BLAME: Blame = { refused: new Map() };
@@ -80,15 +82,15 @@ function conflicting(message: string, records: readonly Uint8Array[]): number[] 
       [];
   if (type === undefined) return [];
   const scanner = new Scanner({ dialect: DIALECTS.v1, maxLength: Infinity });
+  const { dialect } = scanner;
   return [...records.keys()].filter((index) => {
-    if (scanner.scan(records[index]!, 0, records[index]!.length, true) !== Scan.Point) return false;
-    const { bytes, pairs, dialect } = scanner;
-    if (readName(bytes, scanner.start, scanner.measurementEnd, dialect.measurement) !== measurement) {
-      return false;
-    }
-    for (let row = scanner.tagCount * Pair.Width; row < scanner.pairCount * Pair.Width; row += Pair.Width) {
-      const key = readName(bytes, pairs[row + Pair.Key]!, pairs[row + Pair.Value]! - 1, dialect.fieldKey);
-      if (key === field) return typeOfKind(pairs[row + Pair.Kind]!) === type;
+    const bytes = records[index]!;
+    if (scanner.scan(bytes, 0, bytes.length, true) !== Scan.Point) return false;
+    if (readName(bytes, scanner.start, scanner.measurementEnd, dialect.measurement) !== measurement) return false;
+    const { pairs, tagCount, pairCount } = scanner;
+    for (let row = tagCount * Pair.Width; row < pairCount * Pair.Width; row += Pair.Width) {
+      if (typeOfKind(pairs[row + Pair.Kind]!) !== type) continue;
+      if (readName(bytes, pairs[row + Pair.Key]!, pairs[row + Pair.Value]! - 1, dialect.fieldKey) === field) return true;
     }
     return false;
   });
@@ -122,5 +124,6 @@ export function blame(text: string, records: readonly Uint8Array[]): Blame {
   const message = messageOf(text);
   const found = fromList(text, records) ?? fromNumbers(message, records) ?? fromQuotes(message, records) ??
     fromCount(message, records) ?? NO_BLAME;
-  return records.length === 1 && found.refused.size === 0 ? { refused: new Map([[0, message]]) } : found;
+  if (found.refused.size > 0 || found.suspects?.length) return { ...found, isNamed: true };
+  return records.length === 1 ? { refused: new Map([[0, message]]) } : found;
 }

@@ -1,5 +1,5 @@
-import { quote } from "../../codec/quote.ts";
-import { usageError } from "../../core/report/failure.ts";
+import { quote } from "../../../codec/quote.ts";
+import { usageError } from "../../../core/report/failure.ts";
 
 const BYTES_IN: Readonly<Record<string, number>> = { b: 1, kb: 1024, mb: 1024 * 1024 };
 
