@@ -42,7 +42,9 @@ export const WRITE_FLAGS = {
 export type WriteInvocation = Invocation<typeof WRITE_FLAGS>;
 
 export function clientOptionsOf(flags: WriteInvocation["flags"], naming: Naming): ClientOptions {
-  if (flags.gzip && flags["no-gzip"]) throw usageError("--gzip and --no-gzip cannot both be given", "pass one of them");
+  if (flags.gzip && flags["no-gzip"]) {
+    throw usageError("--gzip and --no-gzip cannot both be given", "pass one of them");
+  }
   return {
     naming,
     api: flags.api,
@@ -64,7 +66,10 @@ export function routingOf(flags: WriteInvocation["flags"], { isForced }: Naming)
     return [old!, name] as const;
   });
   if (isForced && pairs.length > 0) {
-    throw usageError("--rename-db does nothing beside --db or --bucket, which take all points", "pass one of them");
+    throw usageError(
+      "--rename-db does nothing beside --db or --bucket, which take all points",
+      "pass one of them",
+    );
   }
   return { skipped: flags["skip-db"], renamed: new Map(pairs) };
 }

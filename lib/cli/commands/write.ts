@@ -20,7 +20,8 @@ import { clientOptionsOf, routingOf, WRITE_FLAGS, type WriteInvocation } from ".
 
 /** An operand is data if it names no file and does not look as if it was meant to. */
 function isLiteral({ name, value }: Given): boolean {
-  return name === undefined && /[\s=]/.test(value) && !fs.existsSync(value) && !/^https?:\/\/\S*$/i.test(value) &&
+  return name === undefined && /[\s=]/.test(value) && !fs.existsSync(value) &&
+    !/^https?:\/\/\S*$/i.test(value) &&
     !/\.(lp|lines?|txt|[ct]sv|(nd)?jsonl?|gz|zst|xz|bz2|zip|tar|parquet|xlsx)$/i.test(value);
 }
 
@@ -72,7 +73,9 @@ async function write(invocation: WriteInvocation, isDry: boolean): Promise<Exit>
     } catch (error) {
       failures.push(asFailure(error));
     }
-    for (const text of new Set(failures.map((it) => renderFailure(it, flags.report)))) terminal.err.write(text);
+    for (const text of new Set(failures.map((it) => renderFailure(it, flags.report)))) {
+      terminal.err.write(text);
+    }
     const { count } = run;
     const isClean = status === Exit.Fine && failures.length === 0 && count.rejected === 0;
     if (!flags.quiet || !isClean || flags.report === "json") printCount(invocation, count, isDry);

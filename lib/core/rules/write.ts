@@ -13,7 +13,8 @@ export const WRITE_RULES = {
   },
   "database-name": {
     summary: "a database whose name the server does not take",
-    reason: "InfluxDB 3 takes letters, digits, _, - and one / in a name, and a letter or digit first. A bucket of " +
+    reason:
+      "InfluxDB 3 takes letters, digits, _, - and one / in a name, and a letter or digit first. A bucket of " +
       "2.x cannot start with _. lpkit write stops before it sends anything: --skip-db leaves the database out, " +
       "and --rename-db gives it another name. The statistics of 1.x, in _internal, are seldom worth moving.",
     wrong: "# DML\n# CONTEXT-DATABASE:_internal\npump flow=1",

@@ -41,7 +41,9 @@ export class BatchRecorder {
     const isDone = batch.unsent === 0 && (rejections.length === 0 || this.#options.skips);
     this.#state = this.#state === "advancing" && isDone ? "recording" : "held";
     this.written += batch.stored;
-    if (batch.unsent > 0) this.firstUnsent ??= batch.placeOf(batch.all().findIndex((it) => batch.isUnsent(it)));
+    if (batch.unsent > 0) {
+      this.firstUnsent ??= batch.placeOf(batch.all().findIndex((it) => batch.isUnsent(it)));
+    }
     if (rejections.length > 0) this.reject(rejections);
     if (this.#state === "held") return;
     for (const step of batch.steps) step.progress.note(step);

@@ -37,7 +37,10 @@ export async function checkFiles(
   };
   const judge = isAloud
     ? mode.reporter
-    : reporterFor({ terminal, report: { ...report, format: "text", onFinding: undefined } }, SILENT, { action: "skip", isUnsaved: false });
+    : reporterFor({ terminal, report: { ...report, format: "text", onFinding: undefined } }, SILENT, {
+      action: "skip",
+      isUnsaved: false,
+    });
   const reporter = new PassReporter(judge, keep);
   const precheck = new Precheck(isAloud ? { ...screening, retention: undefined } : screening, reporter);
   const csv = isAloud ? reading.csv : { ...reading.csv, onDecided: undefined };

@@ -129,7 +129,8 @@ export class Dispatcher {
     if (!entry || this.#cause || this.#underWay >= requests || this.#started >= requests * 2) return false;
     const { batch } = entry;
     while (entry.follows === undefined || entry.follows?.state === "ended") {
-      entry.follows = this.#queue.findLast((it) => it.state === "under-way" && mustFollow(batch, it.batch)) ?? null;
+      entry.follows = this.#queue.findLast((it) => it.state === "under-way" && mustFollow(batch, it.batch)) ??
+        null;
     }
     if (entry.follows) return false;
     this.#recorder.announce(batch);

@@ -53,7 +53,11 @@ export function readingDigest({ reading, routing }: WriteOptions): number {
     if (isSpeedOnly.test(key)) return undefined;
     const item = value instanceof Map || value instanceof Set ? [...value] : value;
     // An option that a later release adds is empty or false until it is used.
-    return item === false || (Array.isArray(item) && item.length === 0) ? undefined : typeof item === "bigint" ? `${item}` : item;
+    return item === false || (Array.isArray(item) && item.length === 0)
+      ? undefined
+      : typeof item === "bigint"
+      ? `${item}`
+      : item;
   };
   return crc32(toBytes(JSON.stringify([reading, routing], plain)));
 }

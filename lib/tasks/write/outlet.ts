@@ -29,8 +29,17 @@ function targetOf(kind: ServerKind | undefined): Target {
   return targetNamed(kind === "victoriametrics" ? undefined : kind);
 }
 
-function readingFor({ reading }: WriteOptions, { dialect }: Target, csv: Partial<ReadOptions["csv"]>): ReadOptions {
-  return { ...reading, wantsPoints: true, settings: { ...reading.settings, dialect }, csv: { ...reading.csv, ...csv } };
+function readingFor(
+  { reading }: WriteOptions,
+  { dialect }: Target,
+  csv: Partial<ReadOptions["csv"]>,
+): ReadOptions {
+  return {
+    ...reading,
+    wantsPoints: true,
+    settings: { ...reading.settings, dialect },
+    csv: { ...reading.csv, ...csv },
+  };
 }
 
 export function dryOutlet(options: WriteOptions): Outlet {
@@ -59,13 +68,19 @@ export function dryOutlet(options: WriteOptions): Outlet {
 }
 
 /** `guessesAsBefore` is for a checkpoint of version 1, whose records were guessed without the server's types. */
-export async function serverOutlet(options: WriteOptions, connection: Connection, guessesAsBefore: boolean): Promise<Outlet> {
+export async function serverOutlet(
+  options: WriteOptions,
+  connection: Connection,
+  guessesAsBefore: boolean,
+): Promise<Outlet> {
   const client = await BatchClient.connect(connection, options.client);
   const { endpoint, flow } = client;
   const { server } = endpoint;
   if (server.refusal) {
     connection.options.say?.(
-      `${endpoint.host.origin} refused /ping (${connection.describe(server.refusal)}), so its generation is unknown ` +
+      `${endpoint.host.origin} refused /ping (${
+        connection.describe(server.refusal)
+      }), so its generation is unknown ` +
         "and the input is checked for none; name it with --target",
     );
   }
@@ -74,7 +89,8 @@ export async function serverOutlet(options: WriteOptions, connection: Connection
   const routing = { ...options.routing, endpoint, needsName: !server.isForeign, policies };
   const target = targetOf(options.client.target ?? server.target);
   let types: Promise<StoredTypes> | undefined;
-  const storedTypes = (): Promise<StoredTypes> => types ??= catalog.typesOf(destinationOf(NO_CONTEXT, routing));
+  const storedTypes = (): Promise<StoredTypes> =>
+    types ??= catalog.typesOf(destinationOf(NO_CONTEXT, routing));
   const sender: BatchSender = {
     flow,
     async send(batch, signal): Promise<void> {

@@ -33,7 +33,9 @@ export class PackedBatch extends WriteBatch {
 
   override clear(): void {
     super.clear();
-    for (const list of [this.lines, this.provenances, this.sourceEnds, this.setAside, this.steps]) list.length = 0;
+    for (const list of [this.lines, this.provenances, this.sourceEnds, this.setAside, this.steps]) {
+      list.length = 0;
+    }
     this.sources.length = 0;
   }
 

@@ -64,7 +64,9 @@ export class Packer {
 
   /** Comes before the good records of a scanned batch. */
   enter(destination: Context, provenance: Omit<Provenance, "from">): void {
-    if (destination !== this.#destination && contextKey(destination) !== contextKey(this.#destination)) this.close();
+    if (destination !== this.#destination && contextKey(destination) !== contextKey(this.#destination)) {
+      this.close();
+    }
     this.#digestBody();
     this.#input.turnTo(this.#destination = destination);
     this.#input.stamps.tick();
@@ -204,7 +206,9 @@ export class Packer {
     if (++input.position === input.replay?.records) {
       this.close();
       input.endReplay();
-    } else if (batch.count >= this.#maxRecords || batch.sources.length + this.#setAsideBytes > 2 * this.#maxBytes) {
+    } else if (
+      batch.count >= this.#maxRecords || batch.sources.length + this.#setAsideBytes > 2 * this.#maxBytes
+    ) {
       this.close();
     }
   }

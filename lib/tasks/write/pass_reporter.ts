@@ -50,7 +50,12 @@ export class PassReporter extends Reporter {
     this.#run.addCounts(counts);
   }
 
-  override tally(rule: Rule, subject: string, count: number, describe: () => (total: number) => Detail): void {
+  override tally(
+    rule: Rule,
+    subject: string,
+    count: number,
+    describe: () => (total: number) => Detail,
+  ): void {
     // A count of several has the place of its first alone, and the others may be new.
     if (count > 1 || !this.#isMuted(() => describe()(1))) this.#target.tally(rule, subject, count, describe);
   }

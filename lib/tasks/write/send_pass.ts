@@ -35,7 +35,13 @@ export class SendPass {
   /** Of the writers that have ended. */
   #tally: Tally = { fresh: 0, fromFiles: 0, replayed: 0, skipped: 0, unusedNames: [], hasReadAll: false };
 
-  constructor(options: WriteOptions, outlet: Outlet, screening: Screening, recorder: BatchRecorder, reporter: Reporter) {
+  constructor(
+    options: WriteOptions,
+    outlet: Outlet,
+    screening: Screening,
+    recorder: BatchRecorder,
+    reporter: Reporter,
+  ) {
     const { sender, client } = this.#outlet = outlet;
     this.#options = options;
     this.#screening = screening;
@@ -50,7 +56,10 @@ export class SendPass {
   }
 
   /** Says whether the run came to its end, and was not stopped by bad data. `readOn` follows the inputs. */
-  async send(planned: readonly PlannedInput[], readOn?: (signal: AbortSignal) => Promise<never>): Promise<boolean> {
+  async send(
+    planned: readonly PlannedInput[],
+    readOn?: (signal: AbortSignal) => Promise<never>,
+  ): Promise<boolean> {
     const dispatcher = this.#dispatcher;
     const { followsUntil } = this.#options;
     const over = new AbortController();
@@ -74,7 +83,7 @@ export class SendPass {
         await this.drain();
       }
       // A followed file may have been rotated since.
-      if (!readOn) for (const { file } of planned) await file?.confirm();
+      if (!readOn) { for (const { file } of planned) await file?.confirm(); }
       isDone = true;
     });
     return isDone;
@@ -104,7 +113,11 @@ export class SendPass {
     } catch (error) {
       if (!(error instanceof SourceChanged)) throw error;
       const rest = planned.slice(writer.opened.length - 1);
-      this.#reporter.say(`${printable(rest[0]!.input.name)} has changed since the checkpoint was saved, so it is sent from its start`);
+      this.#reporter.say(
+        `${
+          printable(rest[0]!.input.name)
+        } has changed since the checkpoint was saved, so it is sent from its start`,
+      );
       await this.read(rest);
     } finally {
       this.#writers.delete(writer);

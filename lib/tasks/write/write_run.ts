@@ -16,7 +16,13 @@ import { StampClock } from "./checkpoint/stamps.ts";
 import { WriteError } from "./client/write_error.ts";
 import { RetentionWatch } from "./destinations/retention_watch.ts";
 import type { Follower } from "./follow/follower.ts";
-import { type Count, describeDestination, readingDigest, skipsBadRecords, type WriteOptions } from "./options.ts";
+import {
+  type Count,
+  describeDestination,
+  readingDigest,
+  skipsBadRecords,
+  type WriteOptions,
+} from "./options.ts";
 import { dryOutlet, type Outlet, serverOutlet } from "./outlet.ts";
 import { reportLate } from "./pass_reporter.ts";
 import { checksForWriting, type Screening } from "./precheck.ts";
@@ -38,20 +44,36 @@ export class WriteRun {
   /** The new records that the check found in the files, of which an early stop leaves some unread. */
   #inFiles = 0;
 
-  private constructor(options: WriteOptions, checkpoint: CheckpointFile | undefined, errors: ErrorsFile | undefined) {
+  private constructor(
+    options: WriteOptions,
+    checkpoint: CheckpointFile | undefined,
+    errors: ErrorsFile | undefined,
+  ) {
     const skips = skipsBadRecords(options);
     this.#options = options;
     this.#checkpoint = checkpoint;
     this.#errors = errors;
-    const reporter = this.reporter = reporterFor(options, options.terminal.err, { action: "skip", isUnsaved: skips && !errors });
-    this.#recorder = new BatchRecorder({ reporter, errors, checkpoint, skips, onRejection: options.onRejection });
+    const reporter = this.reporter = reporterFor(options, options.terminal.err, {
+      action: "skip",
+      isUnsaved: skips && !errors,
+    });
+    this.#recorder = new BatchRecorder({
+      reporter,
+      errors,
+      checkpoint,
+      skips,
+      onRejection: options.onRejection,
+    });
   }
 
   /** Takes the checkpoint and the errors file, and throws a `Failure` if either cannot be used. */
   static async open(options: WriteOptions): Promise<WriteRun> {
     const { inputs, connection, badRecords: { errorsFile } } = options;
     const others = [{ label: "--checkpoint", path: connection && options.checkpoint?.replace(/^-$/, "./-") }];
-    checkPathClashes([...others, { label: "--errors-file", path: errorsFile, mayReplace: () => true }], inputs);
+    checkPathClashes(
+      [...others, { label: "--errors-file", path: errorsFile, mayReplace: () => true }],
+      inputs,
+    );
     const checkpoint = connection && options.checkpoint !== undefined
       ? await CheckpointFile.open(options.checkpoint, describeDestination(connection.host, options.client))
       : options.followsUntil && CheckpointFile.inMemory();
@@ -95,11 +117,17 @@ export class WriteRun {
     if (!screening) return Exit.BadData;
     const checkpoint = this.#checkpoint;
     const done = checkpoint ? checkpoint.resumed.written + checkpoint.resumed.rejected : 0;
-    if (done > 0) this.reporter.say(`going on after the ${plural(done, "record")} that ${printable(checkpoint!.path!)} has noted`);
+    if (done > 0) {
+      this.reporter.say(
+        `going on after the ${plural(done, "record")} that ${printable(checkpoint!.path!)} has noted`,
+      );
+    }
     const sending = this.#sending = new SendPass(options, outlet, screening, this.#recorder, this.reporter);
     this.#phase = "sending";
     const follower = this.#follower;
-    if (!await sending.send(planned, follower && ((signal) => follower.follow(sending, signal)))) return Exit.BadData;
+    if (!await sending.send(planned, follower && ((signal) => follower.follow(sending, signal)))) {
+      return Exit.BadData;
+    }
     if (sending.tally.hasReadAll) checkpoint?.finish();
     const isTooMany = (options.report.strict && this.#recorder.rejected > 0) || this.#excess !== undefined;
     return isTooMany ? Exit.BadData : this.reporter.status;
@@ -132,13 +160,21 @@ export class WriteRun {
     const clock = this.#clock;
     if (!checkpoint) return planWithoutCheckpoint(expandFolders(inputs, reading.format), clock, !!connection);
     // A name in --from-db must be met in some input, so none is passed over.
-    const maySkip = !!followsUntil || !Object.values(reading.settings.selection ?? {}).some((names) => names?.length);
+    const maySkip = !!followsUntil ||
+      !Object.values(reading.settings.selection ?? {}).some((names) => names?.length);
     const options = { clock, reading: readingDigest(this.#options), maySkip };
     if (followsUntil) {
-      const other = inputs.find((input) => input.descriptor !== undefined || !(isFile(input) || input.entries));
-      if (other) throw usageError(`--follow takes files and folders, and ${printable(other.name)} is neither`);
+      const other = inputs.find((input) =>
+        input.descriptor !== undefined || !(isFile(input) || input.entries)
+      );
+      if (other) {
+        throw usageError(`--follow takes files and folders, and ${printable(other.name)} is neither`);
+      }
       if (checkpoint.resumed.version === 1) {
-        throw usageError("--follow cannot go on from a checkpoint of version 1", "run the command once without --follow");
+        throw usageError(
+          "--follow cannot go on from a checkpoint of version 1",
+          "run the command once without --follow",
+        );
       }
       const { Follower } = await import("./follow/follower.ts");
       const outputs = [checkpoint.path, badRecords.errorsFile].filter((path) => path !== undefined);
@@ -147,7 +183,9 @@ export class WriteRun {
     }
     const { planned, waiting } = await planResume(expandFolders(inputs, reading.format), checkpoint, options);
     for (const { name } of waiting) {
-      this.reporter.say(`the last row of ${printable(name)} has no line end yet, so it waits for a later run`);
+      this.reporter.say(
+        `the last row of ${printable(name)} has no line end yet, so it waits for a later run`,
+      );
     }
     return planned;
   }
@@ -161,22 +199,34 @@ export class WriteRun {
   }
 
   /** Undefined if the files do not pass. */
-  async #check(planned: readonly PlannedInput[], outlet: Outlet, aim: "count" | "judge"): Promise<Screening | undefined> {
+  async #check(
+    planned: readonly PlannedInput[],
+    outlet: Outlet,
+    aim: "count" | "judge",
+  ): Promise<Screening | undefined> {
     const options = this.#options;
     const checks = options.checksFor(outlet.target);
     const since = Math.floor((Date.now() - (this.#checkpoint?.startedAt ?? Date.now())) / 1000);
     const screening: Screening = {
       planned: new Map(planned.map((it) => [it.input, it])),
-      checks: checksForWriting({ ...checks, oldestSecond: checks.oldestSecond && checks.oldestSecond - since }),
+      checks: checksForWriting({
+        ...checks,
+        oldestSecond: checks.oldestSecond && checks.oldestSecond - since,
+      }),
       routing: outlet.routing,
-      retention: outlet.catalog && checks.oldestSecond === undefined ? new RetentionWatch(outlet.catalog) : undefined,
+      retention: outlet.catalog && checks.oldestSecond === undefined
+        ? new RetentionWatch(outlet.catalog)
+        : undefined,
     };
     const files = planned.filter(({ input }) => input.size !== undefined);
     const resumed = this.#checkpoint?.resumed;
     const earlier = resumed ? resumed.written + resumed.rejected : 0;
     const done = resumed?.version === 1 ? earlier : files.reduce((sum, it) => sum + it.doneRecords, 0);
     const pass = { options, reading: outlet.reading, screening, files };
-    let { passes, records } = await checkFiles(pass, aim === "judge" && !skipsBadRecords(options) ? "stop" : "count");
+    let { passes, records } = await checkFiles(
+      pass,
+      aim === "judge" && !skipsBadRecords(options) ? "stop" : "count",
+    );
     if (!passes && aim === "judge") {
       this.#phase = "refused-by-check";
       ({ records } = await checkFiles(pass, {
@@ -196,21 +246,28 @@ export class WriteRun {
     const checkpoint = this.#checkpoint;
     const { skipped = 0, unusedNames = [] } = this.#sending?.tally ?? {};
     const client = this.#outlet?.client;
-    const mayHaveResent = client && (client.resent > 0 || (checkpoint?.wasBrokenOff && this.#recorder.written > 0));
+    const mayHaveResent = client &&
+      (client.resent > 0 || (checkpoint?.wasBrokenOff && this.#recorder.written > 0));
     return [
       ...this.#errors?.notes ?? [],
       isSaved && this.count.rejected > 0 && `the rejected records are in ${this.#errors!.names}`,
-      !this.#errors && rejected > 0 && skipsBadRecords(this.#options) && "--errors-file keeps every rejected record",
+      !this.#errors && rejected > 0 && skipsBadRecords(this.#options) &&
+      "--errors-file keeps every rejected record",
       skipped > 0 && `--skip-db left out ${plural(skipped, "point")}`,
       isWhole && !checkpoint?.resumed.written && unusedNames.length > 0 &&
-      `no point belongs to ${list(unusedNames.map(quote), "or")}, so --skip-db or --rename-db did nothing to it`,
+      `no point belongs to ${
+        list(unusedNames.map(quote), "or")
+      }, so --skip-db or --rename-db did nothing to it`,
       mayHaveResent && client.endpoint.server.target === "victoriametrics" &&
       "some points were sent again, and VictoriaMetrics keeps both copies, so duplicates may exist; " +
         "its flag -dedup.minScrapeInterval=1ms removes them",
       this.#phase === "refused-by-check" && "nothing was sent",
       firstUnsent &&
-      `the first record that is not known to be stored is on line ${firstUnsent.line} of ${printable(firstUnsent.file)}`,
-      rejected > 0 && !skipsBadRecords(this.#options) && !isWhole && "--skipRowOnError goes on past bad records",
+      `the first record that is not known to be stored is on line ${firstUnsent.line} of ${
+        printable(firstUnsent.file)
+      }`,
+      rejected > 0 && !skipsBadRecords(this.#options) && !isWhole &&
+      "--skipRowOnError goes on past bad records",
       firstUnsent && checkpoint?.path && `the same command goes on from ${printable(checkpoint.path)}`,
       this.#excess,
     ].filter((note) => typeof note === "string");

@@ -66,17 +66,20 @@ testWith(["influxd"], "write to influxd through faults", async (t) => {
     for (const number of [1, 3]) assert.ok(proxy.writes[number + 1].at - proxy.writes[number].at > 950);
   });
 
-  await step("the size that a 413 in HTML allows is kept to, and more is tried ever more seldom", async ({ flags, options }) => {
-    const tooLarge = { status: 413, body: "<html><h1>413 Request Entity Too Large</h1></html>" };
-    await using proxy = await startProxy(
-      influxd.url,
-      ({ body, pass }) => body.length > 1000 ? tooLarge : pass(),
-    );
-    assertEnd(await write(proxy, [...flags, "in.lp"], options), 0, { written: COUNT });
-    const refused = proxy.writes.flatMap(({ body }, number) => body.length > 1000 ? [number] : []);
-    assert.deepEqual(refused.slice(0, 4), [0, 1, 2, 7]);
-    assert.ok(refused.length < 8, `${refused}`);
-  });
+  await step(
+    "the size that a 413 in HTML allows is kept to, and more is tried ever more seldom",
+    async ({ flags, options }) => {
+      const tooLarge = { status: 413, body: "<html><h1>413 Request Entity Too Large</h1></html>" };
+      await using proxy = await startProxy(
+        influxd.url,
+        ({ body, pass }) => body.length > 1000 ? tooLarge : pass(),
+      );
+      assertEnd(await write(proxy, [...flags, "in.lp"], options), 0, { written: COUNT });
+      const refused = proxy.writes.flatMap(({ body }, number) => body.length > 1000 ? [number] : []);
+      assert.deepEqual(refused.slice(0, 4), [0, 1, 2, 7]);
+      assert.ok(refused.length < 8, `${refused}`);
+    },
+  );
 
   await step("several requests at a time", async ({ flags, options }) => {
     await using proxy = await startProxy(

@@ -18,7 +18,11 @@ Deno.test("a host's path prefix is kept, and names are encoded", async () => {
   await using server = await serveWrites();
   const names = ["--db", "a b&db=c#+é", "--rp", "../x?"];
   assertEnd(await write({ url: `${server.url}/in/flux` }, [...names, LINE]), 0, { written: 1 });
-  assert.deepEqual(server.requests.map(({ path }) => path), ["/in/flux/ping", "/in/flux/query", "/in/flux/write"]);
+  assert.deepEqual(server.requests.map(({ path }) => path), [
+    "/in/flux/ping",
+    "/in/flux/query",
+    "/in/flux/write",
+  ]);
   assert.deepEqual(server.writes[0].query, { db: names[1], rp: names[3], precision: "ns" });
 });
 

@@ -45,7 +45,12 @@ Deno.test("a reply means what its generation means by it", () => {
       ["1", 500, "retention policy not found: a", "not-found"],
       ["1", 400, "partial write: write /index: no space left on device dropped=3", "unavailable"],
       ["1", 400, "partial write: shard 7 is pending deletion dropped=3", "unavailable"],
-      ["1", 400, `partial write: unable to parse 'm s="no space left on device",u=1u': invalid`, "bad-records"],
+      [
+        "1",
+        400,
+        `partial write: unable to parse 'm s="no space left on device",u=1u': invalid`,
+        "bad-records",
+      ],
     ]
   ) {
     const reply = { status, text: JSON.stringify({ error }), header: () => undefined };

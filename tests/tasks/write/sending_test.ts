@@ -22,7 +22,11 @@ Deno.test("a given batch size and one request at a time are kept to, in order", 
   });
   const lines = numbered(12_000);
   using folder = scratch({ "in.lp": text(lines) });
-  assertEnd(await write(server, [...db, "--batch-size", "5000", "--concurrency", "1", folder.file("in.lp")]), 0, { written: 12_000 });
+  assertEnd(
+    await write(server, [...db, "--batch-size", "5000", "--concurrency", "1", folder.file("in.lp")]),
+    0,
+    { written: 12_000 },
+  );
   assert.deepEqual(sent(server), [0, 5000, 10_000].map((from) => text(lines.slice(from, from + 5000))));
   assert.equal(most, 1);
 });
@@ -133,7 +137,15 @@ Deno.test("damage, a fault in a later file, and a warning under --strict each se
 Deno.test("--max-retries bounds the tries, and all that was not sent is counted", async () => {
   await using server = await serveWrites((_, number) => ({ status: number === 0 ? 204 : 503 }));
   using folder = scratch({ "in.lp": text(["m n=", ...numbered(60_000)]) });
-  const result = await write(server, [...db, folder.file("in.lp"), "--max-retries", "2", "--concurrency", "1", "--skipRowOnError"]);
+  const result = await write(server, [
+    ...db,
+    folder.file("in.lp"),
+    "--max-retries",
+    "2",
+    "--concurrency",
+    "1",
+    "--skipRowOnError",
+  ]);
   assertEnd(result, 3, { written: 5000, rejected: 1, unsent: 55_000 });
   assert.equal(server.writes.length, 4);
   assert.match(result.stderr, /not known to be stored is on line 5002 of/);

@@ -80,7 +80,9 @@ export function startProxy(upstream, fault) {
   return serve((request, response) => {
     const { method, target, raw } = request;
     const pass = async () => {
-      const passed = Object.entries(request.headers).filter(([name]) => /^content-(type|encoding)$/.test(name));
+      const passed = Object.entries(request.headers).filter(([name]) =>
+        /^content-(type|encoding)$/.test(name)
+      );
       const init = method === "POST" ? { method, body: raw, headers: passed } : {};
       const reply = await fetch(upstream + target, init);
       const headers = { "X-Influxdb-Version": reply.headers.get("x-influxdb-version") };

@@ -48,7 +48,12 @@ export class CheckpointFile {
   /** How much more can be appended before writing the file anew costs less than what has been appended. */
   #room = 0;
 
-  private constructor(path: string | undefined, lock: Lock | undefined, resumed: Checkpoint | CheckpointV1, existed: boolean) {
+  private constructor(
+    path: string | undefined,
+    lock: Lock | undefined,
+    resumed: Checkpoint | CheckpointV1,
+    existed: boolean,
+  ) {
     this.#existed = existed;
     const { written, rejected, errors, isFinished = false } = this.resumed = resumed;
     this.path = path;
@@ -92,7 +97,9 @@ export class CheckpointFile {
       const place = index === 0 ? path! : `${path}.${mark.format}`;
       return isRegularFile(place) && startsWith(place, mark);
     };
-    if (path !== undefined && isFinished && !errors.every(isIntact)) this.#totals = { ...this.#totals, errors: [] };
+    if (path !== undefined && isFinished && !errors.every(isIntact)) {
+      this.#totals = { ...this.#totals, errors: [] };
+    }
     return this.#totals.errors;
   }
 
@@ -107,7 +114,10 @@ export class CheckpointFile {
   /** Returns once the disk has the marks and the totals. */
   save(totals: Totals = { ...this.#totals, isFinished: false }): void {
     this.#totals = totals;
-    const change = formatChange({ ...totals, inputs: Array.from(this.#changed, (place) => ({ place, mark: this.marks[place]! })) });
+    const change = formatChange({
+      ...totals,
+      inputs: Array.from(this.#changed, (place) => ({ place, mark: this.marks[place]! })),
+    });
     this.#changed.clear();
     this.#room -= change.length;
     if (this.path === undefined) return;
@@ -126,7 +136,10 @@ export class CheckpointFile {
   mismatch(reason: string): Failure {
     this.isRefused = true;
     if (this.path === undefined) return usageError(printable(reason));
-    return usageError(`the checkpoint ${printable(this.path)} does not fit: ${printable(reason)}`, START_AGAIN);
+    return usageError(
+      `the checkpoint ${printable(this.path)} does not fit: ${printable(reason)}`,
+      START_AGAIN,
+    );
   }
 
   #rewrite(path: string): void {

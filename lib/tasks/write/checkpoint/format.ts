@@ -4,7 +4,17 @@
 // object, one on each line. A last line that is not whole was cut by a crash, and does not count.
 
 import { printable } from "../../../codec/quote.ts";
-import { arrayOf, type Check, isObject, misfitOf, must, objectOf, optional, parseJson, text } from "../../../core/json_checks.ts";
+import {
+  arrayOf,
+  type Check,
+  isObject,
+  misfitOf,
+  must,
+  objectOf,
+  optional,
+  parseJson,
+  text,
+} from "../../../core/json_checks.ts";
 import { usageError } from "../../../core/report/failure.ts";
 import type { ErrorsMark } from "../../../pipeline/errors_file.ts";
 

@@ -34,7 +34,8 @@ function kindOf(head: Uint8Array): "text" | "utf-16le" | "utf-16be" | "binary" {
 }
 
 export function isText(path: string): boolean {
-  return fs.existsSync(path) && withOpenFile(path, (it) => kindOf(readAt(it, path, 0, GLANCE_LENGTH))) !== "binary";
+  return fs.existsSync(path) &&
+    withOpenFile(path, (it) => kindOf(readAt(it, path, 0, GLANCE_LENGTH))) !== "binary";
 }
 
 /** Line protocol whose time has all its 19 digits, a whole JSON object, or the bracket that ends a JSON document. */

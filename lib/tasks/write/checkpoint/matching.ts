@@ -23,8 +23,13 @@ async function startsLike(file: FileInput, { size, headCrc32 }: ContentMark): Pr
     (await contentOf(file, Math.min(size, HEAD_LENGTH))).headCrc32 === headCrc32;
 }
 
-async function compare(input: Input, { content, fingerprint }: InputMark): Promise<"intact" | "row-grew" | "other"> {
-  if (!isFile(input)) return fingerprint !== undefined && fingerprint === await input.fingerprint?.() ? "intact" : "other";
+async function compare(
+  input: Input,
+  { content, fingerprint }: InputMark,
+): Promise<"intact" | "row-grew" | "other"> {
+  if (!isFile(input)) {
+    return fingerprint !== undefined && fingerprint === await input.fingerprint?.() ? "intact" : "other";
+  }
   if (!content || input.size < content.size) return "other";
   const now = await contentOf(input, content.size);
   if (now.size !== content.size || now.crc32 !== content.crc32) return "other";
@@ -100,7 +105,9 @@ export class MarkMatcher {
     if (!isFile(input)) return moved.get(0)?.get(0) ?? [];
     const places: number[] = [];
     for (const [length, heads] of moved) {
-      if (length > 0 && length <= input.size) places.push(...heads.get((await contentOf(input, length)).headCrc32) ?? []);
+      if (length > 0 && length <= input.size) {
+        places.push(...heads.get((await contentOf(input, length)).headCrc32) ?? []);
+      }
     }
     return places;
   }

@@ -5,7 +5,7 @@ import type { CheckpointFile } from "./checkpoint_file.ts";
 import type { CheckpointV1, ContentMark } from "./format.ts";
 import { InputProgress, RecordDigest, type Replay, type Tracking } from "./input_progress.ts";
 import { wholeRowsLength, withOpenFile } from "./last_row.ts";
-import { markName, MarkMatcher, type Match } from "./matching.ts";
+import { MarkMatcher, markName, type Match } from "./matching.ts";
 import { type FileInput, isFile, PinnedFile } from "./pinned_file.ts";
 import type { StampClock } from "./stamps.ts";
 
@@ -36,16 +36,29 @@ export interface Following {
   /** The places of the marks whose files are open. */
   readonly taken: ReadonlySet<number | undefined>;
   /** A file as an input that waits for more, if it can be one. */
-  keepOpen(file: FileInput, sentSize: number): { readonly input: Input; readonly content: ContentMark } | undefined;
+  keepOpen(
+    file: FileInput,
+    sentSize: number,
+  ): { readonly input: Input; readonly content: ContentMark } | undefined;
 }
 
 /** A folder or a server has changed since its records were counted. It is sent again from its start. */
 export class SourceChanged extends Error {}
 
-export function planWithoutCheckpoint(inputs: readonly Input[], clock: StampClock, pins: boolean): PlannedInput[] {
+export function planWithoutCheckpoint(
+  inputs: readonly Input[],
+  clock: StampClock,
+  pins: boolean,
+): PlannedInput[] {
   return inputs.map((input) => {
     const file = pins && isFile(input) ? new PinnedFile(input, input.size, true) : undefined;
-    return { input: file?.input ?? input, file, doneLine: 0, doneRecords: 0, start: () => new InputProgress(clock) };
+    return {
+      input: file?.input ?? input,
+      file,
+      doneLine: 0,
+      doneRecords: 0,
+      start: () => new InputProgress(clock),
+    };
   });
 }
 
@@ -70,16 +83,23 @@ function replayOf({ mark, isIntact }: Match, input: Input, tracking: Tracking): 
 }
 
 /** Version 1 counts the records of all inputs together, so each input replays what those before it left. */
-function replaysOfV1(saved: CheckpointV1, checkpoint: CheckpointFile): (start: number, isLast: boolean) => Replay {
+function replaysOfV1(
+  saved: CheckpointV1,
+  checkpoint: CheckpointFile,
+): (start: number, isLast: boolean) => Replay {
   const total = saved.written + saved.rejected;
   const digest = new RecordDigest();
   return (start, isLast) => ({
     records: Math.max(0, total - start),
     line: 0,
-    stamps: saved.stamps.map(({ from, to, at }) => ({ from: from - start, to: to - start, at })).filter(({ to }) => to > 0),
+    stamps: saved.stamps.map(({ from, to, at }) => ({ from: from - start, to: to - start, at })).filter((
+      { to },
+    ) => to > 0),
     digest,
     confirm({ position }): void {
-      if (start + position < total && isLast) throw checkpoint.mismatch("the input has changed, and is shorter now");
+      if (start + position < total && isLast) {
+        throw checkpoint.mismatch("the input has changed, and is shorter now");
+      }
       if (start + position === total && digest.crc32 !== saved.crc32) {
         throw checkpoint.mismatch("the input has changed, or a flag that says how to read it");
       }
@@ -91,7 +111,9 @@ function replaysOfV1(saved: CheckpointV1, checkpoint: CheckpointFile): (start: n
 function pin(input: Input, sentSize: number): Pick<PlannedInput, "input" | "file"> & { waits?: boolean } {
   if (!isFile(input)) return { input };
   const { path, descriptor } = input;
-  const whole = descriptor === undefined ? withOpenFile(path, (it) => wholeRowsLength(it, path, input.size)) : input.size;
+  const whole = descriptor === undefined
+    ? withOpenFile(path, (it) => wholeRowsLength(it, path, input.size))
+    : input.size;
   const size = Math.max(whole, sentSize <= input.size ? sentSize : 0);
   const file = new PinnedFile(input, size, false);
   return { input: file.input, file, waits: size < input.size };
@@ -104,7 +126,10 @@ export async function planResume(
   { clock, reading, maySkip, following }: PlanOptions,
 ): Promise<{ planned: PlannedInput[]; waiting: Input[] }> {
   const { resumed } = checkpoint;
-  const matches = await new MarkMatcher(checkpoint.marks, following?.taken).match(inputs, following !== undefined);
+  const matches = await new MarkMatcher(checkpoint.marks, following?.taken).match(
+    inputs,
+    following !== undefined,
+  );
   const replayOfV1 = resumed.version === 1 ? replaysOfV1(resumed, checkpoint) : undefined;
   const [planned, waiting]: [PlannedInput[], Input[]] = [[], []];
   let [previous, before]: [InputProgress | undefined, number] = [undefined, 0];
@@ -112,19 +137,37 @@ export async function planResume(
     const match = matches[index];
     if (!match && following?.onlyIfKnown.has(found)) continue;
     const given = { ...found, fileName: match?.mark.fileName ?? found.fileName };
-    const sentSize = (resumed.version === 1 ? resumed.inputs[index]?.size : match?.isIntact ? match.mark.content?.size : 0) ?? 0;
+    const sentSize = (resumed.version === 1
+      ? resumed.inputs[index]?.size
+      : match?.isIntact
+      ? match.mark.content?.size
+      : 0) ?? 0;
     const pinned = pin(isFile(found) ? given : found, sentSize);
-    if (pinned.waits) waiting.push(given);
+    if (pinned.waits) {
+      waiting.push(given);
+    }
     const name = markName(given);
-    if (match && match.mark.name !== name) checkpoint.note(match.place, { ...match.mark, name });
+    if (match && match.mark.name !== name) {
+      checkpoint.note(match.place, { ...match.mark, name });
+    }
     const isDone = match?.isIntact && match.mark.isWhole && match.mark.reading === reading &&
       (!pinned.file || sentSize === pinned.input.size);
-    if ((isDone && maySkip) || (following && pinned.input.size === 0)) continue;
+    if ((isDone && maySkip) || (following && pinned.input.size === 0)) {
+      continue;
+    }
     const tail = isFile(given) ? following?.keepOpen(given, sentSize) : undefined;
     const { input, file } = tail ? { input: tail.input, file: undefined } : pinned;
     const fingerprint = await input.fingerprint?.();
     const { fileName } = given;
-    const tracking: Tracking = { checkpoint, name, fileName, reading, fingerprint, file: tail ?? file, place: match?.place };
+    const tracking: Tracking = {
+      checkpoint,
+      name,
+      fileName,
+      reading,
+      fingerprint,
+      file: tail ?? file,
+      place: match?.place,
+    };
     let isStarted = false;
     const start = (): InputProgress => {
       before += previous?.position ?? 0;
@@ -134,7 +177,14 @@ export async function planResume(
       isStarted = true;
       return previous = new InputProgress(clock, tracking, replay);
     };
-    planned.push({ input, file, tracking, doneLine: match?.mark.line ?? 0, doneRecords: match?.mark.records ?? 0, start });
+    planned.push({
+      input,
+      file,
+      tracking,
+      doneLine: match?.mark.line ?? 0,
+      doneRecords: match?.mark.records ?? 0,
+      start,
+    });
   }
   return { planned, waiting };
 }

@@ -69,7 +69,9 @@ function onRefused({ status, text }: Answer): readonly [string, string] {
     return ["answered with a redirect that cannot be followed safely", "pass the final address as --host"];
   }
   if (status === 415) return ["refused the request's encoding", "pass --no-gzip"];
-  const flags = /\borg/i.test(messageOf(text)) ? "--org" : "--host, --api and the name of the database or bucket";
+  const flags = /\borg/i.test(messageOf(text))
+    ? "--org"
+    : "--host, --api and the name of the database or bucket";
   return ["refused the request, whatever its points", `check ${flags}`];
 }
 

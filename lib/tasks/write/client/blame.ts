@@ -86,11 +86,15 @@ function conflicting(message: string, records: readonly Uint8Array[]): number[] 
   return [...records.keys()].filter((index) => {
     const bytes = records[index]!;
     if (scanner.scan(bytes, 0, bytes.length, true) !== Scan.Point) return false;
-    if (readName(bytes, scanner.start, scanner.measurementEnd, dialect.measurement) !== measurement) return false;
+    if (readName(bytes, scanner.start, scanner.measurementEnd, dialect.measurement) !== measurement) {
+      return false;
+    }
     const { pairs, tagCount, pairCount } = scanner;
     for (let row = tagCount * Pair.Width; row < pairCount * Pair.Width; row += Pair.Width) {
       if (typeOfKind(pairs[row + Pair.Kind]!) !== type) continue;
-      if (readName(bytes, pairs[row + Pair.Key]!, pairs[row + Pair.Value]! - 1, dialect.fieldKey) === field) return true;
+      if (readName(bytes, pairs[row + Pair.Key]!, pairs[row + Pair.Value]! - 1, dialect.fieldKey) === field) {
+        return true;
+      }
     }
     return false;
   });

@@ -33,7 +33,11 @@ export class BatchClient {
       throw error instanceof Failure ? new WriteError("unreachable", error.message, error.help) : error;
     });
     const isKnown = found.family !== undefined || found.target !== undefined;
-    return new BatchClient(connection, isKnown || !options.target ? found : { isForeign: found.isForeign, ...stated }, options);
+    return new BatchClient(
+      connection,
+      isKnown || !options.target ? found : { isForeign: found.isForeign, ...stated },
+      options,
+    );
   }
 
   constructor(connection: Connection, server: Server, options: ClientOptions) {

@@ -72,7 +72,9 @@ export class Delivery {
   #holdBackLongLines(records: Records): Records {
     const batch = this.#batch;
     if (this.#context.endpoint.server.target !== "victoriametrics") return records;
-    for (const record of records) if (batch.size(record) > VICTORIA_LINE_BYTES) batch.refusals.set(record, TOO_LONG);
+    for (const record of records) {
+      if (batch.size(record) > VICTORIA_LINE_BYTES) batch.refusals.set(record, TOO_LONG);
+    }
     return records.filter((record) => !batch.refusals.has(record));
   }
 
@@ -132,17 +134,22 @@ export class Delivery {
     const { connection, flow, maxRetries } = this.#context;
     const fault = answer instanceof NetworkError ? answer : answer.status < 300 ? answer.cut : undefined;
     if (fault?.code !== "ECONNREFUSED") this.#context.resent += records.length;
-    const mayBeCutOff = records.length > 1 && length >= CUT_OFF_FROM && /^(EPIPE|ECONNRESET)$/.test(fault?.code ?? "");
+    const mayBeCutOff = records.length > 1 && length >= CUT_OFF_FROM &&
+      /^(EPIPE|ECONNRESET)$/.test(fault?.code ?? "");
     if (mayBeCutOff && ++this.#breaks === BREAKS_FOR_CUT_OFF) return this.#onTooLarge(records);
     const retry = ++this.#faults;
-    const asked = answer instanceof NetworkError ? 0 : retryAfter(answer.header("retry-after"), answer.header("date"));
+    const asked = answer instanceof NetworkError
+      ? 0
+      : retryAfter(answer.header("retry-after"), answer.header("date"));
     const wait = Math.max(backoff(retry), asked);
     if (retry > maxRetries || wait > LONGEST_WAIT_MS || (fault && lastingFaultHelp(fault))) {
       throw this.#failure("unavailable", fault ?? answer);
     }
     const cause = fault?.message ?? `it answered ${connection.describe(answer as Answer)}`;
     const limit = maxRetries === Infinity ? "" : ` of ${maxRetries}`;
-    connection.options.say?.(`${connection.host.origin}: ${cause}; retry ${retry}${limit} in ${(wait / 1000).toFixed(1)} s`);
+    connection.options.say?.(
+      `${connection.host.origin}: ${cause}; retry ${retry}${limit} in ${(wait / 1000).toFixed(1)} s`,
+    );
     flow.backOff(wait);
     const isTimeOut = fault ? fault.code === "ETIMEDOUT" : [408, 504].includes((answer as Answer).status);
     return isTimeOut && records.length > 1 ? this.#shrink(records) : [records];
@@ -181,7 +188,9 @@ export class Delivery {
     const probe = await this.#post([]);
     if (probe.meaning === "unavailable") return probe;
     const answer = refusal.answer as Answer;
-    if (refusesAnything(answer, probe.answer as Answer, endpoint.server)) throw this.#failure("refused", answer);
+    if (refusesAnything(answer, probe.answer as Answer, endpoint.server)) {
+      throw this.#failure("refused", answer);
+    }
     trust.set(key, TRUST_AFTER_PROBE);
   }
 
@@ -192,14 +201,19 @@ export class Delivery {
   #refuse(records: Records, { refused }: Blame, { answer }: Exchange): void {
     const { connection } = this.#context;
     const reasons = new Map(
-      Array.from(new Set(refused.values()), (words) => [words, refusalFor(connection.tell(words), (answer as Answer).status)]),
+      Array.from(
+        new Set(refused.values()),
+        (words) => [words, refusalFor(connection.tell(words), (answer as Answer).status)],
+      ),
     );
     for (const [index, words] of refused) this.#batch.refusals.set(records[index]!, reasons.get(words)!);
   }
 
   #failure(kind: WriteError["kind"], answer: Answer | NetworkError): WriteError {
     const { connection, endpoint } = this.#context;
-    if (!(answer instanceof NetworkError)) return errorFor(kind, answer, this.#batch.destination, endpoint, connection);
+    if (!(answer instanceof NetworkError)) {
+      return errorFor(kind, answer, this.#batch.destination, endpoint, connection);
+    }
     const { message, help } = connection.unreachable(answer, this.#faults);
     return new WriteError("unreachable", message, help);
   }

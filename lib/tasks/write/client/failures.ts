@@ -42,7 +42,11 @@ const V3: readonly Row[] = [
   [[400], /^[\w :]*error from wal: /, "unavailable"],
   [[500], /^[\w :]*max request size \(\d+ bytes\) exceeded/, "too-large"],
   [[422], /exceed limit of \d+ databases/, "refused"],
-  [[400], /^[\w :]*(invalid (character in )?(database|db|namespace) name|(database|db|namespace) name )/i, "refused"],
+  [
+    [400],
+    /^[\w :]*(invalid (character in )?(database|db|namespace) name|(database|db|namespace) name )/i,
+    "refused",
+  ],
   // Before 3.10 it answers 500 to a bad line.
   [[400, 422, 500], /line protocol|parsing failed|error parsing line|invalid column type/i, "bad-records"],
 ];
@@ -62,7 +66,8 @@ const ALL_SERVERS: readonly Row[] = [
 
 const TABLES = { "1": V1, "2": TSM, "3": V3, hosted: HOSTED, unknown: [...V1, ...HOSTED] } as const;
 
-const FAULT_WORDS = /\b(errors?|fail(ed|ure)?|denied|unauthori[sz]ed|forbidden|invalid|unavailable|refused)\b/i;
+const FAULT_WORDS =
+  /\b(errors?|fail(ed|ure)?|denied|unauthori[sz]ed|forbidden|invalid|unavailable|refused)\b/i;
 
 /** A login page answers 200 to anything, and some gateways put the server's error under their own 200. */
 function tellsOfFault({ text, header }: HttpReply): boolean {
@@ -70,11 +75,13 @@ function tellsOfFault({ text, header }: HttpReply): boolean {
   const body = parseObject(text);
   if (!body) return FAULT_WORDS.test(text);
   const parts = [body, ...[body.results].flat().map(asObject)];
-  const isSet = (value: unknown): boolean => Object.keys(asObject(value) ?? (value ? [value] : [])).length > 0;
+  const isSet = (value: unknown): boolean =>
+    Object.keys(asObject(value) ?? (value ? [value] : [])).length > 0;
   const states = [body.status, body.code, body.message].filter((part) => typeof part === "string");
   return parts.some((part) => isSet(part?.error) || isSet(part?.errors)) || body.success === false ||
     body.ok === false || FAULT_WORDS.test(states.join(" ")) ||
-    (typeof body.code === "string" && typeof body.message === "string" && !/^(ok|success|0|2\d\d)$/i.test(body.code));
+    (typeof body.code === "string" && typeof body.message === "string" &&
+      !/^(ok|success|0|2\d\d)$/i.test(body.code));
 }
 
 export function meaningOf(reply: HttpReply, { family }: Server): Meaning {
@@ -98,5 +105,6 @@ export function refusesAnything(refusal: HttpReply, toEmpty: HttpReply, server: 
   if (toEmpty.status !== refusal.status) return false;
   // Request numbers and times differ from reply to reply.
   const [first, second] = [refusal, toEmpty].map(({ text }) => messageOf(text).replace(/\S*\d\S*/g, ""));
-  return first === second || (!EMPTY_REQUEST.test(second!) && meaningOf(refusal, server) === meaningOf(toEmpty, server));
+  return first === second ||
+    (!EMPTY_REQUEST.test(second!) && meaningOf(refusal, server) === meaningOf(toEmpty, server));
 }

@@ -57,7 +57,9 @@ class Recovery {
   }
 
   setBack(): void {
-    if (this.#hasStepped) this.#patience = Math.min(Math.max(FIRST_PATIENCE, this.#patience * 2), MOST_PATIENCE);
+    if (this.#hasStepped) {
+      this.#patience = Math.min(Math.max(FIRST_PATIENCE, this.#patience * 2), MOST_PATIENCE);
+    }
     this.#hasStepped = false;
     this.#good = 0;
   }

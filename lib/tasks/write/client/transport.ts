@@ -73,7 +73,10 @@ export class Transport {
     const started = performance.now();
     const answer = await this.#connection.request({
       url: writeUrl(batch.destination, this.#endpoint, unit),
-      headers: { "Content-Type": "text/plain; charset=utf-8", ...(isGzipped && { "Content-Encoding": "gzip" }) },
+      headers: {
+        "Content-Type": "text/plain; charset=utf-8",
+        ...(isGzipped && { "Content-Encoding": "gzip" }),
+      },
       body,
       tokenUse: tokenUse(apiFor(batch.destination, this.#endpoint), server),
     }).catch((error: unknown) => error instanceof NetworkError ? error : Promise.reject(error));

@@ -38,7 +38,9 @@ async function createInV1(remote: Remote, wanted: Wanted): Promise<void> {
   const own = retentionPolicy ?? "autogen";
   const run = (statement: string): Promise<unknown> => influxql(remote, [statement]);
   if (siblings.length === 0) {
-    const other = retentionPolicy !== undefined && sourceDefault?.retentionPolicy !== own ? sourceDefault : undefined;
+    const other = retentionPolicy !== undefined && sourceDefault?.retentionPolicy !== own
+      ? sourceDefault
+      : undefined;
     const name = influxqlName(other?.retentionPolicy ?? own);
     await run(`CREATE DATABASE ${database} WITH ${durations(other ?? source)} NAME ${name}`);
     if (!other) return;
@@ -53,7 +55,10 @@ async function organizationId(remote: Remote): Promise<string> {
   const [reply] = await remote.json({ path: "api/v2/orgs", parameters: { org } });
   const found = objectsOf(asObject(reply)?.orgs).filter(({ name }) => name === (org ?? name));
   if (found.length === 1) return String(found[0]!.id);
-  throw usageError("--create cannot tell which organization the bucket belongs to", "name it with --org or --org-id");
+  throw usageError(
+    "--create cannot tell which organization the bucket belongs to",
+    "name it with --org or --org-id",
+  );
 }
 
 async function createBucket(remote: Remote, wanted: Wanted): Promise<void> {
@@ -61,23 +66,47 @@ async function createBucket(remote: Remote, wanted: Wanted): Promise<void> {
   const orgID = await organizationId(remote);
   const everySeconds = secondsOf(source?.duration);
   const retentionRules = everySeconds > 0 ? [{ type: "expire", everySeconds }] : [];
-  const [bucket] = await remote.json({ path: "api/v2/buckets", json: { orgID, name: contextName(wanted), retentionRules } });
-  if (!source?.isDefault || retentionPolicy === undefined || siblings.some(({ isDefault }) => isDefault)) return;
+  const [bucket] = await remote.json({
+    path: "api/v2/buckets",
+    json: { orgID, name: contextName(wanted), retentionRules },
+  });
+  if (!source?.isDefault || retentionPolicy === undefined || siblings.some(({ isDefault }) => isDefault)) {
+    return;
+  }
   // Clients of 1.x that name no policy reach the bucket only through a default mapping.
-  const mapping = { orgID, bucketID: asObject(bucket)?.id, database, retention_policy: retentionPolicy, default: true };
+  const mapping = {
+    orgID,
+    bucketID: asObject(bucket)?.id,
+    database,
+    retention_policy: retentionPolicy,
+    default: true,
+  };
   await remote.json({ path: "api/v2/dbrps", json: mapping }).catch(unlessRefused(undefined));
 }
 
 /** A retention of `0d` would hide every point, so for ever is said by leaving it out. */
 function createInV3(remote: Remote, wanted: Wanted): Promise<void> {
   const seconds = secondsOf(wanted.source?.duration);
-  const json = { db: contextName(wanted), ...(seconds > 0 && { retention_period: formatRetention(seconds) }) };
-  return remote.ask({ path: "api/v3/configure/database", json }, async (response) => void await response.text());
+  const json = {
+    db: contextName(wanted),
+    ...(seconds > 0 && { retention_period: formatRetention(seconds) }),
+  };
+  return remote.ask(
+    { path: "api/v3/configure/database", json },
+    async (response) => void await response.text(),
+  );
 }
 
 export function formatRetention(seconds: number): string {
-  const [length, unit] = ([[86_400, "d"], [3600, "h"], [1, "s"]] as const).find(([it]) => seconds % it === 0)!;
+  const [length, unit] = ([[86_400, "d"], [3600, "h"], [1, "s"]] as const).find(([it]) =>
+    seconds % it === 0
+  )!;
   return `${seconds / length}${unit}`;
 }
 
-export const CREATORS = { "1": createInV1, "2": createBucket, hosted: createBucket, "3": createInV3 } as const;
+export const CREATORS = {
+  "1": createInV1,
+  "2": createBucket,
+  hosted: createBucket,
+  "3": createInV3,
+} as const;

@@ -16,7 +16,9 @@ export function faultInName(destination: Context, endpoint: Endpoint): string | 
   if (server.target === "v2" || server.target === "cloud") {
     // Its own buckets can be written to, by one who names them.
     const isReserved = name.startsWith("_") && name !== endpoint.naming.name;
-    return isReserved || name.includes('"') ? "a bucket's name cannot start with _ or hold a double quote" : undefined;
+    return isReserved || name.includes('"')
+      ? "a bucket's name cannot start with _ or hold a double quote"
+      : undefined;
   }
   if (server.target !== "v3" && server.target !== "clustered") return undefined;
   if (server.target === "v3" && !V3_NAME.test(name)) {
@@ -27,7 +29,9 @@ export function faultInName(destination: Context, endpoint: Endpoint): string | 
     return "before 3.6, InfluxDB 3 takes a name with a slash only with --api v1";
   }
   if (isBefore(server, 3, 6)) return undefined;
-  const most = api === "v3" && server.target === "v3" && !isBefore(server, 3, 10) ? LONG_NAME_BYTES : SHORT_NAME_BYTES;
+  const most = api === "v3" && server.target === "v3" && !isBefore(server, 3, 10)
+    ? LONG_NAME_BYTES
+    : SHORT_NAME_BYTES;
   return name.length > most ? `a name has at most ${most} bytes there` : undefined;
 }
 

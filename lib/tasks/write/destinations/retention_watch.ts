@@ -40,7 +40,14 @@ export class RetentionWatch {
     const key = contextKey(destination);
     let watched = this.#watched.get(key);
     if (!watched) {
-      watched = { destination, retention: undefined, undecided: [], count: 0, first: undefined, isReported: false };
+      watched = {
+        destination,
+        retention: undefined,
+        undecided: [],
+        count: 0,
+        first: undefined,
+        isReported: false,
+      };
       this.#watched.set(key, watched);
     }
     if (watched.retention === 0 || watched.isReported) return;
@@ -73,7 +80,11 @@ export class RetentionWatch {
       const { destination, retention, count, first } = watched;
       const name = destination.database === undefined ? "the server" : quote(contextName(destination));
       const date = new Date(first!.second * 1000).toISOString().replace(".000", "");
-      const others = !isAll ? ", and so may later ones be" : count > 1 ? `, and so are ${plural(count - 1, "more point")}` : "";
+      const others = !isAll
+        ? ", and so may later ones be"
+        : count > 1
+        ? `, and so are ${plural(count - 1, "more point")}`
+        : "";
       watched.isReported = true;
       return {
         file: first!.file,
@@ -81,8 +92,12 @@ export class RetentionWatch {
         column: 1,
         severity: "warning",
         rule: "outside-retention",
-        message: `the point of ${date} is older than the retention of ${name}, ${formatRetention(retention!)}${others}`,
-        help: `the server will refuse or drop them; raise its retention, or reject them with --retention ${formatRetention(retention!)}`,
+        message: `the point of ${date} is older than the retention of ${name}, ${
+          formatRetention(retention!)
+        }${others}`,
+        help: `the server will refuse or drop them; raise its retention, or reject them with --retention ${
+          formatRetention(retention!)
+        }`,
       };
     });
   }

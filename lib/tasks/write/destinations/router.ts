@@ -30,7 +30,10 @@ function renamed(context: Context, names: Routing["renamed"]): Context {
   const name = whole ?? names?.get(context.database!);
   if (name === undefined) return context;
   const { database, retentionPolicy } = splitName(name);
-  return { database, retentionPolicy: retentionPolicy ?? (whole === undefined ? context.retentionPolicy : undefined) };
+  return {
+    database,
+    retentionPolicy: retentionPolicy ?? (whole === undefined ? context.retentionPolicy : undefined),
+  };
 }
 
 /** Where the points of a context go. The database is undefined if nothing names one. */
@@ -83,7 +86,10 @@ export class Router {
     const destination = destinationOf(context, this.#options);
     if (destination.database === undefined) {
       if (!needsName) return destination;
-      throw usageError("nothing says where the points should go", "name a bucket with --bucket, or a database with --db");
+      throw usageError(
+        "nothing says where the points should go",
+        "name a bucket with --bucket, or a database with --db",
+      );
     }
     const fault = faultInName(destination, endpoint);
     if (fault !== undefined) return this.#refuse(batch, destination, fault);

@@ -18,7 +18,14 @@ export type StoredTypes = ReadonlyMap<string, ReadonlyMap<string, FieldType>>;
 const GLANCE_MS = 5000;
 
 /** In VictoriaMetrics, a retention with no unit is in months of 31 days. */
-const VICTORIA_SECONDS: Readonly<Record<string, number>> = { s: 1, h: 3600, d: 86_400, w: 604_800, y: 31_536_000, M: 2_678_400 };
+const VICTORIA_SECONDS: Readonly<Record<string, number>> = {
+  s: 1,
+  h: 3600,
+  d: 86_400,
+  w: 604_800,
+  y: 31_536_000,
+  M: 2_678_400,
+};
 
 const MISSING = /not found|does not exist|no dbrp/i;
 
@@ -38,7 +45,11 @@ export class ServerCatalog {
   constructor({ connection, endpoint }: BatchClient, source: SourcePolicies, creates: boolean) {
     const { server, naming } = this.#endpoint = endpoint;
     const { options } = connection;
-    const brief = new Connection({ ...options, maxRetries: 0, timeoutMs: Math.min(options.timeoutMs, GLANCE_MS) });
+    const brief = new Connection({
+      ...options,
+      maxRetries: 0,
+      timeoutMs: Math.min(options.timeoutMs, GLANCE_MS),
+    });
     this.#remote = new Remote(connection, server, naming);
     this.#glance = new Remote(brief, server, naming);
     this.#source = source;
@@ -66,7 +77,9 @@ export class ServerCatalog {
     if (!server.family || server.isForeign) return 0;
     const policies = await this.#list(destination);
     const stored = this.#among(policies ?? [], destination);
-    return secondsOf((stored ?? (this.#creates && policies ? this.#source.policyFor(destination) : undefined))?.duration);
+    return secondsOf(
+      (stored ?? (this.#creates && policies ? this.#source.policyFor(destination) : undefined))?.duration,
+    );
   }
 
   /** The types of a destination's fields. With no right to ask, it says so. */
@@ -74,14 +87,23 @@ export class ServerCatalog {
     const { server, host } = this.#endpoint;
     if (!server.family || server.isForeign || destination.database === undefined) return new Map();
     try {
-      return await fieldTypes(this.#remote, server.family === "1" ? spell(destination, this.#endpoint) : destination);
+      return await fieldTypes(
+        this.#remote,
+        server.family === "1" ? spell(destination, this.#endpoint) : destination,
+      );
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       // A server that is failing must not be given guesses in place of its own types.
-      if (!(error instanceof QueryFailure) || [408, 429, 502, 503, 504].includes(error.httpStatus)) throw error;
+      if (!(error instanceof QueryFailure) || [408, 429, 502, 503, 504].includes(error.httpStatus)) {
+        throw error;
+      }
       if (error.isDenial || !MISSING.test(error.words)) {
-        const reason = [error.httpStatus, this.#remote.connection.tell(error.words)].filter(Boolean).join(": ");
-        this.#say(`cannot ask ${host.origin} for the types of its fields (${reason}), so they are guessed; --field-type sets one`);
+        const reason = [error.httpStatus, this.#remote.connection.tell(error.words)].filter(Boolean).join(
+          ": ",
+        );
+        this.#say(
+          `cannot ask ${host.origin} for the types of its fields (${reason}), so they are guessed; --field-type sets one`,
+        );
       }
       return new Map();
     }
@@ -93,10 +115,15 @@ export class ServerCatalog {
 
   /** Undefined if the server does not say. 1.x is asked for one database at a time. */
   #list(destination: Context): Promise<StoredPolicy[] | undefined> {
-    const key = this.#endpoint.server.family === "1" ? spell(destination, this.#endpoint).database : undefined;
+    const key = this.#endpoint.server.family === "1"
+      ? spell(destination, this.#endpoint).database
+      : undefined;
     if (!this.#listings.has(key)) {
       const listing = listPolicies(this.#creates ? this.#remote : this.#glance, key);
-      this.#listings.set(key, listing.catch((error: unknown) => error instanceof Failure ? undefined : Promise.reject(error)));
+      this.#listings.set(
+        key,
+        listing.catch((error: unknown) => error instanceof Failure ? undefined : Promise.reject(error)),
+      );
     }
     return this.#listings.get(key)!;
   }
@@ -120,14 +147,19 @@ export class ServerCatalog {
     const { database = "", retentionPolicy } = place;
     // The write then fails, and says what was meant.
     if (family === "1" && database.includes("/")) return;
-    const [source, sourceDefault] = [this.#source.policyFor(destination), this.#source.defaultBeside(destination)];
+    const [source, sourceDefault] = [
+      this.#source.policyFor(destination),
+      this.#source.defaultBeside(destination),
+    ];
     const siblings = (policies ?? []).filter((it) => it.database === database);
     try {
       await CREATORS[family!](this.#remote, { database, retentionPolicy, source, sourceDefault, siblings });
     } catch (error) {
       if (!(error instanceof QueryFailure)) throw error;
       // Credentials that can neither list nor create may still be able to write.
-      if (error.httpStatus === 409 || /already exists/.test(error.words) || (error.isDenial && !policies)) return;
+      if (error.httpStatus === 409 || /already exists/.test(error.words) || (error.isDenial && !policies)) {
+        return;
+      }
       throw new WriteError(
         error.isDenial ? "denied" : "refused",
         `cannot create ${quote(contextName(place))}: ${error.message}`,
@@ -139,11 +171,18 @@ export class ServerCatalog {
     }
     this.#listings.delete(family === "1" ? database : undefined);
     const seconds = secondsOf(source?.duration);
-    this.#say(`created ${quote(contextName(place))}, which keeps its points for ${seconds ? formatRetention(seconds) : "ever"}`);
+    this.#say(
+      `created ${quote(contextName(place))}, which keeps its points for ${
+        seconds ? formatRetention(seconds) : "ever"
+      }`,
+    );
   }
 
   async #retentionOfVictoria(): Promise<number> {
-    const url = new URL(this.#endpoint.host.pathname.endsWith("/influx/") ? "../metrics" : "metrics", this.#endpoint.host);
+    const url = new URL(
+      this.#endpoint.host.pathname.endsWith("/influx/") ? "../metrics" : "metrics",
+      this.#endpoint.host,
+    );
     const { text } = await this.#glance.connection.request({ url, tokenUse: "Token" });
     const [, amount, unit] = /^flag\{name="retentionPeriod", ?value="([\d.]+)([shdwyM]?)"/m.exec(text) ?? [];
     return Math.round(Number(amount) * VICTORIA_SECONDS[unit || "M"]!) || 0;

@@ -11,14 +11,22 @@ const WORD = /"((?:[^"\\]|\\.)*)"|[^\s";]+/gs;
 function parseStatement(statement: string): StoredPolicy | undefined {
   const matches = [...statement.matchAll(WORD)];
   const words = matches.map(([word]) => word.toUpperCase());
-  const names = matches.map(([word, quoted]) => quoted?.replace(/\\(.)/gs, (_, it) => it === "n" ? "\n" : it) ?? word);
+  const names = matches.map(([word, quoted]) =>
+    quoted?.replace(/\\(.)/gs, (_, it) => it === "n" ? "\n" : it) ?? word
+  );
   const after = (keyword: string, isShard = false): string | undefined =>
     names.find((_, at) => at > 3 && words[at - 1] === keyword && (words[at - 2] === "SHARD") === isShard);
-  const length = (text = ""): bigint | undefined => /^inf$/i.test(text) ? 0n : parseDuration(text, true)?.nanoseconds;
+  const length = (text = ""): bigint | undefined =>
+    /^inf$/i.test(text) ? 0n : parseDuration(text, true)?.nanoseconds;
   const lengths = { duration: length(after("DURATION")), shardDuration: length(after("DURATION", true)) };
   const start = words.slice(0, 3).join(" ");
   if (start === "CREATE RETENTION POLICY" && words[4] === "ON" && names[5] !== undefined) {
-    return { database: names[5], retentionPolicy: names[3], ...lengths, isDefault: words.includes("DEFAULT", 6) };
+    return {
+      database: names[5],
+      retentionPolicy: names[3],
+      ...lengths,
+      isDefault: words.includes("DEFAULT", 6),
+    };
   }
   if (!start.startsWith("CREATE DATABASE ")) return undefined;
   return { database: names[2]!, retentionPolicy: after("NAME") ?? "autogen", ...lengths, isDefault: true };
@@ -54,7 +62,9 @@ export class SourcePolicies {
 
   /** The default policy of the source's database, if the destination has kept the name of its own. */
   defaultBeside(destination: Context): StoredPolicy | undefined {
-    const source = this.#sourcesOf(destination).find((it) => it.retentionPolicy === destination.retentionPolicy);
+    const source = this.#sourcesOf(destination).find((it) =>
+      it.retentionPolicy === destination.retentionPolicy
+    );
     return source && this.#find(source.database, this.#defaults.get(source.database));
   }
 

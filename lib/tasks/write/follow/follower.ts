@@ -35,7 +35,12 @@ export class Follower {
   #glimpsed = new Map<string, string>();
   readonly #tails = new Map<string, PlannedInput>();
 
-  constructor(paths: readonly string[], outputs: readonly string[], checkpoint: CheckpointFile, options: PlanOptions) {
+  constructor(
+    paths: readonly string[],
+    outputs: readonly string[],
+    checkpoint: CheckpointFile,
+    options: PlanOptions,
+  ) {
     this.#list = () => listWatched(paths, outputs);
     this.#checkpoint = checkpoint;
     this.#options = options;
@@ -107,7 +112,9 @@ export class Follower {
     const tails = new Map<unknown, { tail: Tail; identity: string }>();
     const keepOpen = (file: FileInput, sentSize: number): Tail | undefined => {
       const identity = stateOf(file)?.identity;
-      if (!signal || !identity || this.#tails.size + tails.size >= MAX_TAILS || !isText(file.path)) return undefined;
+      if (!signal || !identity || this.#tails.size + tails.size >= MAX_TAILS || !isText(file.path)) {
+        return undefined;
+      }
       const tail = new Tail(file, sentSize, signal);
       tails.set(tail.input, { tail, identity });
       return tail;

@@ -48,7 +48,12 @@ export class Tail {
     this.input = { name, fileName, format, open };
   }
 
-  async *#chunks(descriptor: number, path: string, end: number, isClosed: () => boolean): AsyncGenerator<Uint8Array> {
+  async *#chunks(
+    descriptor: number,
+    path: string,
+    end: number,
+    isClosed: () => boolean,
+  ): AsyncGenerator<Uint8Array> {
     const buffer = new Uint8Array(OVERLAP + CHUNK_LENGTH);
     let last = new Uint8Array(0);
     for (let grewAt = Date.now(); !isClosed();) {
@@ -56,7 +61,11 @@ export class Tail {
       const position = this.content.size;
       if (position >= end && size > position) end = wholeRowsLength(descriptor, path, size);
       const wanted = last.length + Math.max(0, Math.min(end - position, CHUNK_LENGTH));
-      const length = attempt("read", path, () => fs.readSync(descriptor, buffer, 0, wanted, position - last.length));
+      const length = attempt(
+        "read",
+        path,
+        () => fs.readSync(descriptor, buffer, 0, wanted, position - last.length),
+      );
       if (length < wanted || last.some((byte, at) => byte !== buffer[at])) return;
       if (length > last.length) {
         const chunk = buffer.subarray(last.length, length);

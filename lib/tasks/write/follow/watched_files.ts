@@ -28,7 +28,9 @@ function neighboursOf(path: string): Input[] {
   const folder = dirname(path);
   if (!fs.existsSync(folder) || (fs.existsSync(path) && !isRegularFile(path))) return [];
   return fs.readdirSync(folder).filter((name) => name.startsWith(parse(path).name) && name !== basename(path))
-    .map((name) => join(folder, name)).filter(isRegularFile).flatMap((it) => unlessGone(() => [fileInput(it)]));
+    .map((name) => join(folder, name)).filter(isRegularFile).flatMap((it) =>
+      unlessGone(() => [fileInput(it)])
+    );
 }
 
 /** `outputs` are the run's own files, which are no input, whatever suffix they have been given. */
@@ -40,7 +42,9 @@ export function listWatched(paths: readonly string[], outputs: readonly string[]
     return !own.some((it) => name === it || name.startsWith(`${it}.`)) && seen.size < seen.add(name).size;
   };
   return {
-    files: paths.flatMap((path) => unlessGone(() => expandFolders([fileInput(path)]))).filter(isFile).filter(isNew),
+    files: paths.flatMap((path) => unlessGone(() => expandFolders([fileInput(path)]))).filter(isFile).filter(
+      isNew,
+    ),
     neighbours: paths.flatMap(neighboursOf).filter(isFile).filter(isNew),
   };
 }
