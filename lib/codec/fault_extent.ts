@@ -3,7 +3,7 @@
 // quote is taken for its end only if it reads like one. Every search stops at the next `="`, and only such a
 // quote starts a search, so the work stays linear.
 
-import { Byte, toText } from "./bytes.ts";
+import { Byte, byteSet, toText } from "./bytes.ts";
 
 /** The bytes that a scan may look at. */
 export interface Window {
@@ -23,6 +23,8 @@ export interface Extent {
 /** Enough for a timestamp, or for a usual field key. */
 const CLUE_LENGTH = 128;
 
+const DELIMITERS = byteSet(", \r\n");
+
 /** What follows the quote that closes a string: another field, a timestamp or the line's end. */
 const AFTER_STRING = /^(?:,(?:\\.|[^ ,="\\\r\n])+=|(?: +-?\d+ *)?(?:[\r\n]|$))/;
 
@@ -30,7 +32,9 @@ export function endsInTimestamp(bytes: Uint8Array, start: number, end: number): 
   return / \d{10,19}$/.test(toText(bytes, Math.max(start, end - 20), end));
 }
 
+/** One character is enough where it shows that the quote closes nothing. */
 function textAfter({ bytes, limit }: Window, quote: number): string {
+  if (quote + 1 < limit && DELIMITERS[bytes[quote + 1]!] === 0) return String.fromCharCode(bytes[quote + 1]!);
   return toText(bytes, quote + 1, Math.min(quote + 1 + CLUE_LENGTH, limit));
 }
 

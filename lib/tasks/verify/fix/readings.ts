@@ -13,12 +13,17 @@ export interface Reading {
   readonly changes: readonly string[];
 }
 
-/** A line with more gaps, or wider ones, is prose or a table, and each gap costs a scan of the line. */
-const MAX_GAPS = 64;
+/** A line with more places for the gap is prose, and each costs a scan of the line. */
+const MAX_GAPS = 16;
 
 const BLANK = String.raw`[ \t\u00a0\u202f]`;
 const ESCAPE = String.raw`\\[ ,=]`;
-const GAPS = new RegExp(`${ESCAPE}|(${BLANK}+)`, "g");
+/** Blanks beside a comma or an equals sign cannot be the gap, and nor can any from the first string with one on. */
+const GAPS = new RegExp(`${ESCAPE}|${BLANK}*[,=]${BLANK}*|(${BLANK}+)`, "g");
+const FIRST_STRING = new RegExp(`=${BLANK}*["“”„][^"“”„ ]* |$`);
+
+/** The patterns here would take quadratic time over a very long run of blanks. */
+const WIDE_GAP = new RegExp(`${BLANK}{65}`);
 const TIMESTAMP = new RegExp(String.raw`^(.*[^ \t\u00a0\u202f,=\\])(${BLANK}+)(-?\d+)$`, "s");
 const TRAILING = new RegExp(String.raw`(?<![ \t\u00a0\u202f\\])${BLANK}+$`);
 
@@ -75,9 +80,11 @@ function readAt(line: string, start: number, gap: string): Reading | undefined {
 
 /** The readings of a line that every one of the scanners takes for a point. */
 export function readingsOf(faulty: string, scanners: readonly Scanner[]): Reading[] {
+  if (WIDE_GAP.test(faulty)) return [];
   const line = faulty.replace(TRAILING, "");
-  const gaps = [...line.matchAll(GAPS)].filter((match) => match[1] !== undefined);
-  if (gaps.length > MAX_GAPS || gaps.some(([gap]) => gap.length > MAX_GAPS)) return [];
+  const beforeStrings = line.slice(0, line.search(FIRST_STRING));
+  const gaps = [...beforeStrings.matchAll(GAPS)].filter((match) => match[1] !== undefined);
+  if (gaps.length > MAX_GAPS) return [];
   return gaps.flatMap(({ index, 0: gap }) => {
     const reading = readAt(line, index, gap);
     if (!reading) return [];
