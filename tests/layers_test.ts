@@ -21,7 +21,9 @@ function importsOf(files) {
 function upwardImports(files) {
   const layerOf = (path) => path.startsWith("lib/") ? LAYERS.indexOf(path.split("/")[1]) : -1;
   // A plugin may import the library, which the executable has to hand to it whole.
-  const isExempt = (from, to) => to === "package.json" || (to === "mod.ts" && from.startsWith("lib/cli/"));
+  const isExempt = (from, to) =>
+    ["package.json", "THIRD_PARTY_LICENSES.txt"].includes(to) ||
+    (to === "mod.ts" && from.startsWith("lib/cli/"));
   return importsOf(files)
     .filter(([from, to]) => !isExempt(from, to) && (layerOf(from) < 0 || layerOf(to) < layerOf(from)))
     .filter(([, to]) => !to.startsWith("corpus/"))

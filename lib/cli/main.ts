@@ -25,6 +25,9 @@ async function dispatch(
   const help = (): string => group ? groupHelp(above.trim(), group) : mainHelp();
   if (word === undefined) return (terminal.err.write(help()), Exit.Usage);
   if (["--version", "-V", "version"].includes(word)) return print(`lpkit ${manifest.version}\n`);
+  if (word === "--licenses") {
+    return print((await import("../../THIRD_PARTY_LICENSES.txt", { with: { type: "text" } })).default);
+  }
   if (["--help", "-help", "-h", "help"].includes(word)) {
     const topic = rest.filter((it) => !it.startsWith("-"));
     return topic.length === 0 ? print(help()) : dispatch([...topic, "--help"], terminal, group, above);

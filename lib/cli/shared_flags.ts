@@ -30,12 +30,20 @@ export const INPUT_FLAGS = group("Input", {
     help: "It is found by itself unless this says otherwise",
   },
   "max-line-length": { value: "BYTES", help: "Refuse a longer record; 16000000 by default" },
+  "max-expansion": {
+    value: "N",
+    help: "Refuse compressed data that expands more than N times; 2000 by default",
+  },
+  "max-block-size": {
+    value: "BYTES",
+    help: "Refuse a larger Parquet page, or more shared strings in a workbook; 256000000 by default",
+  },
   threads: { value: "N", help: "Threads to use; the cores by default, up to 8" },
   "block-size": { value: "BYTES", help: "How much is read at a time; it changes no result" },
 });
 
 export const CSV_FLAGS = {
-  ...group("Plain CSV", {
+  ...group("Plain CSV, Parquet and workbooks", {
     measurement: { value: "NAME", help: "The measurement; the file's base name by default" },
     tag: { value: "COLUMN", multiple: true, help: "Make a column a tag" },
     time: {
@@ -54,6 +62,7 @@ export const CSV_FLAGS = {
     "field-type": { value: "COLUMN=TYPE", multiple: true, help: `A field's type: ${FIELD_TYPES.join(", ")}` },
     ignore: { value: "COLUMN", multiple: true, help: "Leave a column out" },
     null: { value: "TEXT", multiple: true, help: "A cell that means no value, such as -999" },
+    sheet: { value: "NAME", multiple: true, help: "The sheet of a workbook to read; * for all" },
     separator: { value: "CHAR", help: "The character between cells, or tab" },
     decimal: { value: "MARK", choices: [".", ",", "point", "comma"], help: "The decimal mark" },
   }),
@@ -100,7 +109,7 @@ export const OUTPUT_FLAGS = group("Output", {
   output: {
     short: "o",
     value: "FILE",
-    help: "Write to a file, whole or not at all; gzipped if it ends in .gz",
+    help: "Write to a file, whole or not at all; compressed if it ends in .gz or .zst",
   },
   "output-precision": {
     value: "UNIT",

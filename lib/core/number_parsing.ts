@@ -3,7 +3,10 @@
 import { Byte, toText } from "../codec/bytes.ts";
 
 /** The powers of ten that a float holds exactly. */
-const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+export const POWERS_OF_TEN: Float64Array = Float64Array.from(
+  { length: 23 },
+  (_, exponent) => Number(`1e${exponent}`),
+);
 
 /** Up to this many digits, a float holds a whole number exactly. */
 const EXACT_DIGITS = 15;
@@ -51,10 +54,10 @@ export function parseFloatBytes(bytes: Uint8Array, start: number, end: number): 
     else extra = extra * 10 + digit;
   }
   if (at === end && digits <= EXACT_DIGITS + EXTRA_DIGITS) {
-    const divisor = POWERS[end - 1 - point]!;
+    const divisor = POWERS_OF_TEN[end - 1 - point]!;
     const value = digits <= EXACT_DIGITS
       ? first / divisor
-      : wideQuotient(first, POWERS[digits - EXACT_DIGITS]!, extra, divisor);
+      : wideQuotient(first, POWERS_OF_TEN[digits - EXACT_DIGITS]!, extra, divisor);
     if (!Number.isNaN(value)) return isNegative ? -value : value;
   }
   return Number(toText(bytes, start, end));

@@ -1,27 +1,27 @@
 import { Byte, find, hasBom, toText } from "../codec/bytes.ts";
 import { Scan, Scanner } from "../codec/scanner.ts";
 import type { Format } from "../core/report/finding.ts";
+import { compressionOf } from "../io/compression/index.ts";
 
 /** Formats are told from no more than this much of an input. */
 export const HEAD_LENGTH = 1 << 16;
 
-const SAVE_AS_CSV = "open it in a spreadsheet and save the sheet as CSV";
+export const OLD_WORKBOOK = [
+  "an Excel 97 workbook (.xls) or a workbook with a password",
+  "open it in a spreadsheet, and save it as .xlsx with no password",
+] as const;
+
+const UNPACK_FIRST = "leave out --compression none, or unpack it if it was compressed twice";
 
 const SIGNATURES: readonly (readonly [RegExp, string, string])[] = [
-  [/^504b0304/, "a workbook or a ZIP archive, not text", `${SAVE_AS_CSV}, or unzip it`],
-  [/^d0cf11e0/, "an Excel 97 workbook, not text", SAVE_AS_CSV],
+  [/^d0cf11e0/, ...OLD_WORKBOOK],
+  [/^(377abcaf271c|526172211a07)/, "a 7z or RAR archive, not text", "unpack it, and name the folder"],
+  [/^04224d18/, "compressed with LZ4", "pipe it in: lz4 -dc FILE | lpkit …"],
+  [/^(4152524f573100|4f626a01)/, "an Arrow or Avro file, not text", "export the data as Parquet or CSV"],
   [/^255044462d/, "a PDF document, not text", "export the data as CSV"],
-  [/^5041523115/, "a Parquet file, not text", "export the data as CSV"],
+  [/^5041523115/, "a Parquet file, not text", "leave out --format"],
   [/^53514c69746520666f726d61/, "an SQLite database, not text", "export the table as CSV"],
   [/^16d116d1/, "a TSM file, not text", "turn it into line protocol with influx_inspect export"],
-  [/^28b52ffd/, "compressed with zstd", "pipe it in: zstd -dc FILE | lpkit …"],
-  [/^425a683[1-9]314159/, "compressed with bzip2", "pipe it in: bzip2 -dc FILE | lpkit …"],
-  [/^fd377a585a/, "compressed with xz", "pipe it in: xz -dc FILE | lpkit …"],
-  [
-    /^1f8b08/,
-    "compressed with gzip",
-    "leave out --compression none, or unpack it if it was compressed twice",
-  ],
   [/^(89504e47|ffd8ff)/, "an image, not text", "lpkit reads CSV, JSON and line protocol"],
 ];
 
@@ -33,6 +33,8 @@ export function describeBinary(
   const hex = Array.from(head.subarray(0, 12), (byte) => byte.toString(16).padStart(2, "0")).join("");
   const known = SIGNATURES.find(([signature]) => signature.test(hex));
   if (known) return [known[1], known[2]];
+  const compression = compressionOf(head);
+  if (compression) return [`compressed with ${compression}`, UNPACK_FIRST];
   // A string field may hold any byte, so input that is said to be line protocol gets the benefit of the doubt.
   if (format === "lp" || format === "json") return undefined;
   const sample = head.subarray(0, 1024);

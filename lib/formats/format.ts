@@ -29,6 +29,9 @@ export interface FormatRow {
   readonly writer?: "records" | (() => Promise<WritingFormat>);
 }
 
+/** Over twice the largest page that DuckDB writes. */
+export const MAX_BLOCK_SIZE = 256_000_000;
+
 /** The options of a run that formats look at. */
 export interface FormatOptions {
   /** Read line protocol as a server would get it: guess no encoding, and take no CR for a line end. */
@@ -37,6 +40,10 @@ export interface FormatOptions {
   readonly threads?: number | undefined;
   /** For InfluxDB's folders and backups. Other formats do not look at it, so it narrows the work and is no filter. */
   readonly storage?: StorageOptions | undefined;
+  /** The sheets of a workbook to read; `*` stands for all. */
+  readonly sheets?: readonly string[] | undefined;
+  /** The most bytes of what must be in memory whole: a Parquet page, or a workbook's shared strings. */
+  readonly maxBlockSize?: number | undefined;
 }
 
 /** What the inputs of one run share. */
@@ -100,6 +107,8 @@ export interface WriterOptions {
   /** A file; standard output if there is neither this nor a folder. */
   readonly path?: string | undefined;
   readonly folder?: string | undefined;
+  /** Called when the file at `path` is whole, and is about to take its place. */
+  readonly beforeReplacing?: (() => void) | undefined;
   readonly precision?: Precision | undefined;
   /** Whether plain CSV puts an apostrophe before text that a spreadsheet would run. It does by default. */
   readonly guardsFormulas?: boolean | undefined;

@@ -19,6 +19,12 @@ export const FORMATS: Readonly<Record<Format, FormatRow>> = {
     takesTableFlags: true,
     sharesBlocks: true,
     text: () => import("./csv/format.ts"),
+    writer: () => import("./wide/csv_writer.ts"),
+  },
+  "annotated-csv": {
+    title: "annotated CSV",
+    extensions: [],
+    writer: () => import("./wide/annotated_writer.ts"),
   },
   json: {
     title: "JSON",
@@ -26,6 +32,11 @@ export const FORMATS: Readonly<Record<Format, FormatRow>> = {
     sharesBlocks: true,
     text: () => import("./json/format.ts"),
     writer: "records",
+  },
+  parquet: {
+    title: "Parquet",
+    extensions: ["parquet", "parq", "pqt"],
+    writer: () => import("./parquet/write/writer.ts"),
   },
   tsm: {
     title: "InfluxDB's storage",

@@ -1,7 +1,7 @@
-import { builtin, fs, process } from "./builtins.ts";
 import { descriptorSourceAt, writeAll } from "./descriptor.ts";
 import type { Input } from "./inputs.ts";
 import { takeTurn } from "./interrupt.ts";
+import { namelessFile } from "./nameless_file.ts";
 import { chunksOf } from "./source.ts";
 import { attempt } from "./system_error.ts";
 
@@ -21,19 +21,7 @@ export async function seekable(input: Input, folder?: string): Promise<SeekableI
   if (path !== undefined && knownSize !== undefined && input.descriptor === undefined) {
     return { ...input, path, size: knownSize, release(): void {} };
   }
-  const place = folder ?? builtin("os").tmpdir();
-  const name = builtin("path").join(
-    place,
-    `.lpkit-${process.pid}-${Math.random().toString(36).slice(2)}.copy`,
-  );
-  const descriptor = attempt("write", place, () => fs.openSync(name, "wx+", 0o600));
-  // With no name, the copy cannot be left behind, even by kill -9. Windows has no path to such a file.
-  const isNamed = process.platform === "win32";
-  if (!isNamed) fs.unlinkSync(name);
-  const release = (): void => {
-    fs.closeSync(descriptor);
-    if (isNamed) fs.unlinkSync(name);
-  };
+  const { descriptor, folder: place, path: copyPath, release } = namelessFile(folder);
   let size = 0;
   try {
     const { source, close } = await input.open();
@@ -52,7 +40,7 @@ export async function seekable(input: Input, folder?: string): Promise<SeekableI
   }
   return {
     ...input,
-    path: isNamed ? name : `/dev/fd/${descriptor}`,
+    path: copyPath,
     descriptor: undefined,
     size,
     isRereadable: true,

@@ -30,6 +30,24 @@ export const BINARY_RULES = {
     right: 'log text="=1+1" 1709625600000000000',
     args: ["convert", "--to", "csv"],
     rightArgs: ["convert", "--to", "csv", "--no-formula-guard"],
+  },
+  "unread-wal": {
+    summary: "points of InfluxDB 3 that are only in its WAL",
+    reason:
+      "InfluxDB 3 Core moves points from its WAL to Parquet files at a snapshot, which by default comes after " +
+      "900 WAL files, and not when the server stops. lpkit reads the Parquet files, so the writes since the last " +
+      "snapshot are missing. In a small database, that can be all of them.",
+    wrong: "(a data folder with WAL files that are newer than its newest snapshot)",
+    right: "(the same folder after a snapshot)",
+    isSketch: true,
+  },
+  "unsupported-column": {
+    summary: "a Parquet column that no field can hold",
+    reason:
+      "A field is a number, a boolean or a text. A list, a map, a struct, an interval or bytes that are not " +
+      "UTF-8 are left out only if --ignore says so. To keep one, flatten or cast it first, as DuckDB can.",
+    wrong: "(a Parquet file with a column of lists)",
+    right: "(the same file, with --ignore for that column)",
     isSketch: true,
   },
   "unsupported-feature": {

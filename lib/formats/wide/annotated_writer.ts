@@ -67,6 +67,11 @@ function merged(columns: readonly Column[], added: readonly Column[]): readonly 
   return result.length > MAX_SHARED_COLUMNS ? undefined : result.sort(tagsFirst);
 }
 
+function isEmptyString(batch: Batch, record: number, column: number): boolean {
+  return batch.kind(record, column) === Kind.String &&
+    batch.valueEnd(record, column) - batch.valueStart(record, column) === '""'.length;
+}
+
 class AnnotatedCsvWriter implements TableWriter {
   readonly #hasFolder: boolean;
   readonly #schema: WideSchema;
@@ -127,7 +132,7 @@ class AnnotatedCsvWriter implements TableWriter {
     const known = this.#plans.get(placement);
     const { columns, measurement, sources } = known?.columns === file.columns
       ? known
-      : this.#plan(file, placement);
+      : this.#plan(file, placement, batch, record);
     const output = file.pending;
     const rowStart = output.length;
     output.copy(measurement);
@@ -141,7 +146,7 @@ class AnnotatedCsvWriter implements TableWriter {
       if (column.isLiteral) {
         output.copy(this.#cells.spell(quoteString(String(batch.fieldValue(record, source).value))));
       } else if (
-        column.kind !== Kind.String || batch.valueEnd(record, source) - batch.valueStart(record, source) > 2
+        !isEmptyString(batch, record, source)
       ) {
         this.#cells.value(output, batch, record, source, column.kind);
       } else {
@@ -154,8 +159,10 @@ class AnnotatedCsvWriter implements TableWriter {
     return true;
   }
 
-  #plan(file: AnnotatedFile, placement: Placement): RowPlan {
-    const own = placement.columns.flatMap((column) => column ? { ...column, isLiteral: false } : []);
+  #plan(file: AnnotatedFile, placement: Placement, batch: Batch, record: number): RowPlan {
+    const own = placement.columns.flatMap((column, source) =>
+      column ? { ...column, isLiteral: isEmptyString(batch, record, source) } : []
+    );
     const columns = merged(file.columns, own) ?? own;
     if (columns !== file.columns) this.#startTable(file, columns);
     const sourceOf = new Map(placement.columns.map((column, source) => [column?.name, source]));

@@ -38,8 +38,8 @@ export function fileNameOf(name: string): string {
   return characters.filter((character) => (length += toBytes(character).length) <= MAX_NAME_BYTES).join("");
 }
 
-function oneOutput({ path, terminal }: WriterOptions): TableFiles {
-  const output = new Output(path, terminal);
+function oneOutput({ path, terminal, beforeReplacing }: WriterOptions): TableFiles {
+  const output = new Output(path, terminal, beforeReplacing);
   return {
     sinkOf: () => output,
     flush: () => output.flush(),

@@ -6,8 +6,9 @@ import { printable } from "../../codec/quote.ts";
 import { type RandomAccess, readRange, sliceOf, sourceOf } from "../random_access.ts";
 import { type Source, SourceError } from "../source.ts";
 import { type ArchiveEntry, damagedArchive, entryName } from "./entry.ts";
+import { isTar, TAR_BLOCK } from "./signatures.ts";
 
-export const TAR_BLOCK = 512;
+export { isTar, TAR_BLOCK };
 
 /** Far more than any path and its attributes need. */
 const MAX_EXTENDED_HEADER = 1 << 20;
@@ -16,7 +17,6 @@ const MAX_EXTENDED_HEADER = 1 << 20;
 const FIELDS = {
   name: [0, 100],
   size: [124, 136],
-  checksum: [148, 156],
   type: [156, 157],
   link: [157, 257],
   magic: [257, 263],
@@ -39,22 +39,13 @@ function textOf(header: Uint8Array, field: keyof typeof FIELDS): string {
 }
 
 /** Octal digits or, from 8 GB on, a big-endian number after a byte with its top bit set. */
-function numberOf(header: Uint8Array, field: "size" | "checksum"): number {
-  const [start, end] = FIELDS[field];
+function sizeOf(header: Uint8Array): number {
+  const [start, end] = FIELDS.size;
   if (header[start] === 0x80) {
     return header.subarray(start + 1, end).reduce((sum, byte) => sum * 256 + byte, 0);
   }
-  const digits = textOf(header, field).trim();
+  const digits = textOf(header, "size").trim();
   return /^[0-7]*$/.test(digits) ? parseInt(`0${digits}`, 8) : NaN;
-}
-
-/** Whether the bytes start with a header. Old archives have no signature, so the checksum decides. */
-export function isTar(head: Uint8Array): boolean {
-  const [start, end] = FIELDS.checksum;
-  if (head.length < TAR_BLOCK || !head.subarray(0, TAR_BLOCK).includes(Byte.Nul)) return false;
-  let sum = 0;
-  for (let i = 0; i < TAR_BLOCK; i++) sum += i >= start && i < end ? Byte.Space : head[i]!;
-  return sum === numberOf(head, "checksum");
 }
 
 /** Each PAX record is `LENGTH KEY=VALUE\n`, where the length counts the whole record. */
@@ -89,9 +80,7 @@ async function* walk(cursor: TarCursor): AsyncGenerator<ArchiveEntry> {
     }
     const type = textOf(header, "type");
     const isExtension = /[xgLK]/.test(type);
-    const size = isExtension
-      ? numberOf(header, "size")
-      : Number(extended.get("size") ?? numberOf(header, "size"));
+    const size = isExtension ? sizeOf(header) : Number(extended.get("size") ?? sizeOf(header));
     if (
       !isTar(header) || !Number.isSafeInteger(size) || size < 0 || (isExtension && size > MAX_EXTENDED_HEADER)
     ) {

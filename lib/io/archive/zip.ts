@@ -10,6 +10,8 @@ import { type RandomAccess, readRange, sliceOf, sourceOf } from "../random_acces
 import { type Source, SourceError } from "../source.ts";
 import { type ArchiveEntry, damagedArchive, entryName } from "./entry.ts";
 
+export { isZip } from "./signatures.ts";
+
 const enum End {
   Signature = 0x06054b50,
   DiskAt = 4,
@@ -72,10 +74,6 @@ interface Listing {
   readonly size: number;
   readonly packedSize: number;
   readonly position: number;
-}
-
-export function isZip(head: Uint8Array): boolean {
-  return head.length >= 4 && [Local.Signature, End.Signature].includes(viewOf(head).getUint32(0, true));
 }
 
 function viewOf(bytes: Uint8Array): DataView {

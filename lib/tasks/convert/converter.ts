@@ -34,6 +34,34 @@ export function tallyLostDigits(findings: Findings, batch: Batch, record: number
     }));
 }
 
+/** Warns when an output that names no database gets the points of a second one. */
+export class MergedDatabases {
+  readonly #findings: Findings;
+  readonly #contexts = new Set<string>();
+  #firstContext: Context | undefined;
+  #context: Context | undefined;
+
+  constructor(findings: Findings) {
+    this.#findings = findings;
+  }
+
+  enter(batch: Batch): void {
+    if (batch.context === this.#context) return;
+    const context = this.#context = batch.context;
+    if (contextName(context) === "" || this.#contexts.size === this.#contexts.add(contextKey(context)).size) {
+      return;
+    }
+    const first = this.#firstContext ??= context;
+    if (first === context) return;
+    this.#findings.warn("merged-databases", () => ({
+      ...batch.place(0),
+      message: `the output merges the points of ${quote(contextName(context))} with those of ` +
+        `${quote(contextName(first))}: it names no database or retention policy`,
+      help: "lpkit migrate writes a file for each, and lpkit write sends each to its own place",
+    }));
+  }
+}
+
 /** Writes each good record as line protocol or JSON. It serves the main thread and the workers alike. */
 export class Converter implements Consumer, Task<undefined>, Sharing<undefined> {
   readonly sharing: Sharing<undefined> = this;
@@ -43,21 +71,20 @@ export class Converter implements Consumer, Task<undefined>, Sharing<undefined> 
   readonly #output: Destination;
   readonly #checks: BasicChecks;
   readonly #json: JsonWriter | undefined;
-  readonly #contexts = new Set<string>();
-  #firstContext: Context | undefined;
-  #context: Context | undefined;
+  #databases: MergedDatabases;
 
   constructor(spec: ConvertSpec, findings: Findings, output: Destination) {
     this.#spec = spec;
     this.#findings = findings;
     this.#output = output;
+    this.#databases = new MergedDatabases(findings);
     this.#checks = new BasicChecks(findings);
     this.#json = spec.to === "json" ? new JsonWriter(output.buffer, findings) : undefined;
     if (spec.to === "lp" && spec.precision === "ns") this.lines = (bytes) => output.write(bytes);
   }
 
   batch(batch: Batch): void {
-    if (batch.context !== this.#context) this.#enter(batch);
+    this.#databases.enter(batch);
     if (!this.#json && batch.precision === this.#spec.precision) return this.#copy(batch);
     const { precision } = this.#spec;
     for (let record = 0; record < batch.count; record++) {
@@ -74,8 +101,7 @@ export class Converter implements Consumer, Task<undefined>, Sharing<undefined> 
 
   /** A new context always reaches the main thread first, so a worker need not compare them. */
   start(): void {
-    this.#contexts.clear();
-    this.#firstContext = this.#context = undefined;
+    this.#databases = new MergedDatabases(this.#findings);
   }
 
   finish(): undefined {}
@@ -106,21 +132,6 @@ export class Converter implements Consumer, Task<undefined>, Sharing<undefined> 
     const isExact = !batch.hasTime(record) || batch.writeTime(output, record, this.#spec.precision);
     output.byte(Byte.LineFeed);
     return isExact;
-  }
-
-  #enter(batch: Batch): void {
-    const context = this.#context = batch.context;
-    if (contextName(context) === "" || this.#contexts.size === this.#contexts.add(contextKey(context)).size) {
-      return;
-    }
-    const first = this.#firstContext ??= context;
-    if (first === context) return;
-    this.#findings.warn("merged-databases", () => ({
-      ...batch.place(0),
-      message: `the output merges the points of ${quote(contextName(context))} with those of ` +
-        `${quote(contextName(first))}: it names no database or retention policy`,
-      help: "lpkit migrate writes a file for each, and lpkit write sends each to its own place",
-    }));
   }
 }
 

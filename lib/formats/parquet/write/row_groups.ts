@@ -107,18 +107,22 @@ export class PendingGroups {
     return group;
   }
 
+  clear(): void {
+    for (const group of this.groups.values()) {
+      if (group.rowCount > 0) group.columns.forEach((column) => column.clear());
+      group.rowCount = 0;
+    }
+  }
+
   /** Hands over all that has been gathered. */
   pack(output: ByteWriter): PackedGroups {
     return [...this.groups.values()].filter(({ rowCount }) => rowCount > 0).map((group) => {
       const columns = group.columns.flatMap((column, index) => {
         const { length, runs } = column;
         output.copy(column.values());
-        column.clear();
         return length > 0 ? { index, length, runs } : [];
       });
-      const { rowCount } = group;
-      group.rowCount = 0;
-      return { table: group.table.index, rowCount, columns };
+      return { table: group.table.index, rowCount: group.rowCount, columns };
     });
   }
 
