@@ -33,6 +33,14 @@ export const COMMANDS: Listings = {
     summary: "Say whether two files, folders or servers hold the same data",
     load: () => import("./commands/diff.ts"),
   },
+  query: {
+    summary: "Run SQL on points, as InfluxDB 3 would",
+    load: () => import("./commands/query.ts"),
+  },
+  run: {
+    summary: "Run an InfluxDB 3 plugin on points, with no server",
+    load: () => import("./commands/run.ts"),
+  },
   explain: {
     summary: "Give the reason for a rule, with examples",
     load: () => import("./commands/explain.ts"),

@@ -2,9 +2,11 @@
 
 import { FIELD_TYPES } from "../codec/values.ts";
 import { usageError } from "../core/report/failure.ts";
+import type { Pairs } from "../engine/python/plugin_call.ts";
 import type { LabelledLink, StepRequest } from "../tasks/transform/links.ts";
 import type { StepName } from "../tasks/transform/step_makers.ts";
 import type { Invocation } from "./command.ts";
+import { HISTORY_FLAGS, localPluginOptionsOf, PYTHON_FLAGS } from "./engine_flags.ts";
 import { type Flag, type Given, group } from "./flags.ts";
 import { ignoredRules } from "./session.ts";
 import type { READING_FLAGS } from "./shared_flags.ts";
@@ -37,7 +39,11 @@ const STEP_FLAGS = {
     "round-time": { value: "DURATION", help: "Round times to the nearest multiple, such as 1s or 5m" },
     "sort-tags": { help: "Put tags in order of their keys" },
     join: { help: "Join neighbouring lines of one series and time" },
-    plugin: { value: "FILE", multiple: true, help: "Pass points through a TypeScript or JavaScript module" },
+    plugin: {
+      value: "FILE",
+      multiple: true,
+      help: "Pass points through a TypeScript, JavaScript or Python plugin",
+    },
   }),
 } as const satisfies Record<StepName, Flag>;
 
@@ -48,6 +54,8 @@ export const TRANSFORM_FLAGS = {
     "plugin-arg": { value: "KEY=VALUE", multiple: true, help: "An argument for the plugin before it" },
     "allow-lossy": { help: "Let --cast cut off a fraction, or round a long integer to a float" },
     "allow-merge": { help: "Let a rename take a name that other points already have" },
+    ...PYTHON_FLAGS,
+    ...HISTORY_FLAGS,
   }),
 } as const;
 
@@ -82,9 +90,9 @@ function stepRequestsOf(given: readonly Given[]): StepRequest[] {
 
 /** Steps count what they do, so each pass over the input needs links of its own. */
 export async function linksOf(
-  { flags, given }: Pick<
+  { flags, given, terminal }: Pick<
     Invocation<typeof READING_FLAGS & Omit<typeof TRANSFORM_FLAGS, StepName>>,
-    "flags" | "given"
+    "flags" | "given" | "terminal"
   >,
 ): Promise<LabelledLink[]> {
   const requests = stepRequestsOf(given);
@@ -97,5 +105,12 @@ export async function linksOf(
     isStrict: flags.strict,
     watchesOverwrites: !ignoredRules(flags).has("merged-points"),
     loadLibrary: () => import("../../mod.ts"),
+    async startPython(step): Promise<LabelledLink["link"]> {
+      const { PythonStep } = await import("../engine/replay/python_step.ts");
+      return PythonStep.start(
+        { ...localPluginOptionsOf(flags, terminal), ...step, args: step.args as Pairs },
+        terminal,
+      );
+    },
   });
 }

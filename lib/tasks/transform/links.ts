@@ -4,12 +4,13 @@ import { printable } from "../../codec/quote.ts";
 import { usageError } from "../../core/report/failure.ts";
 import type { Reporter } from "../../core/report/reporter.ts";
 import { shellWord } from "../../core/report/suggest.ts";
+import { fs } from "../../io/builtins.ts";
 import { setSignalsFatal } from "../../io/interrupt.ts";
 import { importPlugin } from "../../io/plugins.ts";
 import type { Link } from "./chain.ts";
 import { Join } from "./join.ts";
 import type { Plugin } from "./plugin/api.ts";
-import { PluginStep } from "./plugin/stage.ts";
+import { type PluginOptions, PluginStep } from "./plugin/stage.ts";
 import { Step } from "./step.ts";
 import { watchOverwrites } from "./steps/overwrites.ts";
 import { type Made, MAKERS, pair, type StepName, stepPair, type StepSettings } from "./step_makers.ts";
@@ -29,6 +30,8 @@ export interface LinkSettings extends StepSettings {
   readonly watchesOverwrites: boolean;
   /** Gives what a plugin gets when it imports lpkit. */
   readonly loadLibrary: () => Promise<object>;
+  /** Python is run by a layer above this one. */
+  readonly startPython: (options: PluginOptions) => Promise<Link>;
 }
 
 export interface LabelledLink {
@@ -59,9 +62,16 @@ function labelOf({ name, values, scope }: StepRequest): string {
 
 async function pluginStep(
   { values: [path = ""], args = [], scope }: StepRequest,
-  { isStrict, loadLibrary }: LinkSettings,
-): Promise<PluginStep> {
+  { isStrict, loadLibrary, startPython }: LinkSettings,
+): Promise<Link> {
   const pairs = args.map((arg) => pair("plugin-arg", arg, "KEY=VALUE"));
+  const options = {
+    path,
+    args: Object.assign(Object.create(null), Object.fromEntries(pairs)),
+    scope,
+    isStrict,
+  };
+  if (/\.py$/i.test(path) || fs.existsSync(`${path}/__init__.py`)) return startPython(options);
   setSignalsFatal(true);
   const exported = await importPlugin(path, loadLibrary);
   const plugin = [exported, exported.default].find((it) =>
@@ -73,8 +83,7 @@ async function pluginStep(
       "write: export function processWrites(api, tableBatches, args) { … }",
     );
   }
-  const values = Object.assign(Object.create(null), Object.fromEntries(pairs));
-  return new PluginStep(plugin as Plugin, { path, args: values, scope, isStrict });
+  return new PluginStep(plugin as Plugin, options);
 }
 
 export async function makeLinks(

@@ -1,0 +1,108 @@
+import { type Appender, CHUNK_ROWS, type DataChunk, type DuckDb, StringCell } from "./duckdb.ts";
+import { type PendingRows, SPAN_WIDTH } from "./pending_rows.ts";
+
+const TIME_BYTES = 8;
+const CELL_WORDS = StringCell.Width / 4;
+const WORD = 2 ** 32;
+
+/**
+ * Appends rows a chunk at a time. The whole text goes to DuckDB as one blob, and the cells are made here to
+ * point into it: a native call for each string would cost more than all the rest. The appender copies them.
+ */
+export class ChunkWriter {
+  readonly #duckdb: DuckDb;
+  readonly #blob: DataChunk;
+  /** Chunks by their number of columns: a time, and then text. */
+  readonly #chunks = new Map<number, DataChunk>();
+  readonly #cells = new Int32Array(CHUNK_ROWS * CELL_WORDS);
+  readonly #validity = new Int32Array(CHUNK_ROWS / 32);
+  #text: DataView = new DataView(new ArrayBuffer(0));
+  #pointerLow = 0;
+  #pointerHigh = 0;
+
+  constructor(duckdb: DuckDb) {
+    this.#duckdb = duckdb;
+    this.#blob = duckdb.create_data_chunk([duckdb.create_logical_type(duckdb.Type.BLOB)]);
+  }
+
+  /** The text must end in a cell's width of padding, since cells are read from it by whole words. */
+  setText(text: Uint8Array): void {
+    const duckdb = this.#duckdb;
+    duckdb.data_chunk_reset(this.#blob);
+    const vector = duckdb.data_chunk_get_vector(this.#blob, 0);
+    duckdb.vector_assign_string_element_len(vector, 0, text);
+    const cell = new DataView(new Uint8Array(duckdb.vector_get_data(vector, StringCell.Width)).buffer);
+    this.#pointerLow = cell.getUint32(StringCell.PointerOffset, true);
+    this.#pointerHigh = cell.getUint32(StringCell.PointerOffset + 4, true);
+    this.#text = new DataView(text.buffer, text.byteOffset, text.length);
+  }
+
+  append(appender: Appender, rows: PendingRows, columnCount: number): void {
+    const duckdb = this.#duckdb;
+    const chunk = this.#chunkOf(columnCount);
+    const [cells, validity, times] = [this.#cells, this.#validity, rows.times].map((it) =>
+      it.buffer as ArrayBuffer
+    );
+    for (let first = 0; first < rows.count; first += CHUNK_ROWS) {
+      const count = Math.min(CHUNK_ROWS, rows.count - first);
+      duckdb.data_chunk_reset(chunk);
+      duckdb.copy_data_to_vector(
+        duckdb.data_chunk_get_vector(chunk, 0),
+        0,
+        times!,
+        first * TIME_BYTES,
+        count * TIME_BYTES,
+      );
+      for (let column = 0; column < columnCount; column++) {
+        const vector = duckdb.data_chunk_get_vector(chunk, column + 1);
+        const nulls = this.#fill(rows.spans[column], first, count);
+        if (nulls < count) duckdb.copy_data_to_vector(vector, 0, cells!, 0, count * StringCell.Width);
+        if (nulls === 0) continue;
+        duckdb.vector_ensure_validity_writable(vector);
+        duckdb.copy_data_to_vector_validity(vector, 0, validity!, 0, validity!.byteLength);
+      }
+      duckdb.data_chunk_set_size(chunk, count);
+      duckdb.append_data_chunk(appender, chunk);
+    }
+  }
+
+  #chunkOf(columnCount: number): DataChunk {
+    const { create_data_chunk, create_logical_type, Type } = this.#duckdb;
+    if (!this.#chunks.has(columnCount)) {
+      const texts = Array(columnCount).fill(create_logical_type(Type.VARCHAR));
+      this.#chunks.set(columnCount, create_data_chunk([create_logical_type(Type.TIMESTAMP_NS), ...texts]));
+    }
+    return this.#chunks.get(columnCount)!;
+  }
+
+  /** Makes one column's cells and validity mask, and returns the number of nulls. */
+  #fill(spans: Int32Array | undefined, first: number, count: number): number {
+    const [cells, validity, text] = [this.#cells, this.#validity, this.#text];
+    validity.fill(spans ? -1 : 0);
+    if (!spans) return count;
+    let nulls = 0;
+    cells.fill(0, 0, count * CELL_WORDS);
+    for (let row = 0, span = first * SPAN_WIDTH; row < count; row++, span += SPAN_WIDTH) {
+      const start = spans[span]!;
+      const length = spans[span + 1]! - 1;
+      let cell = row * CELL_WORDS;
+      if (length < 0) {
+        validity[row >> 5]! &= ~(1 << (row & 31));
+        nulls++;
+        continue;
+      }
+      cells[cell++] = length;
+      if (length > StringCell.InlineLength) {
+        const low = this.#pointerLow + start;
+        cells[cell] = text.getInt32(start, true);
+        cells[cell + 1] = low;
+        cells[cell + 2] = low < WORD ? this.#pointerHigh : this.#pointerHigh + 1;
+        continue;
+      }
+      for (let left = length, at = start; left > 0; left -= 4, at += 4) {
+        cells[cell++] = text.getInt32(at, true) & (left < 4 ? (1 << left * 8) - 1 : -1);
+      }
+    }
+    return nulls;
+  }
+}

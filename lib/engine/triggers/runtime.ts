@@ -1,0 +1,84 @@
+import { toText } from "../../codec/bytes.ts";
+import type { DialectName } from "../../codec/dialect.ts";
+import { printable } from "../../codec/quote.ts";
+import { usageError } from "../../core/report/failure.ts";
+import { builtin } from "../../io/builtins.ts";
+import { type PluginQuery, Refusal } from "../python/plugin_call.ts";
+import { PluginHost } from "../python/plugin_host.ts";
+import { rowsForPlugin } from "../python/plugin_query.ts";
+import { checkWrittenLines } from "../python/written_lines.ts";
+import { clockNow } from "../sql/clock.ts";
+import type { DatabaseQuery } from "../sql/databases.ts";
+import type { Query } from "../sql/query.ts";
+import type { TriggerDefinition } from "./definitions.ts";
+import { PluginFolder } from "./plugin_folder.ts";
+import { RecentWindow, type WindowOptions } from "./recent_window.ts";
+import { systemTables, TriggerLog } from "./system_tables.ts";
+
+export interface EngineOptions extends WindowOptions {
+  readonly dataDir: string;
+  /** Without it, no plugin runs. */
+  readonly pluginDir: string | undefined;
+  readonly python: string | undefined;
+  /** For one call of a plugin, and for one query of a client. */
+  readonly timeoutMs: number;
+  /** Takes what a plugin writes as it takes a client's write, and resolves once that is durable. */
+  write(database: string, lines: Uint8Array): Promise<void>;
+}
+
+/** What triggers and routes share: Python, the recent writes, and the log. */
+export class Runtime {
+  readonly options: EngineOptions;
+  readonly host: PluginHost;
+  readonly window: RecentWindow;
+  readonly log: TriggerLog = new TriggerLog();
+  readonly #folder: PluginFolder | undefined;
+  readonly #definitions: () => readonly TriggerDefinition[];
+
+  constructor(options: EngineOptions, definitions: () => readonly TriggerDefinition[]) {
+    this.options = options;
+    this.#definitions = definitions;
+    this.#folder = options.pluginDir === undefined ? undefined : new PluginFolder(options.pluginDir);
+    this.window = new RecentWindow(builtin("path").join(options.dataDir, "recent"), options);
+    const print = (bytes: Uint8Array): void => {
+      for (const line of toText(bytes).split("\n")) {
+        if (line.trim() !== "") options.log(`python: ${printable(line)}`);
+      }
+    };
+    this.host = new PluginHost({ ...options, pluginDir: this.#folder?.path ?? "", print });
+  }
+
+  get dialect(): DialectName {
+    return this.options.dialect;
+  }
+
+  resolvePlugin(name: string): string {
+    if (!this.#folder) throw usageError("the server has no plugin folder", "start it with --plugin-dir");
+    return this.#folder.resolve(name);
+  }
+
+  query<Result>(
+    request: Omit<DatabaseQuery, "now">,
+    use: (query: Query) => Promise<Result>,
+  ): Promise<Result> {
+    const tables = systemTables(request.database, this.#definitions(), this.log);
+    return this.window.query({ ...request, now: clockNow(), systemTables: tables }, use);
+  }
+
+  queryForPlugin({ database, ...query }: PluginQuery, own: string): Promise<Uint8Array> {
+    return rowsForPlugin((use) => this.query({ ...query, database: database ?? own }, use));
+  }
+
+  /** Throws a {@link Refusal} if the lines are not taken. */
+  async write(database: string, text: Uint8Array): Promise<void> {
+    const { lines, count } = checkWrittenLines(text, { dialect: this.dialect, now: clockNow() });
+    if (count > 0) {
+      await this.options.write(database, lines).catch((error) => Promise.reject(new Refusal(error.message)));
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.host.close();
+    await this.window.close();
+  }
+}
