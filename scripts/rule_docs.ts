@@ -17,20 +17,23 @@ import {
   type Target,
   type TargetName,
   TARGETS,
+  VICTORIA_METRICS,
 } from "../lib/tasks/checks/targets.ts";
+import { SAMPLE_CASES } from "../lib/tasks/checks/victoria_metrics.ts";
 
-const COLUMNS = [NO_TARGET, ...Object.values(TARGETS)];
+const COLUMNS = [NO_TARGET, ...Object.values(TARGETS), VICTORIA_METRICS];
 const HEADINGS = COLUMNS.map(({ name }) => name ?? "no target");
 
 const CLOSED = "documentation only; that it parses as the open code does is assumed";
 
-const EVIDENCE: Readonly<Record<TargetName, string>> = {
+const EVIDENCE: Readonly<Record<TargetName | "victoriametrics", string>> = {
   v1: "**a real server**, 1.6.7, on every run of the tests; the source of 1.12.4 for what came later",
   v2: "source and documentation of 2.9.1 only",
   cloud: CLOSED,
   v3: "source and documentation of Core 3.10.1 only",
   clustered: CLOSED,
   serverless: CLOSED,
+  victoriametrics: "**a real server**, 1.79, on every run of the tests; documentation for what came later",
 };
 
 /** Lines that only some grammars can read at all. */
@@ -94,8 +97,9 @@ function summaries(rules: Explanations): string {
 }
 
 export function rulesPage(): string {
-  const targets = Object.values(TARGETS).map(({ name, title }) => [`\`${name}\``, title, EVIDENCE[name!]]);
+  const targets = COLUMNS.slice(1).map(({ name, title }) => [`\`${name}\``, title, EVIDENCE[name!]]);
   const cases = (Object.keys(CASES) as Case[]).map(caseRow);
+  const samples = Object.values(SAMPLE_CASES).map(([rule, ...rest]) => [`\`${rule}\``, ...rest]);
   const limits = (Object.keys(LIMIT_NAMES) as (keyof Limits)[]).map(limitRow);
   return `# Rules by target
 
@@ -121,7 +125,7 @@ A cell names the error that the line draws. The default grammar is that of Influ
 
 ${
     table(
-      ["input", "no target", "v1, v2, cloud", "v3, clustered, serverless"],
+      ["input", "no target", "v1, v2, cloud", "v3, clustered, serverless, victoriametrics"],
       DIALECT_SAMPLES.map(dialectRow),
     )
   }
@@ -133,6 +137,12 @@ More than the first number is an error. More than a number in brackets is a warn
 ${table(["rule", "limit", "flag", ...HEADINGS], limits)}
 
 \`v3\` counts the measurements of all databases together, and has Core's limit; for Enterprise, pass \`--max-tables 10000\`. InfluxDB 1.8 and earlier do not limit strings.
+
+## VictoriaMetrics
+
+VictoriaMetrics answers 204 to all of these but the long line. \`lpkit write\` holds back what would be dropped, and sends the rest with a warning. Its retention is one month by default: \`--retention\` finds the older points. It keeps both of two points with one series and millisecond, and ignores retention policies.
+
+${table(["rule", "severity", "input", "what happens"], samples)}
 
 ## Rules of the grammar
 

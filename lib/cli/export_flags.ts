@@ -2,6 +2,7 @@
 
 import { type Exit, usageError } from "../core/report/failure.ts";
 import { readTimeBound } from "../core/time/bound.ts";
+import { isServerAddress } from "../formats/live/input.ts";
 import { ALL_TIME, type TimeRange } from "../formats/tsm/files/keys.ts";
 import { fs } from "../io/builtins.ts";
 import { fileInput, standardInput } from "../io/inputs.ts";
@@ -9,6 +10,8 @@ import type { Operand } from "../formats/tsm/store/listing.ts";
 import { type ExportOptions, exportPoints } from "../tasks/export/export.ts";
 import type { Invocation } from "./command.ts";
 import { group, parseArguments } from "./flags.ts";
+import { CONNECTION_FLAGS, CREDENTIAL_FLAGS, DESTINATION_FLAGS } from "./server_flags.ts";
+import { hostServer } from "./server_inputs.ts";
 import { sessionOf } from "./session.ts";
 import { INPUT_FLAGS, OUTPUT_FLAGS, READING_FLAGS, REPORT_FLAGS } from "./shared_flags.ts";
 
@@ -52,6 +55,12 @@ export const EXPORT_FLAGS = {
     meta: { value: "FILE", help: "The meta.db or influxd.bolt, if it is not in its usual place" },
     "newest-run": { help: "Of several runs of a 1.x backup in one folder, read each shard's newest alone" },
   }),
+  ...group("A live server", {
+    host: { value: "URL", help: "Read this server through its query API" },
+    org: { value: "NAME", env: DESTINATION_FLAGS.org.env, help: DESTINATION_FLAGS.org.help },
+  }),
+  ...CREDENTIAL_FLAGS,
+  ...CONNECTION_FLAGS,
   ...REPORT_FLAGS,
   "log-level": { value: "LEVEL", group: "Report", help: "Does nothing; influxd inspect export-lp has it" },
 } as const;
@@ -72,7 +81,9 @@ function rangeOf({ flags }: ExportInvocation, doubts: (readonly [string, string]
 }
 
 export function pathsOf({ given }: ExportInvocation): string[] {
-  return given.filter(({ name }) => name === undefined || name === "datadir").map(({ value }) => value);
+  return given.filter(({ name }) => name === undefined || name === "datadir" || name === "host").map((
+    { value },
+  ) => value);
 }
 
 function operandOf(path: string, { terminal }: ExportInvocation): Operand {
@@ -91,15 +102,16 @@ export function runExport(
   if (flags.json && !flags.list) {
     throw usageError("--json is for --list", "lpkit convert --to json writes points as JSON");
   }
+  const isServer = (path: string): boolean => path === flags.host || isServerAddress(path);
   const { flags: unset } = parseArguments([], READING_FLAGS, () => undefined);
   const session = sessionOf(
     { ...invocation, flags: { ...unset, ...flags, measurement: undefined } },
     "v1",
-    [],
+    paths.filter(isServer).map((address) => hostServer(invocation, address)),
   );
   const doubts: (readonly [string, string])[] = [];
   return exportPoints(session, {
-    operands: paths.map((path) => operandOf(path, invocation)),
+    operands: paths.filter((path) => !isServer(path)).map((path) => operandOf(path, invocation)),
     storage: {
       measurements: flags.measurement.length > 0 ? flags.measurement : undefined,
       range: rangeOf(invocation, doubts),

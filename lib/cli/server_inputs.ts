@@ -7,7 +7,7 @@ import { type HTTP_FLAGS, httpOptionsOf } from "./http_flags.ts";
 import type { ServerInvocation, SOURCE_SERVER_FLAGS } from "./server_flags.ts";
 import { connectionOptionsOf, settingsOf, sourceSettingsOf } from "./server_settings.ts";
 
-type Part = Pick<ServerSource, "start" | "end" | "admits">;
+type Part = Pick<ServerSource, "admits">;
 
 type SourceInvocation = Pick<
   Invocation<typeof HTTP_FLAGS & typeof SOURCE_SERVER_FLAGS>,

@@ -6,7 +6,7 @@ import { isServerAddress } from "../../formats/live/input.ts";
 import { isInternal, splitName } from "../../io/server/catalog.ts";
 import { PipeClosed } from "../../io/system_error.ts";
 import { targetNamed } from "../../tasks/checks/targets.ts";
-import { diff, type DiffOptions, type DiffSide } from "../../tasks/diff/diff.ts";
+import { diff, type DiffSide } from "../../tasks/diff/diff.ts";
 import { jsonReport, textReport } from "../../tasks/diff/report.ts";
 import { command, type Invocation } from "../command.ts";
 import { group, wholeNumber } from "../flags.ts";
@@ -41,7 +41,7 @@ function boundOf(flag: "start" | "end", { flags, terminal }: Comparing): bigint 
   return time;
 }
 
-function sidesOf(invocation: Comparing, range: Pick<DiffOptions, "start" | "end">): DiffSide[] {
+function sidesOf(invocation: Comparing): DiffSide[] {
   const { flags, given } = invocation;
   const named = given.filter(({ name }) => name === undefined || name === "file" || name === "url");
   if (named.length !== 2 || named.every(({ value }) => value === "-")) {
@@ -61,7 +61,7 @@ function sidesOf(invocation: Comparing, range: Pick<DiffOptions, "start" | "end"
   });
   return named.map((source, index) => {
     const admits = index === 0 ? isInA : isInB;
-    const part = { ...range, ...(index === 1 && { admits }) };
+    const part = index === 1 ? { admits } : {};
     const takesHostFlags = index === 1 || (!areServers[1] && flags["from-token"] === undefined);
     // A server may hold bytes that the default grammar refuses.
     const reading = readOptionsOf(invocation, areServers[index] ? "v1" : targetNamed(flags.target).dialect);
@@ -96,7 +96,7 @@ export default command({
   async run(invocation) {
     const { flags, terminal } = invocation;
     const range = { start: boundOf("start", invocation), end: boundOf("end", invocation) };
-    const [a, b] = sidesOf(invocation, range);
+    const [a, b] = sidesOf(invocation);
     const result = await diff({
       a: a!,
       b: b!,

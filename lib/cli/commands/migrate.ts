@@ -1,7 +1,7 @@
 import { usageError } from "../../core/report/failure.ts";
 import { readTextFile } from "../../io/inputs.ts";
 import type { StatedLimits } from "../../tasks/checks/stated_limits.ts";
-import { type Target, targetNamed } from "../../tasks/checks/targets.ts";
+import { INFLUXDB_CHOICES, type Target, targetNamed } from "../../tasks/checks/targets.ts";
 import { migrate } from "../../tasks/migrate/migrate.ts";
 import { parsePlan, type Plan, PLAN_FILE, REJECTED_FILE } from "../../tasks/migrate/plan.ts";
 import { LIMIT_FLAGS, statedLimitsOf } from "../check_flags.ts";
@@ -33,7 +33,7 @@ export default command({
     ["Apply it, once edited", `lpkit migrate export.lp.gz --plan out/${PLAN_FILE} --output-dir out`],
   ],
   flags: {
-    target: { ...TARGET_FLAG, help: "The server that the data is for" },
+    target: { ...TARGET_FLAG, choices: INFLUXDB_CHOICES, help: "The server that the data is for" },
     "output-dir": { value: "DIR", help: "The folder for the plan and the results; it is made if need be" },
     "dry-run": { help: "Print and save the plan, and stop there" },
     plan: { value: "FILE", help: "Apply this plan, and make none" },
@@ -47,7 +47,7 @@ export default command({
     const { plan: path, "output-dir": outputFolder, "dry-run": isDry, replace: replaces } = flags;
     const given = path === undefined ? undefined : { plan: readPlan(path, target, limits), path };
     if (!given && target.name === undefined) {
-      throw usageError("migrate needs --target", `name the server: ${TARGET_FLAG.choices.join(", ")}`);
+      throw usageError("migrate needs --target", `name the server: ${INFLUXDB_CHOICES.join(", ")}`);
     }
     if (!outputFolder) throw usageError("migrate needs --output-dir", "name a folder for the results");
     return migrate(sessionOf(invocation, "v1"), { target, limits, given, outputFolder, isDry, replaces });

@@ -186,4 +186,40 @@ export const SERVER_RULES = {
     args: ["verify"],
     rightArgs: ["verify", "--precision", "s"],
   },
+  "changed-value": {
+    summary: "a value that VictoriaMetrics stores as another",
+    reason:
+      "VictoriaMetrics keeps floats alone, with about 12 sure digits. It answers 204 while it stores a " +
+      "string as 0, a boolean as 1 or 0, and a large integer rounded.",
+    wrong: 'pump state="idle" 1709625600000000000',
+    right: "pump,state=idle on=1 1709625600000000000",
+    args: ["verify", "--target", "victoriametrics"],
+  },
+  "changed-time": {
+    summary: "a time that VictoriaMetrics stores as another",
+    reason:
+      "VictoriaMetrics cuts times to the millisecond, and keeps both of two points that then share one. " +
+      "It takes the time 0 for no time at all.",
+    wrong: "pump flow=1.5 1709625600000000001",
+    right: "pump flow=1.5 1709625600001000000",
+    args: ["verify", "--target", "victoriametrics"],
+  },
+  "dropped-point": {
+    summary: "a point that VictoriaMetrics acknowledges and does not store",
+    reason:
+      "It drops times before 1970 or over two days ahead, and lines that its parser cuts in the wrong " +
+      "place. After a line of more than 256 KiB it drops the rest of the request. Points older than its " +
+      "retention, a month by default, go too: --retention finds those.",
+    wrong: "pump flow=1.5 -1709625600000000000",
+    right: "pump flow=1.5 1709625600000000000",
+    args: ["verify", "--target", "victoriametrics"],
+  },
+  "merged-series": {
+    summary: "names that VictoriaMetrics does not keep apart",
+    reason: "A series is named measurement_field, and its labels are limited in number and length. Series " +
+      "that differ only in what is lost become one, whose values can no longer be told apart.",
+    wrong: "pump_a flow=1 1709625600000000000\npump a_flow=2 1709625600000000000",
+    right: "pump_a flow=1 1709625600000000000\npump_b flow=2 1709625600000000000",
+    args: ["verify", "--target", "victoriametrics"],
+  },
 } as const satisfies Explanations;

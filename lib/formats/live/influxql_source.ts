@@ -12,7 +12,7 @@ import { mappingOf } from "./dbrp.ts";
 import { InfluxqlLines } from "./influxql_lines.ts";
 import type { LineBlocks } from "./line_blocks.ts";
 import { MalformedMessage } from "./message_pack.ts";
-import { overlap, type Window } from "./window.ts";
+import { overlap, type Wanted, type Window } from "./window.ts";
 
 /** Measurements that are asked for in one request, so that many small ones do not cost a round trip each. */
 const STATEMENTS_A_REQUEST = 32;
@@ -64,9 +64,13 @@ export class InfluxqlSource {
     this.#lines = new InfluxqlLines(remote, blocks);
   }
 
-  async read(policy: StoredPolicy, range: Window, all: readonly StoredPolicy[]): Promise<void> {
+  async read(
+    policy: StoredPolicy,
+    { range, measurements: only }: Wanted,
+    all: readonly StoredPolicy[],
+  ): Promise<void> {
     const context = policy.bucket ? await mappingOf(this.#remote, policy, all) : policy;
-    const whole = { ...context, measurements: await listColumns(this.#remote, context) };
+    const whole = { ...context, measurements: await listColumns(this.#remote, context, only) };
     const wanted = overlap(range, { start: MIN_TIME, end: MAX_TIME + 1n });
     if (!wanted || whole.measurements.size === 0) return;
     const groups = await this.#shardGroups(policy);

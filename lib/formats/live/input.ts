@@ -7,9 +7,6 @@ import type { SelfReadingInput } from "../format.ts";
 export interface ServerSource extends ConnectionOptions, Organization {
   /** Chooses the policies to read, beside the run's selection. Unlike that, it may match none. */
   readonly admits?: ((context: Context) => boolean) | undefined;
-  /** The first time that is read and the first that is not, in nanoseconds. */
-  readonly start?: bigint | undefined;
-  readonly end?: bigint | undefined;
 }
 
 export function isServerAddress(text: string): boolean {
@@ -23,7 +20,7 @@ export function serverInput(source: ServerSource): SelfReadingInput {
     name,
     fileName: "",
     isRereadable: true,
-    fingerprint: () => [name, source.org ?? source.orgId, source.start, source.end].join(" "),
+    fingerprint: () => [name, source.org ?? source.orgId].join(" "),
     open(): never {
       throw usageError(`${name} is a server, and this command needs a file`, "lpkit export saves it as one");
     },

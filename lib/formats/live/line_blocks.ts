@@ -1,10 +1,30 @@
 import { ByteWriter } from "../../codec/byte_writer.ts";
-import { findNameProblem, type NameRole } from "../../codec/escape.ts";
+import { Byte } from "../../codec/bytes.ts";
+import { DIALECTS } from "../../codec/dialect.ts";
+import { escapeName, findNameProblem, type NameRole } from "../../codec/escape.ts";
 import { quote } from "../../codec/quote.ts";
+import { Pair, Scanner } from "../../codec/scanner.ts";
 import { crc32 } from "../../io/crc32.ts";
 import type { BinaryOutlet } from "../format.ts";
 
 const BLOCK_BYTES = 1 << 18;
+
+function splitFields(lines: Uint8Array): [lines: Uint8Array, count: number] {
+  const output = new ByteWriter(lines.length * 2);
+  const scanner = new Scanner({ dialect: DIALECTS.v1, maxLength: Infinity });
+  let count = 0;
+  for (let at = 0; at < lines.length; at = scanner.next) {
+    scanner.scan(lines, at, lines.length, true);
+    const { start, keyEnd, timeStart, end, pairs, tagCount, pairCount } = scanner;
+    for (let field = tagCount; field < pairCount; field++, count++) {
+      output.copy(lines, start, keyEnd + 1);
+      output.copy(lines, pairs[field * Pair.Width + Pair.Key], pairs[field * Pair.Width + Pair.End]);
+      output.copy(lines, timeStart - 1, end);
+      output.byte(Byte.LineFeed);
+    }
+  }
+  return [output.view(), count];
+}
 
 /**
  * The lines of one query's reply, passed on by blocks. A query that is asked again after a break gives the
@@ -51,7 +71,14 @@ export class LineBlocks {
     this.passed += count;
     this.#lines += count;
     this.#outlet.progress(bytes.length);
-    await this.#outlet.lines(bytes, count);
+    if (this.#outlet.options.storage?.splitsFields) await this.#outlet.lines(...splitFields(bytes));
+    else await this.#outlet.lines(bytes, count);
+  }
+
+  /** A stored name as the run's grammar reads it back: InfluxDB 3 takes two backslashes for one. */
+  escape(name: string, role: NameRole): string {
+    const isV3 = this.#outlet.context.settings.dialect === "v3";
+    return escapeName(isV3 ? name.replaceAll("\\", "\\\\") : name, role);
   }
 
   /** Whether a name would read back as itself. One that would not is reported, with `what` is left out. */

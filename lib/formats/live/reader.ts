@@ -64,12 +64,13 @@ export async function readServer(source: ServerSource, outlet: BinaryOutlet): Pr
   try {
     const remote = new Remote(connection, await generationOf(connection), source);
     const all = await listPolicies(remote);
-    const named = outlet.context.settings.selection?.databases ?? [];
-    const policies = all.filter((policy) => outlet.admits(policy.database, policy.retentionPolicy))
-      .filter(source.admits ?? ((policy) => !isInternal(policy) || named.length > 0));
-    const internal = named.length > 0 || source.admits
-      ? []
-      : all.filter(isInternal).map(({ database }) => database);
+    const { range, measurements, includesInternal } = outlet.options.storage ?? {};
+    const isNamed = includesInternal || (outlet.context.settings.selection?.databases.length ?? 0) > 0;
+    const admits = source.admits ?? ((policy) => isNamed || !isInternal(policy));
+    const policies = all.filter((policy) =>
+      outlet.admits(policy.database, policy.retentionPolicy) && admits(policy)
+    );
+    const internal = isNamed || source.admits ? [] : all.filter(isInternal).map(({ database }) => database);
     if (internal.length > 0) {
       outlet.say(`left out ${list([...new Set(internal)])}, the server's own data; --from-db names it`);
     }
@@ -78,10 +79,13 @@ export async function readServer(source: ServerSource, outlet: BinaryOutlet): Pr
       remote,
       new LineBlocks(outlet),
     );
-    const range = { start: source.start ?? ALL_TIME.start, end: source.end ?? ALL_TIME.end };
+    const wanted = {
+      range: range ? { start: range.minTime, end: range.maxTime + 1n } : ALL_TIME,
+      measurements,
+    };
     for (const policy of policies) {
       outlet.setContext(policy.database, policy.retentionPolicy);
-      await reader.read(policy, range, all);
+      await reader.read(policy, wanted, all);
     }
   } finally {
     connection.close();

@@ -9,7 +9,7 @@ import { jsonRows, sqlName, sqlQuestion } from "../../io/server/queries.ts";
 import { cutReply, QueryFailure, type Remote } from "../../io/server/remote.ts";
 import type { LineBlocks } from "./line_blocks.ts";
 import { MalformedRows, type SqlColumn, SqlLines } from "./sql_lines.ts";
-import { ALL_TIME, type Window } from "./window.ts";
+import { ALL_TIME, type Wanted, type Window } from "./window.ts";
 
 /** The server sorts a window's rows in its memory. */
 const ROWS_A_WINDOW = 1_000_000;
@@ -46,9 +46,9 @@ export class SqlSource {
     this.#blocks = blocks;
   }
 
-  async read(policy: StoredPolicy, range: Window): Promise<void> {
+  async read(policy: StoredPolicy, { range, measurements }: Wanted): Promise<void> {
     const blocks = this.#blocks;
-    for (const [name, { tags, fields }] of await listColumns(this.#remote, policy)) {
+    for (const [name, { tags, fields }] of await listColumns(this.#remote, policy, measurements)) {
       const whole = (): string => `the table ${quote(name)}`;
       const isSpelt = blocks.canSpell(name, "measurement", whole) &&
         tags.every((tag) => blocks.canSpell(tag, "tag key", whole));

@@ -139,7 +139,11 @@ export async function listPolicies(remote: Remote, database?: string): Promise<S
 }
 
 /** The measurements of a policy, in the order of their names. On 2.x, `context` is that of a DBRP mapping. */
-export async function listColumns(remote: Remote, context: Context): Promise<Map<string, Columns>> {
+export async function listColumns(
+  remote: Remote,
+  context: Context,
+  only?: readonly string[],
+): Promise<Map<string, Columns>> {
   const measurements = new Map<string, Columns>();
   const add = (measurement: unknown, key: unknown, type: FieldType | "tag" | undefined, stated: unknown) => {
     if (!type) {
@@ -166,7 +170,9 @@ export async function listColumns(remote: Remote, context: Context): Promise<Map
       add(row._name, row.fieldKey, FIELD_TYPES.find((type) => type === row.fieldType), row.fieldType);
     }
   }
-  return new Map([...measurements].sort(([a], [b]) => compareUtf8(a, b)));
+  return new Map(
+    [...measurements].filter(([name]) => only?.includes(name) ?? true).sort(([a], [b]) => compareUtf8(a, b)),
+  );
 }
 
 /** The type of each field of each measurement, leaving out a field whose shards disagree. */

@@ -97,7 +97,26 @@ export const CASES = {
 
 export type Case = keyof typeof CASES;
 
+/** Any other case is fine there. victoria_metrics.ts has the cases that are its alone. */
+const VICTORIA_METRICS_GRADES: Partial<Record<Case, Grade>> = {
+  bom: "C",
+  miscut: "C",
+  barePoint: "C",
+  wideEncoding: "R",
+  invalidUtf8: "w",
+  control: "w",
+  doubleBackslash: "w",
+  duplicateTag: "C",
+  duplicateField: "C",
+  precision: "w",
+  expired: "C",
+  overwrite: "w",
+  mismatch: "R",
+  noSchema: "w",
+};
+
 export function gradeOf(name: Case, target: Target): Grade {
+  if (target.name === "victoriametrics") return VICTORIA_METRICS_GRADES[name] ?? "-";
   return CASES[name].grades[target.name === undefined ? 0 : TARGET_NAMES.indexOf(target.name) + 1] as Grade;
 }
 

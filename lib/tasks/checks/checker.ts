@@ -17,6 +17,7 @@ import { tallyRoundedFloats } from "./rounded_floats.ts";
 import { MAX_NAMES, Schema } from "./schema.ts";
 import { EARLY_SPACE, findMiscut, findQuirk, MISCUT_WORDS, SPELLINGS } from "./spelling_checks.ts";
 import { checkTime } from "./time_checks.ts";
+import { SampleChecks } from "./victoria_metrics.ts";
 
 /** What is wrong with every record of a shape, for as long as the schema stays at this version. */
 interface Verdict {
@@ -41,6 +42,7 @@ export class Checker {
   /** By the hash of a shape in its scope. */
   readonly #verdicts = new Array<Verdict | undefined>(KEPT_VERDICTS).fill(undefined);
   readonly #duplicates: DuplicateFinder | undefined;
+  readonly #samples: SampleChecks | undefined;
   readonly #spellings: readonly (readonly [Quirk, Problem])[];
   readonly #miscut: Problem | undefined;
   readonly #quirkMask: number;
@@ -69,7 +71,8 @@ export class Checker {
     this.#quirkMask = this.#spellings.reduce((mask, [quirk]) => mask | quirk, others);
     const limits = (["seriesKey", "name", "string"] as const).map((limit) => policy.safeAmount(limit));
     this.#safeLength = Math.min(2 ** 30, ...limits) - KEY_SEPARATOR_LENGTH;
-    this.#checksEveryTime = options.oldestSecond !== undefined || this.#duplicates !== undefined;
+    this.#samples = options.target.name === "victoriametrics" ? new SampleChecks(policy) : undefined;
+    this.#checksEveryTime = (options.oldestSecond ?? this.#duplicates ?? this.#samples) !== undefined;
   }
 
   /** Reports on a record, and says whether it is free of errors. */
@@ -130,6 +133,8 @@ export class Checker {
     }
     const ofTime = batch.hasTime(record) ? checkTime(batch, record, this.#digits, this.#policy) : NO_PROBLEMS;
     if (ofTime.length > 0) this.#reportTime(batch, record, ofTime);
+    const ofSamples = this.#samples?.check(batch, record) ?? NO_PROBLEMS;
+    for (let i = 0; i < ofSamples.length; i++) this.#report(batch, record, ofSamples[i]);
     const overwrite = this.#isRefused
       ? undefined
       : this.#duplicates?.add(this.#names, this.schema.scope, this.file);

@@ -57,7 +57,7 @@ export class Policy {
     const { target, syntaxOnly } = this.options;
     const severity = severityOf(name, target);
     if (syntaxOnly && !("grammar" in CASES[name] && severity === "error")) return undefined;
-    return this.#overridden(CASES[name].rule, severity);
+    return this.overridden(CASES[name].rule, severity);
   }
 
   /** The problem that a case is here, if any. With no target, a warning names the targets that it hits. */
@@ -89,7 +89,7 @@ export class Policy {
     const { target, limits } = this.options;
     const [rule, flag] = LIMIT_RULES[limit];
     const firm = limits?.[limit] ?? target.limits[limit] ?? Infinity;
-    const severity = this.#overridden(rule, amount > firm ? "error" : "warning");
+    const severity = this.overridden(rule, amount > firm ? "error" : "warning");
     return severity && {
       rule,
       severity,
@@ -105,7 +105,7 @@ export class Policy {
     };
   }
 
-  #overridden(rule: Rule, severity: Severity | undefined): Severity | undefined {
+  overridden(rule: Rule, severity: Severity | undefined): Severity | undefined {
     const override = this.options.overrides?.[rule];
     return override === "off" ? undefined : severity && (override ?? severity);
   }

@@ -6,7 +6,8 @@ export const TARGET_NAMES = ["v1", "v2", "cloud", "v3", "clustered", "serverless
 export type TargetName = typeof TARGET_NAMES[number];
 
 /** What `--target` takes. */
-export const TARGET_CHOICES = [...TARGET_NAMES, "dedicated"] as const;
+export const INFLUXDB_CHOICES = [...TARGET_NAMES, "dedicated"] as const;
+export const TARGET_CHOICES = [...INFLUXDB_CHOICES, "victoriametrics"] as const;
 
 export interface Limits {
   /** In one measurement, counting `time`. */
@@ -21,7 +22,7 @@ export interface Limits {
 }
 
 export interface Target {
-  readonly name: TargetName | undefined;
+  readonly name: TargetName | "victoriametrics" | undefined;
   readonly title: string;
   readonly dialect: DialectName;
   /** Past these, a line is refused. */
@@ -90,7 +91,17 @@ export const NO_TARGET: Target = {
   doubts: { columns: 200, tables: 500, seriesKey: 65535, name: KIB_64, string: KIB_64 },
 };
 
+/** It is no InfluxDB, so a warning with no target never speaks of it. It reads backslashes as InfluxDB 3 does. */
+export const VICTORIA_METRICS: Target = {
+  name: "victoriametrics",
+  title: "VictoriaMetrics",
+  dialect: "v3",
+  limits: {},
+  doubts: {},
+};
+
 export function targetNamed(name: typeof TARGET_CHOICES[number] | undefined): Target {
+  if (name === "victoriametrics") return VICTORIA_METRICS;
   return name === undefined ? NO_TARGET : TARGETS[name === "dedicated" ? "clustered" : name];
 }
 

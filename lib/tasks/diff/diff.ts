@@ -8,6 +8,7 @@ import type { Context } from "../../core/batch/batch.ts";
 import { Exit } from "../../core/report/failure.ts";
 import { Stopped } from "../../core/report/finding.ts";
 import type { Reporter } from "../../core/report/reporter.ts";
+import { ALL_TIME } from "../../formats/tsm/files/keys.ts";
 import { SpillFile } from "../../io/spill_file.ts";
 import { readInputs } from "../../pipeline/pipeline.ts";
 import { reporterFor, type Session } from "../session.ts";
@@ -67,6 +68,11 @@ function commonPlace(a: Set<string>, b: Set<string>, { mergesPolicies }: DiffOpt
 
 async function collect(options: DiffOptions, collection: Collection) {
   const { start, end, terminal } = options;
+  // Folders and servers then read no more than is wanted.
+  const range = {
+    minTime: start ?? ALL_TIME.minTime,
+    maxTime: end === undefined ? ALL_TIME.maxTime : end - 1n,
+  };
   let hasFailed = false;
   const read = async (side: DiffSide, isSideB: boolean): Promise<readonly [Collector, Reporter]> => {
     const reporter = reporterFor(options, terminal.err, {
@@ -80,7 +86,7 @@ async function collect(options: DiffOptions, collection: Collection) {
     };
     await readInputs(
       side.inputs,
-      side.reading,
+      { ...side.reading, storage: { ...side.reading.storage, range } },
       { batch: (batch) => collector.batch(batch), flush },
       reporter,
     );

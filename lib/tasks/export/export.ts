@@ -129,7 +129,12 @@ async function writePoints(
       },
     };
     const hasShards = options.operands.length > 0;
-    await readInputs([...hasShards ? [stored] : [], ...session.inputs], session.reading, writer, reporter);
+    await readInputs(
+      [...hasShards ? [stored] : [], ...session.inputs],
+      { ...session.reading, storage },
+      writer,
+      reporter,
+    );
     // Damage fails the run, but what could be read is what the user came for.
     output.commit();
     const points = plural(writer.lineCount, storage.splitsFields ? "line" : "point");

@@ -19,7 +19,7 @@ import {
 } from "../../core/json_checks.ts";
 import { usageError } from "../../core/report/failure.ts";
 import { LIMIT_NAMES, type StatedLimits } from "../checks/stated_limits.ts";
-import { TARGET_CHOICES, type TargetName, targetNamed } from "../checks/targets.ts";
+import { INFLUXDB_CHOICES, type TargetName, targetNamed } from "../checks/targets.ts";
 import { describeUnwritable } from "../transform/spelling.ts";
 
 export const PLAN_FORMAT = "lpkit migration plan";
@@ -131,7 +131,7 @@ const checkDatabase = objectOf({
 const checkPlan = objectOf({
   format: text,
   version: must((value) => value === PLAN_VERSION, `the number ${PLAN_VERSION}`),
-  target: oneOf(TARGET_CHOICES),
+  target: oneOf(INFLUXDB_CHOICES),
   limits: optional(objectOf(Object.fromEntries(LIMIT_NAMES.map((name) => [name, limit])))),
   notes,
   databases: arrayOf(checkDatabase, {

@@ -204,7 +204,7 @@ export function makePlan(
   return {
     format: PLAN_FORMAT,
     version: PLAN_VERSION,
-    target: target.name!,
+    target: target.name as Plan["target"],
     ...Object.keys(saved ?? {}).length > 0 && { limits: saved },
     ...survey.commentedPoints > 0 && { notes: [comments] },
     databases,

@@ -30,7 +30,8 @@ export class Verifier implements Consumer, Task<number>, Sharing<number> {
     this.#spec = { name: "verify", options, schema: this.#checker.schema.memory };
     this.#asides = new AsideChecks(new Policy(options), findings);
     this.#onlyCounts = options.syntaxOnly === true && options.target.name === undefined;
-    this.sharing = options.duplicates ? undefined : this;
+    // These checks remember what came before, which a worker would not know.
+    this.sharing = options.duplicates || options.target.name === "victoriametrics" ? undefined : this;
   }
 
   begin(input: Input, _: Format, wideEncoding?: string): void {

@@ -2,7 +2,7 @@
 
 import { NO_CONTEXT } from "../../core/batch/batch.ts";
 import type { Connection } from "../../io/server/connection.ts";
-import { type ServerKind, serverOf } from "../../io/server/ping.ts";
+import { serverOf } from "../../io/server/ping.ts";
 import type { ReadOptions } from "../../pipeline/pipeline.ts";
 import { type Target, targetNamed } from "../checks/targets.ts";
 import { BatchClient } from "./client/client.ts";
@@ -24,10 +24,6 @@ export interface Outlet {
 }
 
 const DRY_LOAD = { records: Infinity, bytes: 4_000_000, requests: 1 };
-
-function targetOf(kind: ServerKind | undefined): Target {
-  return targetNamed(kind === "victoriametrics" ? undefined : kind);
-}
 
 function readingFor(
   { reading }: WriteOptions,
@@ -52,7 +48,7 @@ export function dryOutlet(options: WriteOptions): Outlet {
     server,
     naming,
   };
-  const target = targetOf(name);
+  const target = targetNamed(name);
   return {
     target,
     reading: readingFor(options, target, { keepsNumbers: true }),
@@ -87,7 +83,7 @@ export async function serverOutlet(
   const policies = new SourcePolicies();
   const catalog = new ServerCatalog(client, policies, options.creates ?? false);
   const routing = { ...options.routing, endpoint, needsName: !server.isForeign, policies };
-  const target = targetOf(options.client.target ?? server.target);
+  const target = targetNamed(options.client.target ?? server.target);
   let types: Promise<StoredTypes> | undefined;
   const storedTypes = (): Promise<StoredTypes> =>
     types ??= catalog.typesOf(destinationOf(NO_CONTEXT, routing));

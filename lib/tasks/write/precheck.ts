@@ -26,6 +26,10 @@ const OVERRIDES: CheckOptions["overrides"] = {
   "too-many-tables": "warning",
   "type-conflict": "warning",
   "unsigned-field": "warning",
+  // VictoriaMetrics stores these, as well as it can store anything.
+  "changed-time": "warning",
+  "changed-value": "warning",
+  "merged-series": "warning",
 };
 
 export function checksForWriting(options: CheckOptions): CheckOptions {

@@ -35,10 +35,26 @@ testWith(
     assert.equal((await influxd.write("plant", POINTS)).status, 204);
     const many = Array.from({ length: 30_000 }, (_, i) => `n${i % 40},s=${i % 7} v=${i}.5 ${i}\n`).join("");
     await influxd.write("other", many);
-    const read = (url, ...more) => lpkit(["convert", url, "--ignore-rule", "wrong-precision", ...more]);
+    const read = (url, ...more) => lpkit(["export", "--host", url, ...more]);
 
     await t.step("1.x", async () => {
-      const plant = await read(influxd.url, "--from-db", "plant");
+      const plant = await read(influxd.url, "--from-db", "plant", "--ddl");
+      assert.match(
+        plant.stdout,
+        /^CREATE RETENTION POLICY "w k" ON "plant" DURATION 48h REPLICATION 1 SHARD DURATION 24h$/m,
+      );
+      assert.match(plant.stdout, /^# CONTEXT-DATABASE:plant\n# CONTEXT-RETENTION-POLICY:autogen$/m);
+      const part = await read(
+        influxd.url,
+        "--measurement",
+        "m",
+        "--start",
+        "3",
+        "--end",
+        "3",
+        "--split-fields",
+      );
+      assert.equal(pointsOf(part), "m,k=b i=-33i 3\nm,k=b k=0.1 3\n");
       assert.equal(pointsOf(plant), POINTS);
       assert.equal(sorted(pointsOf(await read(influxd.url, "--from-db", "other"))), sorted(many));
       const misspelt = await read(influxd.url, "--from-db", "plnat");
@@ -51,9 +67,10 @@ testWith(
       const buckets = [...Array.from({ length: 120 }, (_, i) => bucket(`b${i}`)), bucket("site", "42")];
       const mappings = [{ database: "plant", retention_policy: "autogen", bucketID: "42" }];
       await using server = await startV2(influxd, { buckets: [...buckets, bucket("plant")], mappings });
-      const site = await read(server.url, "--from-db", "site", "--from-token", TOKEN);
+      const site = await read(server.url, "--from-db", "site", "--token", TOKEN);
       assert.equal(sorted(pointsOf(site)), sorted(POINTS));
-      const shadowed = await read(server.url, "--from-db", "plant", "--from-token", TOKEN);
+      assert.match(site.stdout, /^# CONTEXT-DATABASE:site$/m);
+      const shadowed = await read(server.url, "--from-db", "plant", "--token", TOKEN);
       assert.equal(shadowed.status, 3);
       assert.match(shadowed.stderr, /no DBRP mapping.*influx v1 dbrp create --bucket-id plant/);
       const denied = await lpkit(["convert", server.url], { env: { INFLUX_TOKEN: TOKEN } });

@@ -39,19 +39,23 @@ export class WriteBatch {
   /** A batch of well-formed line protocol with times in nanoseconds. Anything but a point is left out. */
   static of(destination: Context, lines: Uint8Array): WriteBatch {
     const batch = new WriteBatch();
-    const scanner = new Scanner({ dialect: DIALECTS.v1, maxLength: Infinity });
     batch.destination = destination;
+    batch.addLines(lines);
+    return batch;
+  }
+
+  addLines(lines: Uint8Array): void {
+    const scanner = new Scanner({ dialect: DIALECTS.v1, maxLength: Infinity });
     for (let at = 0; at < lines.length; at = scanner.next) {
       const found = scanner.scan(lines, at, lines.length, true);
       if (found === Scan.Blank || found === Scan.Comment) continue;
       const { start, keyEnd, timeStart, end } = scanner;
-      const shift = batch.body.length - start;
-      batch.body.copy(lines, start, end);
-      batch.body.byte(Byte.LineFeed);
-      if (found === Scan.Point) batch.add(keyEnd + shift, timeStart + shift, batch.body.length, ALL_FIELDS);
-      else batch.add(start + shift, end + shift, batch.body.length, ALL_FIELDS);
+      const shift = this.body.length - start;
+      this.body.copy(lines, start, end);
+      this.body.byte(Byte.LineFeed);
+      if (found === Scan.Point) this.add(keyEnd + shift, timeStart + shift, this.body.length, ALL_FIELDS);
+      else this.add(start + shift, end + shift, this.body.length, ALL_FIELDS);
     }
-    return batch;
   }
 
   get unsent(): number {
