@@ -1,6 +1,6 @@
 // Standard output is for the data, so each runtime's ways of printing are led to standard error.
 
-import { process } from "./builtins.ts";
+import { fs, process } from "./builtins.ts";
 
 /** The objects under which Bun and Deno offer the standard streams a second time. */
 interface RuntimeStreams {
@@ -8,7 +8,35 @@ interface RuntimeStreams {
   readonly stderr: unknown;
 }
 
+const [STDOUT, STDERR] = [1, 2];
+
+/** Has some of a module's functions called with other arguments. */
+function intercept(module: object, names: readonly string[], change: (args: unknown[]) => unknown[]): void {
+  for (const name of names) {
+    const apply = (call: () => unknown, self: unknown, args: unknown[]): unknown =>
+      Reflect.apply(call, self, change(args));
+    Reflect.set(module, name, new Proxy(Reflect.get(module, name), { apply }));
+  }
+}
+
+/** lpkit's own data goes through the same functions, but never as a string. */
+function divertText([file, data, ...rest]: unknown[]): unknown[] {
+  const isPrint = (file === STDOUT || file === "/dev/stdout") && typeof data === "string";
+  return [isPrint ? STDERR : file, data, ...rest];
+}
+
+function divertInherited(options: unknown): unknown {
+  if (typeof options !== "object" || options === null || !("stdio" in options)) return options;
+  const stdio = options.stdio === "inherit" ? ["inherit", "inherit", "inherit"] : options.stdio;
+  const inherits = Array.isArray(stdio) && (stdio[STDOUT] === "inherit" || stdio[STDOUT] === STDOUT);
+  return inherits ? { ...options, stdio: stdio.with(STDOUT, STDERR) } : options;
+}
+
 export function divertPrints(): void {
+  intercept(fs, ["write", "writeSync", "writeFileSync", "appendFileSync"], divertText);
+  const starters = ["spawn", "spawnSync", "execSync", "execFileSync"];
+  intercept(process.getBuiltinModule("node:child_process"), starters, (args) => args.map(divertInherited));
+  process.getBuiltinModule("node:module").syncBuiltinESMExports();
   const { stderr } = process;
   const { Console } = process.getBuiltinModule("node:console");
   const diverted = new Console({ stdout: stderr, stderr });

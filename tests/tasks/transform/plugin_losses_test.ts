@@ -3,6 +3,8 @@ import { testOnEachHost } from "../../support/hosts.ts";
 import { BINARY, scratch, start as startProgram } from "../../support/run.ts";
 
 const PRELUDE = `import process, { stdout } from "node:process";
+import { writeSync } from "node:fs";
+import { execSync } from "node:child_process";
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 export function processWrites(api, [{ points }]) {`;
 
@@ -32,12 +34,14 @@ testOnEachHost(
   async ({ start }) => {
     const body = `console.table([{ a: "p1" }]); console.dir("p2"); console.count("p3"); console.group("p4");
     process.stdout.write("p5\\n"); stdout.write("p6\\n"); console.write?.("p7");
+    writeSync(1, "q1"); execSync("echo q2", { stdio: "inherit" });
     globalThis.Bun?.write(Bun.stdout, "p8"); globalThis.Deno?.stdout.writeSync(Uint8Array.of(65));
     points.forEach(async (point, i) => { await sleep(50 + i * 50); api.write(point); api.cache.set("n", i + 1); });`;
     const finish = "export function finish(api) { setTimeout(() => api.write(`m last=true`), 200); }";
     const { status, stdout, stderr } = await run(start, body, undefined, finish);
     assert.deepEqual([status, stdout], [0, "m v=1\nm v=2\nm last=true\n"]);
     assert.match(stderr, /p1.*p2.*p3.*p4.*p5.*p6/s);
+    assert.match(stderr, /q1.*q2/s);
     assert.doesNotMatch(stderr, /warning/);
   },
 );

@@ -53,3 +53,9 @@ Deno.test("--fix writes its file whole or not at all, and loses no input", async
   assert.equal(readFileSync(folder.file("in.lp"), "utf8"), "m v=1\nm v=x\n");
   assert.ok(kept.some((name) => readFileSync(folder.file(name), "utf8") === "m v=1\r\nm v=x\r\n"));
 });
+
+Deno.test("in a file, a later good line settles the reading of a space", async () => {
+  using folder = scratch({ "in.lp": "m,city=New York v=1\nm,city=Oslo v=2\n" });
+  const { status, stdout } = await lpkit(["verify", "in.lp", "--fix"], { cwd: folder.path });
+  assert.deepEqual([status, stdout], [0, "m,city=New\\ York v=1\nm,city=Oslo v=2\n"]);
+});

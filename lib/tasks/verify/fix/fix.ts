@@ -1,5 +1,6 @@
 import { plural, printable } from "../../../codec/quote.ts";
 import type { Exit } from "../../../core/report/failure.ts";
+import { Reporter } from "../../../core/report/reporter.ts";
 import { checkPathClashes } from "../../../io/path_clashes.ts";
 import { readInputs } from "../../../pipeline/pipeline.ts";
 import type { CheckOptions } from "../../checks/policy.ts";
@@ -7,6 +8,13 @@ import { dataOutputPath, openDataOutput } from "../../data_output.ts";
 import { reporterFor, type Session, underReport } from "../../session.ts";
 import { sayVerdict } from "../verify.ts";
 import { Fixer } from "./fixer.ts";
+
+/** A file is read twice, so that its later lines can settle the reading of earlier ones. */
+async function readAhead({ inputs, reading }: Session, { subjects }: Fixer): Promise<void> {
+  if (!inputs.every((input) => input.isRereadable && !input.entries)) return;
+  const silent = new Reporter({ format: "text", quiet: true, write: () => {} }, { action: "report" });
+  await readInputs(inputs, { ...reading, asSent: true, format: "lp" }, subjects, silent);
+}
 
 /**
  * Writes the input with every repair that has one meaning, and reports on standard error. A line that is still
@@ -20,6 +28,7 @@ export async function fix(session: Session, checks: CheckOptions, path: string |
   const fixer = new Fixer(checks, reporter, output);
   const status = await underReport(reporter, terminal, async () => {
     try {
+      await readAhead(session, fixer);
       await readInputs(inputs, { ...session.reading, asSent: true }, fixer, reporter);
       if (fixer.isWhole) output.commit();
     } finally {

@@ -9,10 +9,12 @@ import type { Output } from "../../../io/output.ts";
 import type { CheckOptions } from "../../checks/policy.ts";
 import { Verifier } from "../verifier.ts";
 import { type Repair, RepairingReader } from "./repairing_reader.ts";
+import { Subjects } from "./subjects.ts";
 
 /** Writes the input with its repairs, lists them, and verifies what it has written. */
 export class Fixer extends Verifier {
   override readonly sharing = undefined;
+  readonly subjects: Subjects = new Subjects();
   repairs = 0;
   /** Whether the output has all of the input. */
   isWhole = false;
@@ -52,6 +54,7 @@ export class Fixer extends Verifier {
   repairing(inner: Reader, settings: ReaderSettings, returnEndsLine: boolean): Reader {
     this.#hasReader = true;
     return new RepairingReader(inner, settings, returnEndsLine, {
+      subjects: this.subjects,
       text: (bytes, final) => {
         this.#output.write(bytes);
         if (final) this.#end();

@@ -2,9 +2,8 @@ import { findInvalidUtf8, toBytes, toText } from "../../../codec/bytes.ts";
 import { diagnose, type SyntaxRule } from "../../../codec/diagnose.ts";
 import { shorten } from "../../../codec/quote.ts";
 import { Scanner } from "../../../codec/scanner.ts";
-import type { Batch } from "../../../core/batch/batch.ts";
-import { ShapeCache } from "../../../core/batch/shape.ts";
 import { type Reading, readingsOf } from "./readings.ts";
+import type { Subjects } from "./subjects.ts";
 
 export interface Mended {
   readonly line: string;
@@ -17,10 +16,6 @@ export interface Mended {
 
 /** Each reading of a line is a pass over it, so longer ones are left alone. */
 const MAX_LENGTH = 1 << 14;
-
-/** Together they keep what is remembered of good lines under 10 MB. */
-const MAX_SUBJECTS = 10_000;
-const MAX_SUBJECT_LENGTH = 500;
 
 /** Characters on each side of a change, by which to know the place. */
 const SURROUNDINGS = 10;
@@ -41,27 +36,12 @@ function describe(before: string, { line: after, changes }: Reading): Pick<Mende
 /** Mends a faulty line if it has one reading. */
 export class LineMender {
   readonly #scanners: readonly Scanner[];
-  /** The measurements and first fields of the good lines so far, which can tell two readings apart. */
-  readonly #subjects = new Set<string>();
-  readonly #noted = new ShapeCache<true>();
+  readonly #subjects: Subjects;
 
   /** A mended line must suit the strictest grammar as well as the target's. */
-  constructor({ dialect, precision }: Scanner) {
+  constructor({ dialect, precision }: Scanner, subjects: Subjects) {
+    this.#subjects = subjects;
     this.#scanners = [new Scanner({ precision }), new Scanner({ dialect, precision })];
-  }
-
-  learn(batch: Batch): void {
-    for (let record = 0; record < batch.count && this.#subjects.size < MAX_SUBJECTS; record++) {
-      const shape = batch.shape(record);
-      if (this.#noted.get(shape)) continue;
-      this.#noted.set(shape, true);
-      const { text, tagCount, measurementLength } = shape;
-      const start = shape.keyStart(tagCount);
-      const subject = `${toText(text, 0, measurementLength)}\n${
-        toText(text, start, start + shape.keyLength(tagCount))
-      }`;
-      if (subject.length <= MAX_SUBJECT_LENGTH) this.#subjects.add(subject);
-    }
   }
 
   /** Takes the record that the scanner has just refused. */

@@ -8,6 +8,7 @@ import { Batcher, INPUT_START } from "../../../core/batch/batcher.ts";
 import type { Rule } from "../../../core/rules/catalog.ts";
 import type { Reader, ReaderSettings } from "../../../formats/reader.ts";
 import { LineMender } from "./line_mender.ts";
+import type { Subjects } from "./subjects.ts";
 
 export interface Repair {
   readonly rule: Rule;
@@ -17,6 +18,8 @@ export interface Repair {
 }
 
 export interface RepairListener {
+  /** Gets the good lines. */
+  readonly subjects: Subjects;
   /** Gets the input as it now is, by pieces. */
   text(bytes: Uint8Array, final: boolean): void;
   repair(repair: Repair): void;
@@ -49,7 +52,7 @@ export class RepairingReader implements Reader {
       batch: (batch) => this.#batch(batch),
       other: (found, from, lines) => this.#other(found, from, lines),
     });
-    this.#mender = new LineMender(this.#batcher.scanner);
+    this.#mender = new LineMender(this.#batcher.scanner, listener.subjects);
   }
 
   read(bytes: Uint8Array, final: boolean): number {
@@ -68,7 +71,7 @@ export class RepairingReader implements Reader {
   }
 
   #batch(batch: Batch): void {
-    this.#mender.learn(batch);
+    this.#listener.subjects.batch(batch);
     const { bytes, rows } = batch;
     for (let record = 0; record < batch.count; record++) {
       const quirks = batch.quirks(record);
