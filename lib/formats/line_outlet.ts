@@ -134,7 +134,8 @@ export class LineOutlet {
     const { sources, input, firstLine } = this.#rows;
     const row = this.#rowAt(offset);
     const [start, end] = [sources[row + Source.Start]!, sources[row + Source.End]!];
-    return placeIn({ bytes: input, start, end, line: firstLine + sources[row + Source.Line]! }, start);
+    const place = placeIn({ bytes: input, start, end, line: firstLine + sources[row + Source.Line]! }, start);
+    return this.#context.movePlace?.(place) ?? place;
   }
 
   #source(offset: number, end: number): SourceRecord {

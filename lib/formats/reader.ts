@@ -50,6 +50,8 @@ export interface ReaderContext {
   readonly findings: Findings;
   /** Applies the settings' selection. */
   readonly filter?: SourceFilter | undefined;
+  /** Set where the text that is read was made from another source: it leads from a place in one to the other. */
+  readonly movePlace?: (place: Place) => Place;
 }
 
 /** Turns the bytes of one input into records and findings. */

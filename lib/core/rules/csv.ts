@@ -1,5 +1,7 @@
 import type { Explanations } from "./explanation.ts";
 
+const TABLE = ["convert", "--format", "csv", "--measurement", "m"] as const;
+
 export const CSV_RULES = {
   "ambiguous-date": {
     summary: "a date whose day and month cannot be told apart",
@@ -7,8 +9,8 @@ export const CSV_RULES = {
       "settles it, lpkit does not choose.",
     wrong: "date,v\n05/03/2024,1",
     right: "date,v\n05/03/2024,1",
-    args: ["convert", "--format", "csv", "--measurement", "m"],
-    rightArgs: ["convert", "--format", "csv", "--measurement", "m", "--time-format", "dmy"],
+    args: TABLE,
+    rightArgs: [...TABLE, "--time-format", "dmy"],
   },
   "ambiguous-decimal": {
     summary: "a mark that could be decimal or a digit group",
@@ -16,8 +18,8 @@ export const CSV_RULES = {
       "choose.",
     wrong: 'time,v\n2024-03-05,"1,200"',
     right: 'time,v\n2024-03-05,"1,200"',
-    args: ["convert", "--format", "csv", "--measurement", "m"],
-    rightArgs: ["convert", "--format", "csv", "--measurement", "m", "--decimal", "."],
+    args: TABLE,
+    rightArgs: [...TABLE, "--decimal", "."],
   },
   "ambiguous-local-time": {
     summary: "a local time that happens twice, or never",
@@ -25,7 +27,7 @@ export const CSV_RULES = {
       "such an hour cannot be placed with certainty; an offset in the data can.",
     wrong: "time,v\n2024-10-27 02:30,1",
     right: "time,v\n2024-10-27 02:30+02:00,1",
-    args: ["convert", "--format", "csv", "--measurement", "m", "--timezone", "Europe/Vienna"],
+    args: [...TABLE, "--timezone", "Europe/Vienna"],
   },
   "doubtful-boolean": {
     summary: "a boolean that only its first character decided",
@@ -49,7 +51,15 @@ export const CSV_RULES = {
     reason: "Both would become the same field, and one value would overwrite the other.",
     wrong: "time,v,v\n2024-03-05,1,2",
     right: "time,v1,v2\n2024-03-05,1,2",
-    args: ["convert", "--format", "csv", "--measurement", "m"],
+    args: TABLE,
+  },
+  "empty-tag-cell": {
+    summary: "an empty cell in a column of tags",
+    reason: "A tag cannot be empty, so it is left out, and the row goes into a series of its own. A query " +
+      "that picks a value of that tag does not show the row.",
+    wrong: "time,site,v\n2024-03-05,a,1\n2024-03-06,,2",
+    right: "time,site,v\n2024-03-05,a,1\n2024-03-06,a,2",
+    args: [...TABLE, "--tag", "site"],
   },
   "flux-error": {
     summary: "a query result that ends in an error",
@@ -59,14 +69,32 @@ export const CSV_RULES = {
     right: "#datatype,string,string,double\n,_measurement,_field,_value\n,pump,flow,1",
     args: ["convert", "--format", "csv"],
   },
+  "guessed-measurement": {
+    summary: "a column that may hold the measurement",
+    reason:
+      "The output of InfluxDB and Telegraf has the measurement in a column called name or measurement, " +
+      "but other tables have such columns too. Either of --measurement and --measurement-column settles it.",
+    wrong: "name,time,v\npump,2024-03-05T08:00:00Z,1",
+    right: "name,time,v\npump,2024-03-05T08:00:00Z,1",
+    args: ["convert", "--format", "csv"],
+    rightArgs: TABLE,
+  },
+  "guessed-sign": {
+    summary: "a number such as (2.5) or 2.5- that is read as negative",
+    reason: "Accountants write negative numbers so, but brackets can also mark an estimate.",
+    wrong: "time,v\n2024-03-05,(2.5)",
+    right: "time,v\n2024-03-05,(2.5)",
+    args: TABLE,
+    rightArgs: [...TABLE, "--field-type", "v=float"],
+  },
   "guessed-time": {
     summary: "a time that is read by a likely guess",
     reason: "A column of large numbers may be no time at all, 05.03.2024 is day first only by custom, and " +
-      "a year of two digits may stand at either end. The flag that the warning names confirms the guess.",
+      "a year of two digits may stand at either end. A number may count from another day than 1970. The flag that the warning names confirms the guess.",
     wrong: "date,v\n05.03.2024,1",
     right: "date,v\n05.03.2024,1",
-    args: ["convert", "--format", "csv", "--measurement", "m"],
-    rightArgs: ["convert", "--format", "csv", "--measurement", "m", "--time-format", "dmy"],
+    args: TABLE,
+    rightArgs: [...TABLE, "--time-format", "dmy"],
   },
   "invalid-annotation": {
     summary: "an annotation that cannot be used",
@@ -82,8 +110,8 @@ export const CSV_RULES = {
       "with --header.",
     wrong: "2024-03-05,1\n2024-03-06,2",
     right: "2024-03-05,1\n2024-03-06,2",
-    args: ["convert", "--format", "csv", "--measurement", "m"],
-    rightArgs: ["convert", "--format", "csv", "--measurement", "m", "--header", "time,v"],
+    args: TABLE,
+    rightArgs: [...TABLE, "--header", "time,v"],
   },
   "missing-time": {
     summary: "a table or row with no time",
@@ -91,8 +119,8 @@ export const CSV_RULES = {
       "column with --time, or pass --time none if that is meant.",
     wrong: "name,v\na,1",
     right: "name,v\na,1",
-    args: ["convert", "--format", "csv", "--measurement", "m"],
-    rightArgs: ["convert", "--format", "csv", "--measurement", "m", "--tag", "name", "--time", "none"],
+    args: TABLE,
+    rightArgs: [...TABLE, "--tag", "name", "--time", "none"],
   },
   "missing-value": {
     summary: "cells such as NA in a number column",
@@ -100,8 +128,8 @@ export const CSV_RULES = {
       "with --null to accept that.",
     wrong: "time,a,b\n2024-03-05,NA,1\n2024-03-06,2,3",
     right: "time,a,b\n2024-03-05,NA,1\n2024-03-06,2,3",
-    args: ["convert", "--format", "csv", "--measurement", "m"],
-    rightArgs: ["convert", "--format", "csv", "--measurement", "m", "--null", "NA"],
+    args: TABLE,
+    rightArgs: [...TABLE, "--null", "NA"],
   },
   "mixed-column": {
     summary: "a column of numbers and text",
@@ -109,8 +137,17 @@ export const CSV_RULES = {
       "strings, unless those cells are named with --null.",
     wrong: "time,v\n2024-03-05,1\n2024-03-06,broken",
     right: "time,v\n2024-03-05,1\n2024-03-06,broken",
-    args: ["convert", "--format", "csv", "--measurement", "m"],
-    rightArgs: ["convert", "--format", "csv", "--measurement", "m", "--field-type", "v=string"],
+    args: TABLE,
+    rightArgs: [...TABLE, "--field-type", "v=string"],
+  },
+  "second-header": {
+    summary: "a header with other columns in the middle of a file",
+    reason:
+      "Files get joined, and a logger writes a new header when its channels change. The rows below it " +
+      "are read as a table of their own, with the same flags.",
+    wrong: "time,a\n2024-03-05,1\ntime,b\n2024-03-06,2",
+    right: "time,a,b\n2024-03-05,1,\n2024-03-06,,2",
+    args: TABLE,
   },
   "skipped-row": {
     summary: "a row that makes no point",
@@ -118,7 +155,24 @@ export const CSV_RULES = {
       "units under the header, are not data. They are counted so that none is lost unnoticed.",
     wrong: "time,v\n2024-03-05,\n2024-03-06,2",
     right: "time,v\n2024-03-06,2",
-    args: ["convert", "--format", "csv", "--measurement", "m"],
+    args: TABLE,
+  },
+  "split-measurement": {
+    summary: "files with one header that become a measurement each",
+    reason: "A table's measurement is its file's name unless a flag says otherwise, so w_2024-01.csv and " +
+      "w_2024-02.csv become two, and no query shows both months. Name one with --measurement.",
+    wrong: "(w_2024-01.csv and w_2024-02.csv)",
+    right: "(the same, with --measurement w)",
+    isSketch: true,
+  },
+  "stray-time": {
+    summary: "a few times that are years from all the others",
+    reason:
+      "A slip in the year, or a clock that was reset, puts a row where no query looks. It is reported " +
+      "if at least five years have no row in between, and at most a quarter of the rows are beyond them.",
+    wrong: "time,v\n2024-03-05,1\n2024-03-06,2\n2204-03-07,3\n2024-03-08,4",
+    right: "time,v\n2024-03-05,1\n2024-03-06,2\n2024-03-07,3\n2024-03-08,4",
+    args: TABLE,
   },
   "too-many-cells": {
     summary: "a row with more cells than the header",
@@ -126,7 +180,7 @@ export const CSV_RULES = {
       "shifts every cell after it.",
     wrong: "time,a,b\n2024-03-05,1,2\n2024-03-06,1,5,2",
     right: "time,a,b\n2024-03-05,1,2\n2024-03-06,1.5,2",
-    args: ["convert", "--format", "csv", "--measurement", "m"],
+    args: TABLE,
   },
   "too-few-cells": {
     summary: "a row with fewer cells than the header",
@@ -134,7 +188,7 @@ export const CSV_RULES = {
       "middle is missing, that is wrong.",
     wrong: "time,a,b\n2024-03-05,1,2\n2024-03-06,1",
     right: "time,a,b\n2024-03-05,1,2\n2024-03-06,1,",
-    args: ["convert", "--format", "csv", "--measurement", "m"],
+    args: TABLE,
   },
   "unclosed-quote": {
     summary: "a quoted cell that does not end properly",
@@ -142,7 +196,7 @@ export const CSV_RULES = {
       "there. A quote inside it is doubled.",
     wrong: 'time,note\n2024-03-05,"open',
     right: 'time,note\n2024-03-05,"open"',
-    args: ["convert", "--format", "csv", "--measurement", "m"],
+    args: TABLE,
   },
   "unknown-annotation": {
     summary: "a # row that is no annotation",
@@ -151,6 +205,25 @@ export const CSV_RULES = {
     wrong: "#constnat tag,site,a\nm|measurement,v|long\npump,1",
     right: "#constant tag,site,a\nm|measurement,v|long\npump,1",
     args: ["convert", "--format", "csv"],
+  },
+  "unread-zone": {
+    summary: "a zone in the input that the times are not read in",
+    reason: "An abbreviation such as CST can mean several zones, so a header or a column that names one " +
+      "does not settle it. Without --timezone the times are taken as UTC, and are hours off.",
+    wrong: "time (CET),v\n2024-03-05 08:00,1",
+    right: "time (CET),v\n2024-03-05 08:00,1",
+    args: TABLE,
+    rightArgs: [...TABLE, "--timezone", "Europe/Vienna"],
+  },
+  "unused-clock": {
+    summary: "a time of day that is not part of the time",
+    reason:
+      "With the date alone, all rows of a day are at midnight and overwrite each other. Repeat --time " +
+      "to join the clock, or give its column a type if it is a value, as a sunrise is.",
+    wrong: "date,v,start\n2024-03-05,1,08:00",
+    right: "date,v,start\n2024-03-05,1,08:00",
+    args: TABLE,
+    rightArgs: [...TABLE, "--time", "date", "--time", "start"],
   },
   "unused-flag": {
     summary: "a CSV flag that has nothing to act on",

@@ -19,8 +19,17 @@ export const enum Trace {
   HashLow,
   HashHigh,
   Line,
+  /** The time in units of 10^16 ns, which is about four months; or {@link Era.None}. */
+  Era,
   /** From here on a bit for each field with a value, in as many words as the table needs. */
   FieldBits,
+}
+
+export const enum Era {
+  /** Digits of a time in nanoseconds that lie within its era. */
+  Digits = 16,
+  /** No time that can be stored is in an era this far from 0. */
+  None = 1000,
 }
 
 /** Byte offsets of the 32-bit words at the start of memory, which set a run up and hold its result. */
@@ -36,6 +45,35 @@ export const enum Run {
   /** The bytes of each row's {@link Trace}, and how many rows there is room for. */
   TraceSize = 32,
   MaxRows = 36,
+  /** 1 if a line break in a cell counts as a line, and 0 where rows are counted instead. */
+  CountsBreaks = 40,
+  /** For JSON: a {@link Commas}. */
+  Commas = 44,
+}
+
+/** Which records have a comma before them. */
+export const enum Commas {
+  None,
+  AfterFirst,
+  All,
+}
+
+/** How a table's rows are written. */
+export const enum Syntax {
+  Separated,
+  /** Cells are parted by any number of spaces. */
+  Aligned,
+  JsonObjects,
+  JsonArrays,
+}
+
+/** The third word of a cell. */
+export const enum Quoting {
+  None,
+  /** Each quote in the text is doubled. */
+  Doubled,
+  /** A string whose text is as it stands. */
+  Plain,
 }
 
 export const enum Limit {
@@ -49,6 +87,10 @@ export const enum Limit {
   Spellings = 8,
   SpellingLength = 16,
   JoinedLength = 4000,
+  /** Of the keys and the nesting of a JSON record. */
+  KeyLength = 200,
+  Depth = 32,
+  TagSetLength = 4000,
 }
 
 /** Byte offsets of the areas of memory. */
@@ -59,7 +101,7 @@ export const enum Room {
   Joined = 512,
   /** The counters that the row being converted adds to if it succeeds. */
   Pending = 5120,
-  /** Three words for each cell: its start, its end, and whether it is quoted. */
+  /** Three words for each cell: its start, its end, and its {@link Quoting}. */
   Cells = 5120 + 4200 * 4,
   Sources = 5120 + 4200 * 16,
   /** Three 64-bit numbers for each stretch of a zone: from, to and offset. */
@@ -69,6 +111,15 @@ export const enum Room {
   Names = 5120 + 4200 * 16 + 4096 * 24 + 512 * 24 + 64 * 16,
   Traces = 1 << 18,
   Program = 1 << 19,
+  /** The {@link Key}s of JSON records that have been learnt. The first stands for the record itself. */
+  Keys = 3 << 19,
+  /** Two words for each object or array that is open: its key, and the next index or -1. */
+  Nesting = 7 << 18,
+  /** The length and the text of the last cell of tags that was as line protocol spells them. */
+  TagSet = (7 << 18) + 1024,
+  /** Strings of the record at hand that had escapes. */
+  Unescaped = (7 << 18) + 8192,
+  UnescapedEnd = (2 << 20) - 256,
   Input = 2 << 20,
 }
 
@@ -92,7 +143,31 @@ export const enum Program {
   StencilLength = 44,
   /** The most digits of a float with an exponent that are kept as they are. */
   ShiftedDigits = 48,
+  Syntax = 52,
+  /** Whether a cell's quotes say that it is a string, and whether `="text"` stands for the text. */
+  IsTyped = 56,
+  HasGuards = 60,
   Size = 64,
+}
+
+/** Byte offsets in a key of a JSON record. A size of 0 ends the list. */
+export const enum Key {
+  Size = 0,
+  /** The addresses of the key that it is under, and of the one that came after it last time. */
+  Parent = 4,
+  Next = 8,
+  /** The address of its cell's words, or a {@link Use}. */
+  Cell = 12,
+  /** The length of its text or, for an item of an array, -1 less its index. */
+  Length = 16,
+  Text = 20,
+}
+
+export const enum Use {
+  /** It has only held null, an object or an array. */
+  Unknown = 0,
+  /** With all that is under it. */
+  Ignored = -1,
 }
 
 /** Byte offsets in what the last date has left for reading the next. */
@@ -118,7 +193,13 @@ export const enum Does {
   Literal,
   /** Looks it up among the spellings that it has learnt. */
   Lookup,
+  /** Writes a string, a float or a boolean, as the cell is one. */
+  OwnType,
   Time,
+  /** Copies it if it is the text at `Room.TagSet`. */
+  TagSet,
+  /** Puts it into the time just written. `Mark` is how many digits it stands for. */
+  Subsecond,
 }
 
 /** What an operation does if its text is empty. */
@@ -126,6 +207,10 @@ export const enum IfEmpty {
   LeaveOut,
   GiveUp,
   Keep,
+  /** Keeps a string with no text, and leaves a null out. */
+  KeepString,
+  /** Leaves it out and adds to `MissingCount`, unless that is negative. */
+  Count,
 }
 
 /** Byte offsets in an operation. Its first piece follows at `Pieces`. */
@@ -144,7 +229,10 @@ export const enum Operation {
   Spellings = 32,
   Size = 36,
   PieceCount = 40,
-  Pieces = 44,
+  /** What may follow a number. */
+  Unit = 44,
+  UnitLength = 48,
+  Pieces = 52,
 }
 
 /** Byte offsets in a piece of a column. */

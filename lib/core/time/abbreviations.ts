@@ -25,3 +25,7 @@ export function abbreviatedOffset(
   if (standsFor(STANDARD, abbreviation, standard)) return standard;
   return summer !== standard && standsFor(SUMMER, abbreviation, summer) ? summer : undefined;
 }
+
+export function isAbbreviation(word: string): boolean {
+  return `${STANDARD},${SUMMER}`.split(",").some((entry) => entry.startsWith(`${word} `));
+}

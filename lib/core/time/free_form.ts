@@ -47,7 +47,7 @@ class Sketch {
     if (/^[a-z]/i.test(rest)) return this.#word(rest);
     const [offset] = /^[+\-−]\d\d?(?::?\d\d)?/.exec(rest) ?? [];
     if (offset && this.hasClock && !this.#hasOffset) return this.#offset(offset);
-    const [mark = ""] = /^(?: +|[-/.,_:()\u00a0\u202f年月日])/.exec(rest) ?? [];
+    const [mark = ""] = /^(?:[ \u00a0\u202f\u2009]+|[-/.,_:()年月日])/.exec(rest) ?? [];
     return this.#put(mark, ...literal(mark));
   }
 
@@ -99,7 +99,7 @@ class Sketch {
     if (isName(word, WEEKDAYS)) return this.#put(word, step(Read.Weekday, NameForm.Either));
     if (/^(t|at|st|nd|rd|th|uhr)$/i.test(word)) return this.#put(word, ...literal(word));
     if (!this.hasClock) return 0;
-    const [meridiem] = /^[ap](?:m(?![a-z])|\. ?m\.?)/i.exec(rest) ?? [];
+    const [meridiem] = /^[ap](?:m(?![a-z])|\.\s?m\.?|$)/i.exec(rest) ?? [];
     if (meridiem) return this.#put(meridiem, step(Read.Meridiem));
     if (/^z$/i.test(word) && !this.#hasOffset) return this.#offset(word);
     const [zone] = /^[A-Z]{3,5}(?:[+-]\d[\d:]*)?/.exec(rest) ?? [];

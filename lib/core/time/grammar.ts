@@ -1,6 +1,6 @@
 // What a time format compiles to. TypeScript and AssemblyScript both compile this file.
 
-/** A number in a date. The SIMD lane relies on their order. */
+/** A number in a date. The SIMD converter relies on their order. */
 export const enum Part {
   Year,
   /** Two digits, of which 69 to 99 are 19xx. */
@@ -34,6 +34,8 @@ export const enum Read {
   MonthName,
   Weekday,
   ZoneAbbreviation,
+  /** Nothing, but it gives the digits that follow their leading zeros back, up to `least` digits. */
+  ClockDigits,
 }
 
 export const enum NameForm {

@@ -109,13 +109,48 @@ function reads(steps: readonly Step[], ...parts: Part[]): boolean {
   return steps.some(({ read, value }) => read === Read.Number && parts.includes(value));
 }
 
+const PART_NAMES = ["year", "year", "month", "day", "day of the year", "hour", "hour", "minute", "second"];
+
+const MONTH_OR_MINUTE = "; the month is 01 or %m, and the minute 04 or %M";
+
+/** Refuses a format whose parts cannot be meant, as when the minute stands for the month. */
+function checkParts(steps: readonly Step[]): void {
+  const names = steps.flatMap(({ read, value }) =>
+    read === Read.Number ? PART_NAMES[value]! : read === Read.MonthName ? "month" : []
+  );
+  if (!names.includes("year")) throw new LayoutError("has no year");
+  const repeated = names.find((name, i) => names.indexOf(name) < i);
+  if (repeated) {
+    const isMixedUp = repeated === "month" || repeated === "minute";
+    throw new LayoutError(`names the ${repeated} twice${isMixedUp ? MONTH_OR_MINUTE : ""}`);
+  }
+  if (names.includes("day") && !names.includes("month") && !names.includes("day of the year")) {
+    throw new LayoutError(`has a day but no month${MONTH_OR_MINUTE}`);
+  }
+  if (names.includes("minute") && !names.includes("hour")) {
+    throw new LayoutError(`has a minute but no hour${MONTH_OR_MINUTE}`);
+  }
+}
+
+/** The digits of a clock such as 1504 or 150405 that starts at a step and follows a space, or else 0. */
+function packedClockAt(steps: readonly Step[], index: number): number {
+  const is = (offset: number, part: Part): boolean =>
+    reads(steps.slice(index + offset, index + offset + 1), part);
+  if (steps[index - 1]?.read !== Read.Spaces || !is(0, Part.Hour) || !is(1, Part.Minute)) return 0;
+  return is(2, Part.Second) ? 6 : 4;
+}
+
 /** Compiles a strftime pattern if the format has a `%` directive, and a Go layout otherwise. */
 export function compileLayout(format: string): Step[] {
   const steps = /%-?[A-Za-z]/.test(format) && !format.includes("2006")
     ? compileWith(format, DIRECTIVE, directive)
     : compileWith(format, GO_ELEMENT, goElement);
-  if (!reads(steps, Part.Year, Part.ShortYear)) throw new LayoutError("has no year");
+  checkParts(steps);
   const hasFraction = steps.some(({ read }) => read === Read.Fraction || read === Read.BareFraction);
-  // As in Go, a fraction after the seconds is read even if the layout shows none.
-  return steps.flatMap((one) => !hasFraction && reads([one], Part.Second) ? [one, ANY_FRACTION] : [one]);
+  return steps.flatMap((one, index) => {
+    const clockDigits = packedClockAt(steps, index);
+    if (clockDigits > 0) return [step(Read.ClockDigits, 0, clockDigits), one];
+    // As in Go, a fraction after the seconds is read even if the layout shows none.
+    return !hasFraction && reads([one], Part.Second) ? [one, ANY_FRACTION] : [one];
+  });
 }

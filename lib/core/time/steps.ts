@@ -19,11 +19,16 @@ export function digits(part: Part, least: number, most: number = least): Step {
   return step(Read.Number, part, least, most);
 }
 
+/** With the no-break ones: ICU puts a narrow one before AM and PM. */
+export const SPACE_CHARACTERS = " \u00a0\u202f\u2009";
+
+const SPACES = new RegExp(`[${SPACE_CHARACTERS}]+`, "g");
+
 export const ANY_FRACTION: Step = step(Read.Fraction, 0, 0, MANY);
 
-/** Steps that match a text as it stands, except that any run of spaces matches any other. */
+/** Steps that match a text as it stands, except that any run of spaces, of any kind, matches any other. */
 export function literal(text: string): Step[] {
-  return text.replace(/ +/g, " ").split("").map((character) =>
+  return text.replace(SPACES, " ").split("").map((character) =>
     character === " " ? step(Read.Spaces, 0, 1, MANY) : step(Read.Literal, character.charCodeAt(0))
   );
 }

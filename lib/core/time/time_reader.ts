@@ -3,6 +3,9 @@ import { formatTime, isStorableTime, NANOSECONDS_IN } from "../../codec/time.ts"
 import { Problem } from "../report/problem.ts";
 import { type EpochOptions, FINER_THAN_NANOSECONDS, OUT_OF_RANGE, readEpoch } from "./epoch.ts";
 import { DATE_ORDERS, type DateOrder, findForm } from "./free_form.ts";
+import { splitInterval } from "./interval.ts";
+import { RepeatedHours } from "./repeated_hour.ts";
+import { readSerialTime, SERIAL_FORMATS, SERIAL_NAMES, type SerialFormat } from "./serial_times.ts";
 import { compileLayout } from "./layouts.ts";
 import type { Step } from "./steps.ts";
 import { type Misfit, readWallTime, type WallTime } from "./wall_time.ts";
@@ -10,22 +13,26 @@ import { findZone, parseOffset, type Stretch, type Zone } from "./zone.ts";
 
 export interface TimeOptions extends EpochOptions {
   /**
-   * A layout, `number`, `RFC3339`, a date order, `""` for an integer or RFC 3339, or undefined for any date
+   * A layout, `number`, `RFC3339`, a date order, a serial format, `""` for an integer or RFC 3339, or undefined for any date
    * whose order is evident.
    */
   readonly format: string | undefined;
   readonly zone: string;
-  /** Whether a number may have a fraction. */
+  /** Whether a number may have a fraction, and a layout may read 24:00. */
   readonly fractions: boolean;
   /** What to do about a text of another form. */
   readonly help: string;
+  /** Whether a text may be an interval, which stands for its start. */
+  readonly isInterval?: boolean | undefined;
+  /** Set for a log, whose order shows which of two equal local times a row has. See {@link RepeatedHours}. */
+  readonly rowStep?: number | undefined;
 }
 
 const RFC3339 = "2006-01-02T15:04:05Z07:00";
 
 /** The steps of a format that is a layout. It throws a LayoutError if it is a bad one. */
 export function layoutOf(format: string | undefined): Step[] | undefined {
-  if (format === undefined || format === "number" || DATE_ORDERS.includes(format as DateOrder)) {
+  if (format === undefined || ["number", ...DATE_ORDERS, ...SERIAL_FORMATS].includes(format)) {
     return undefined;
   }
   return compileLayout(/^(RFC3339(Nano)?)?$/.test(format) ? RFC3339 : format.trim());
@@ -44,7 +51,11 @@ export class TimeReader {
   steps: readonly Step[] | undefined;
   /** The stretch of the zone in which the last date fell, if it needed the zone. */
   stretch: Stretch | undefined;
+  /** Whether the last time was placed by the rows before it. */
+  dependsOnOrder = false;
 
+  readonly #serial: SerialFormat | undefined;
+  readonly #repeatedHours: RepeatedHours | undefined;
   readonly #options: TimeOptions;
   readonly #layout: readonly Step[] | undefined;
   readonly #order: DateOrder | undefined;
@@ -55,20 +66,28 @@ export class TimeReader {
     this.readsNumbers = format === "number" || format === "";
     this.steps = this.#layout = layoutOf(format);
     this.#order = DATE_ORDERS.find((order) => order === format);
+    this.#serial = SERIAL_FORMATS.find((serial) => serial === format);
+    this.#repeatedHours = options.rowStep ? new RepeatedHours(options.rowStep) : undefined;
     this.#zone = findZone(zone)!;
   }
 
   /** Adds to `doubts` whatever calls for a warning. */
-  read(text: string, doubts: Problem[]): bigint | Problem {
+  read(written: string, doubts: Problem[], series = ""): bigint | Problem {
     const options = this.#options;
+    const text = options.isInterval ? splitInterval(written)?.[0] ?? written : written;
+    this.dependsOnOrder = false;
     if (this.readsNumbers && (options.fractions || /^[+-]?\d+$/.test(text))) {
       const time = readEpoch(text, options, doubts);
       if (time !== undefined) return time;
     }
     if (options.format === "number") return this.#refuse("form");
-    const wall = this.#layout ? readWallTime(text, this.#layout) : this.#readFreeForm(text);
+    const wall = this.#serial
+      ? readSerialTime(text, this.#serial) ?? "form"
+      : this.#layout
+      ? readWallTime(text, this.#layout, options.fractions)
+      : this.#readFreeForm(text);
     if (wall instanceof Problem) return wall;
-    return typeof wall === "string" ? this.#refuse(wall) : this.#place(wall, doubts);
+    return typeof wall === "string" ? this.#refuse(wall) : this.#place(wall, doubts, series);
   }
 
   #readFreeForm(text: string): WallTime | Misfit | Problem {
@@ -95,21 +114,27 @@ export class TimeReader {
       ? "a whole number or an RFC 3339 time, such as 2024-03-05T08:00:00Z"
       : format?.startsWith("RFC3339")
       ? "an RFC 3339 time, such as 2024-03-05T08:00:00Z"
+      : this.#serial
+      ? SERIAL_NAMES[this.#serial]
       : this.#layout
       ? `a time in the format ${quote(format!)}`
       : "a date";
     if (misfit === "form") return new Problem("invalid-time", `is not ${wanted}`, help);
     const order = this.#order && misfit !== "clock" ? `, read in the order ${this.#order}` : "";
     const cause = `names a ${misfit === "clock" ? "time of day" : misfit} that does not exist${order}`;
-    return new Problem("invalid-time", cause, order ? help : undefined);
+    return new Problem("invalid-time", cause, order || fractions ? help : undefined);
   }
 
-  #place({ local, fraction, offset: written, abbreviation }: WallTime, doubts: Problem[]): bigint | Problem {
+  #place(
+    { local, fraction, offset: written, abbreviation }: WallTime,
+    doubts: Problem[],
+    series: string,
+  ): bigint | Problem {
     // A zone is not surveyed for years that cannot be stored anyway.
     if (Math.abs(local) > 9.3e9) return OUT_OF_RANGE;
     const offset = written ??
       (abbreviation === undefined
-        ? this.#localOffset(local, doubts)
+        ? this.#localOffset(local, doubts, series)
         : parseOffset(abbreviation) ?? this.#zone.offsetNamed(abbreviation, local));
     if (offset === undefined) {
       return new Problem(
@@ -123,11 +148,17 @@ export class TimeReader {
     return isStorableTime(time) ? time : OUT_OF_RANGE;
   }
 
-  #localOffset(local: number, doubts: Problem[]): number {
+  #localOffset(local: number, doubts: Problem[], series: string): number {
     const stretch = this.#zone.stretchAt(local);
     if (!stretch.happens) return (this.stretch = stretch).offset;
     const happens = stretch.happens === "twice" ? "happens twice" : "never happens";
-    const taken = formatTime(BigInt(local - stretch.offset) * NANOSECONDS_IN.s);
+    const byOrder = stretch.happens === "twice"
+      ? this.#repeatedHours?.offsetOf(local, stretch, series)
+      : undefined;
+    const offset = byOrder ?? stretch.offset;
+    this.dependsOnOrder = byOrder !== undefined;
+    const taken = formatTime(BigInt(local - offset) * NANOSECONDS_IN.s) +
+      (this.dependsOnOrder ? ", by the order of the rows" : "");
     doubts.push(
       new Problem(
         "ambiguous-local-time",
@@ -135,6 +166,6 @@ export class TimeReader {
         "add the offset to such times; if the clock ignores summer time, name a fixed offset as the zone",
       ),
     );
-    return stretch.offset;
+    return offset;
   }
 }

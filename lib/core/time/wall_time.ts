@@ -2,7 +2,7 @@
 
 import { DAY, daysInMonth, daysSince1970, isLeapYear, matchName, MONTHS, WEEKDAYS } from "./calendar.ts";
 import { OffsetStyle, Part, Read } from "./grammar.ts";
-import type { Step } from "./steps.ts";
+import { SPACE_CHARACTERS, type Step } from "./steps.ts";
 
 /** A date and clock as written, before any zone is applied. */
 export interface WallTime {
@@ -17,6 +17,8 @@ export interface WallTime {
 
 /** Why a text is no time: it has another form, or a number in it is out of range. */
 export type Misfit = "form" | "month" | "day" | "clock";
+
+const DIGITS = "0123456789";
 
 const FREE_OFFSET = /^([+\-−])(\d\d?):?(\d\d)?/;
 
@@ -34,7 +36,7 @@ class Walk {
   offset: number | undefined;
   abbreviation: string | undefined;
   isAfternoon: boolean | undefined;
-  readonly #text: string;
+  #text: string;
 
   constructor(text: string) {
     this.#text = text;
@@ -45,24 +47,26 @@ class Walk {
     const text = this.#text;
     switch (step.read) {
       case Read.Number: {
-        const number = this.#run("0", "9", most);
+        const number = this.#run(DIGITS, most);
         this.parts[value] = Number(number);
         return number.length >= least;
       }
+      case Read.ClockDigits:
+        return this.#padClock(least);
       case Read.Literal:
         return text.charCodeAt(this.at++) === value;
       case Read.Spaces:
-        return this.#run(" ", " ", most).length >= least || this.at === text.length;
+        return this.#run(SPACE_CHARACTERS, most).length >= least || this.at === text.length;
       case Read.Fraction:
         if (!/^[.,]\d/.test(text.slice(this.at, this.at + 2))) return least === 0;
         this.at++;
-        return (this.fraction = this.#run("0", "9", most)).length >= least;
+        return (this.fraction = this.#run(DIGITS, most)).length >= least;
       case Read.BareFraction:
-        return (this.fraction = this.#run("0", "9", most)).length >= least;
+        return (this.fraction = this.#run(DIGITS, most)).length >= least;
       case Read.Offset:
         return this.#offset(step);
       case Read.Meridiem: {
-        const [, letter] = this.#match(/^([ap])(?:m|\. ?m\.?)/i) ?? [];
+        const [, letter] = this.#match(/^([ap])(?:m|\.\s?m\.?|(?![a-z]))/i) ?? [];
         this.isAfternoon = letter === "p" || letter === "P";
         return letter !== undefined;
       }
@@ -77,10 +81,22 @@ class Walk {
     }
   }
 
-  #run(lowest: string, highest: string, most: number): string {
+  /** Loggers store a clock as a number, so that 930 is 09:30 and 5 is 00:05. This puts the zeros back. */
+  #padClock(width: number): boolean {
+    const [run] = /^\d*/.exec(this.#text.slice(this.at))!;
+    const zeros = "0".repeat(Math.max(width - run.length, 0));
+    this.#text = this.#text.slice(0, this.at) + zeros + this.#text.slice(this.at);
+    return run !== "";
+  }
+
+  get isAtEnd(): boolean {
+    return this.at === this.#text.length;
+  }
+
+  #run(characters: string, most: number): string {
     const [text, start] = [this.#text, this.at];
     const end = Math.min(start + most, text.length);
-    while (this.at < end && text[this.at]! >= lowest && text[this.at]! <= highest) this.at++;
+    while (this.at < end && characters.includes(text[this.at]!)) this.at++;
     return text.slice(start, this.at);
   }
 
@@ -120,7 +136,7 @@ function daysOf(parts: Walk["parts"]): number | Misfit {
 /** With `endOfDay`, 24:00 is the next midnight, as in ISO 8601. */
 export function readWallTime(text: string, steps: readonly Step[], endOfDay = false): WallTime | Misfit {
   const walk = new Walk(text);
-  if (!steps.every((step) => walk.take(step)) || walk.at !== text.length) return "form";
+  if (!steps.every((step) => walk.take(step)) || !walk.isAtEnd) return "form";
   const { parts, fraction, offset, abbreviation, isAfternoon } = walk;
   const days = daysOf(parts);
   if (typeof days === "string") return days;

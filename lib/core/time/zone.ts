@@ -8,6 +8,8 @@ export interface Stretch {
   readonly offset: number;
   /** Set where the clocks change: how often these times happen. */
   readonly happens?: "twice" | "never";
+  /** There too: the offsets before the change and after it. */
+  readonly between?: readonly [number, number];
 }
 
 export interface Zone {
@@ -81,7 +83,13 @@ class NamedZone implements Zone {
       const offset = this.#offsetAt(first - this.#offsetAt(first));
       stretches.push(
         { from, to: first, offset: before },
-        { from: first, to: last, offset, happens: after < before ? "twice" : "never" },
+        {
+          from: first,
+          to: last,
+          offset,
+          happens: after < before ? "twice" : "never",
+          between: [before, after],
+        },
       );
       [from, before] = [last, after];
     }

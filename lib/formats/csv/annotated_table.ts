@@ -7,14 +7,15 @@ import {
   declareColumns,
   type DeclaredColumn,
   isPadded,
+  isPerColumn,
   unknownType,
   VALUE_TYPES,
   valuesOf,
 } from "./annotations.ts";
-import { checkLabel, repeatedLabel, splitLists, unknownColumn, wantsNoTime } from "../table/labels.ts";
+import { checkLabel, repeatedLabel, resolveColumns, unknownColumn, wantsNoTime } from "../table/labels.ts";
 import { LAYOUT_HELP, type TableSettings, timeFormatProblem } from "../table/options.ts";
 import { errorAt, joinCells, placeOfCell, type Row } from "./row.ts";
-import { Remark } from "../table/row_converter.ts";
+import { Remark } from "../table/remark.ts";
 import { writeSettingsNote } from "../table/settings_note.ts";
 import {
   type Column,
@@ -89,8 +90,18 @@ function applyFlags(columns: readonly DeclaredColumn[], settings: TableSettings)
     (settings.time !== undefined && (role === "time" || label === "_time"));
   return columns.filter((column) => !isOut(column)).map((column) => {
     const type = [...VALUE_TYPES].find(([, type]) => type === types.get(column.label))?.[0];
+    if (column.label === settings.measurementColumn) return { ...column, role: "measurement" };
     if (settings.tags?.includes(column.label)) return { ...column, role: "tag" };
     return type ? { ...column, role: "field", type, format: "" } : column;
+  });
+}
+
+/** A Flux result with no annotations does not say which columns are tags, but beside _field they all are. */
+function asFluxResult(columns: readonly DeclaredColumn[]): DeclaredColumn[] {
+  const isKeyed = columns.some(({ label }) => label === "_field");
+  return columns.map((column) => {
+    if (FLUX_COLUMNS.includes(column.label)) return { ...column, role: "ignored" };
+    return isKeyed && !column.role && /^[^_]/.test(column.label) ? { ...column, role: "tag" } : column;
   });
 }
 
@@ -103,7 +114,7 @@ function fieldOf(column: DeclaredColumn, key?: Column): FieldColumn {
     const message = `column ${quote(label)}: the format ${quote(format)} is not two lists`;
     throw errorAt(...typeAt, "invalid-annotation", message, "write them as in boolean:yes,on:no,off");
   }
-  return { ...bare(column), type, format, isInferred: false, key: key && bare(key) };
+  return { ...bare(column), type, format, basis: "declared", key: key && bare(key) };
 }
 
 function timeOf(columns: readonly DeclaredColumn[], settings: TableSettings): TimeColumn | undefined {
@@ -149,8 +160,10 @@ export function annotatedTable(
   const trims = isPadded(annotations, header);
   const declared = declareColumns(annotations, header, trims, given.plainLabels ?? false);
   const labels = new Set(declared.map((column) => column.label));
-  const settings = splitLists(given, labels);
-  const casting = new Casting(applyFlags(declared, settings));
+  const settings = resolveColumns(given, labels);
+  const isBareFlux = !annotations.some(({ name }) => isPerColumn(name)) && labels.has("result") &&
+    labels.has("table");
+  const casting = new Casting(applyFlags(isBareFlux ? asFluxResult(declared) : declared, settings));
   const { measurement, key, value, warnings } = casting;
   const unknown = unknownColumn(settings, labels);
   if (unknown) warnings.push(new Remark("unused-flag", unknown[0], 0, ...unknown));
@@ -172,6 +185,7 @@ export function annotatedTable(
     pieces[0]!.cell! < width && !settings.ignore?.includes("");
   const table: Table = {
     kind: "annotated",
+    separator: settings.separator!,
     header: declared.slice(0, width).map((column) => column.label),
     measurement: measurement
       ? bare(measurement)

@@ -1,7 +1,7 @@
 import { describeShortValue } from "../cut_end.ts";
 import { Found, type Tokenizer } from "./tokenizer.ts";
 
-const STYLE = { trims: true, returnEndsLine: false };
+const STYLE = { kind: "plain", trims: true, returnEndsLine: false } as const;
 
 /** What the last of some lines lacks, if it is a row that seems to be cut. Rows with no digit are headings. */
 export function describeCutRow(tokenizer: Tokenizer, lines: readonly Uint8Array[]): string | undefined {

@@ -1,24 +1,28 @@
 // Opens the CSV files of one run, each from what its first rows and the file before it show.
 
+import { Scan, Scanner } from "../../codec/scanner.ts";
+import { InputError } from "../../core/report/finding.ts";
 import { endsLinesWithReturn } from "../detect.ts";
 import type { Reader, ReaderContext } from "../reader.ts";
 import type { Warn } from "../table/fault.ts";
-import { describePlain } from "../table/describe.ts";
+import { namedColumns } from "../table/labels.ts";
+import { settingsOf, type TableOptions, type TableSettings } from "../table/options.ts";
+import { TableRun } from "../table/run.ts";
 import { HeaderFlag } from "./header_flag.ts";
 import { findAnnotated, showsDecimalCommas } from "./infer/annotated.ts";
+import { FirstRows } from "./infer/first_rows.ts";
 import { hasFullSample, type Head, headOf } from "./infer/head.ts";
 import { findLayout, type Layout } from "./infer/header.ts";
-import { decidePlain, warnOfSkipped } from "./infer/plain.ts";
-import { FirstRows } from "./infer/first_rows.ts";
-import { suggestTags } from "../table/infer/tags.ts";
-import type { TableOptions, TableSettings } from "../table/options.ts";
-import { CsvReader } from "./reader.ts";
+import { warnOfSkipped } from "./infer/plain.ts";
+import { PlainTables } from "./plain_tables.ts";
+import { CsvReader, type Lead } from "./reader.ts";
 import { type CsvState, NO_TABLE } from "./state.ts";
-import { plainCsvTable } from "./tables.ts";
 
 export interface CsvFile {
   /** Whether these first bytes are enough to decide from. `isLate` says that more are slow to come. */
   hasEnough(bytes: Uint8Array, isLate: boolean): boolean;
+  /** Whether they declare their types, so that none is guessed. */
+  isAnnotated(bytes: Uint8Array): boolean;
   open(bytes: Uint8Array, isAll: boolean, context: ReaderContext): Reader;
 }
 
@@ -32,18 +36,35 @@ interface AnnotatedOpening {
 /** A slow pipe of text alone never shows a row that looks like data. */
 const PATIENT_ROWS = 10;
 
-const ANY_TAG = (): string => "if a column tells the rows apart, name it with --tag";
+/** A point has commas too, and would pass for a header. */
+function checkNotLineProtocol({ bytes, start, line, isAll }: Head): void {
+  const scanner = new Scanner({});
+  let found = scanner.scan(bytes, start, bytes.length, isAll);
+  while (found === Scan.Comment && scanner.next < bytes.length) {
+    found = scanner.scan(bytes, scanner.next, bytes.length, isAll);
+  }
+  if (found !== Scan.Point) return;
+  const message = "the file is taken for CSV, but it holds line protocol";
+  throw new InputError("missing-header", {
+    line,
+    column: 1,
+    message,
+    help: "pass --format lp, or give it a name that ends in .lp",
+  });
+}
 
 export class CsvFiles {
+  readonly #run: TableRun;
   readonly #options: TableOptions;
   readonly #given: TableSettings;
   readonly #header: HeaderFlag;
   #previous: CsvReader | undefined;
 
-  constructor(options: TableOptions) {
-    const { header = [], skipHeader: _, onDecided: __, storedTypes: ___, ...given } = this.#options = options;
-    this.#given = given;
-    this.#header = new HeaderFlag(header);
+  constructor(options: TableOptions, run: TableRun = new TableRun(options)) {
+    this.#run = run;
+    this.#options = options;
+    this.#given = settingsOf(options);
+    this.#header = new HeaderFlag(options.header ?? []);
   }
 
   get followsAnnotated(): boolean {
@@ -60,6 +81,11 @@ export class CsvFiles {
         nextLook = bytes.length < 1024 ? 0 : bytes.length * 1.25;
         return isErrorsFile || this.#hasEnough(bytes, isLate);
       },
+      isAnnotated: (bytes) => {
+        const head = headOf(bytes, true, this.#options.skipHeader ?? 0);
+        return !isErrorsFile &&
+          findAnnotated(head, this.#separatorOf(head), !!this.#given.plainLabels) !== undefined;
+      },
       open: (bytes, isAll, context) => {
         const given = { ...this.#given, precision: this.#given.precision ?? context.settings.precision };
         const settings = { ...given, separator: "," };
@@ -72,9 +98,10 @@ export class CsvFiles {
           returnEndsLine,
           skipLines: 0,
         };
+        const lead = { plainTables: new PlainTables(this.#run, fileName, context.findings) };
         return this.#previous = isErrorsFile
-          ? new CsvReader(context, blank, { overwriteHelp: ANY_TAG })
-          : this.#open(headOf(bytes, isAll, this.#options.skipHeader ?? 0), blank, fileName, context);
+          ? new CsvReader(context, blank, lead)
+          : this.#open(headOf(bytes, isAll, this.#options.skipHeader ?? 0), blank, lead, context);
       },
     };
   }
@@ -84,8 +111,7 @@ export class CsvFiles {
   }
 
   #layoutOf(head: Head): Layout {
-    const { tags = [], time = [], ignore = [], fieldTypes = [] } = this.#given;
-    const wanted = new Set([...tags, ...time, ...ignore, ...fieldTypes.map(([label]) => label)]);
+    const wanted = new Set(namedColumns(this.#given));
     return findLayout(head, this.#separatorOf(head), wanted, !this.#header.labels());
   }
 
@@ -101,7 +127,7 @@ export class CsvFiles {
     return hasData || rows >= (this.#header.isAnnotated(separator, plainLabels) ? 1 : PATIENT_ROWS);
   }
 
-  #open(head: Head, blank: CsvState, fileName: string, context: ReaderContext): CsvReader {
+  #open(head: Head, blank: CsvState, lead: Lead, context: ReaderContext): CsvReader {
     const { onDecided } = this.#options;
     const { returnEndsLine } = blank;
     const warn: Warn = (fault) => context.findings.warn(fault.rule, () => fault);
@@ -112,23 +138,13 @@ export class CsvFiles {
       const decimal = state.settings.decimal ?? (showsDecimalCommas(head, separator) ? "," : undefined);
       const settings = { ...state.settings, separator, decimal };
       const start = { ...state, settings, returnEndsLine, table: undefined, skipLines: line - 1 };
-      return new CsvReader(context, start, { onDecided, overwriteHelp: ANY_TAG });
+      return new CsvReader(context, start, { ...lead, onDecided });
     }
     const layout = found as Layout;
     const labels = this.#header.labels(layout.separator);
-    const { sample, header, settings, dataLine } = decidePlain(
-      head,
-      layout,
-      labels,
-      blank.given,
-      fileName,
-      warn,
-    );
-    const table = plainCsvTable(sample, settings, returnEndsLine);
-    onDecided?.(describePlain(fileName || "The input", table, settings), "plain");
-    const skipLines = Math.max(dataLine, head.line) - 1;
-    const state: CsvState = { ...blank, kind: "plain", settings, header, table, skipLines };
-    return new CsvReader(context, state, { overwriteHelp: () => suggestTags(sample, table) });
+    if (!labels) checkNotLineProtocol(head);
+    const { state, dataLine } = lead.plainTables.first(head, layout, labels, blank);
+    return new CsvReader(context, { ...state, skipLines: dataLine - 1 }, lead);
   }
 
   /** What heads this file: a file of annotations alone before it, or else the rows of `--header`. */

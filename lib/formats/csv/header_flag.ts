@@ -38,7 +38,7 @@ export class HeaderFlag {
 
   #rows(separator: string): Row[] {
     return this.#lines.flatMap((line) => {
-      const [commas, own] = [readRows(line), readRows(line, separator.charCodeAt(0))];
+      const [commas, own] = [readRows(line), readRows(line, separator)];
       return (own[0]?.cells.length ?? 0) >= (commas[0]?.cells.length ?? 0) ? own : commas;
     }).filter((row) => filledWidth(row.cells) > 0);
   }

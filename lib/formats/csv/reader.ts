@@ -9,20 +9,23 @@ import { annotationName, ANNOTATIONS, isHashed, isPerColumn } from "./annotation
 import { describeCutRow } from "./cut_end.ts";
 import { type Fault, faultError } from "../table/fault.ts";
 import { describeAnnotated } from "../table/describe.ts";
+import { isInfluxqlHeader } from "../table/infer/measurement.ts";
 import type { TableOptions } from "../table/options.ts";
-import { type OverwriteHelp, RowCollector } from "../table/row_collector.ts";
-import { encodingFault, keepRow, placeOfCell, rowFault } from "./row.ts";
-import { Remark } from "../table/row_converter.ts";
+import { Remark } from "../table/remark.ts";
+import { RowCollector } from "../table/row_collector.ts";
 import { readSettingsNote } from "../table/settings_note.ts";
-import { afterAnnotation, type CsvState, isErrorHeader, NO_TABLE, strandedConstant } from "./state.ts";
 import { filledWidth, type Table } from "../table/table.ts";
+import { isOtherHeader, repeatsHeader } from "./infer/body.ts";
+import type { PlainTables } from "./plain_tables.ts";
+import { encodingFault, keepRow, placeOfCell, rowFault } from "./row.ts";
+import { afterAnnotation, type CsvState, isErrorHeader, NO_TABLE, strandedConstant } from "./state.ts";
 import { Tables } from "./tables.ts";
 import { afterLineEnd, Found, lineEnd, Tokenizer } from "./tokenizer.ts";
 
 /** What only the main thread's reader has. */
 export interface Lead {
   readonly onDecided?: TableOptions["onDecided"];
-  readonly overwriteHelp: OverwriteHelp;
+  readonly plainTables: PlainTables;
 }
 
 /** After this many rows on end that the SIMD converter could not take, it is offered only every such row. */
@@ -35,32 +38,41 @@ export class CsvReader implements Reader<CsvState> {
   state: CsvState;
   readonly #context: ReaderContext;
   readonly #lead: Lead | undefined;
-  readonly #tokenizer = new Tokenizer();
+  readonly #tokenizer: Tokenizer;
   readonly #tables = new Tables();
   readonly #collector: RowCollector;
   /** The piece of input, and the row of it that is being looked at. */
   #bytes: Uint8Array = new Uint8Array(0);
   #start = 0;
+  #isFinal = false;
+  /** Set when the row is a header that cannot be taken until more rows have come. */
+  #waits = false;
 
   constructor(context: ReaderContext, state: CsvState, lead?: Lead) {
     this.#context = context;
     this.state = state;
     this.#lead = lead;
-    this.#collector = new RowCollector(context, lead?.overwriteHelp);
+    this.#collector = new RowCollector(context, {
+      format: "csv",
+      watch: lead?.plainTables.watch,
+      countsRows: state.isGrid,
+    });
+    this.#tokenizer = new Tokenizer(state.isGrid);
   }
 
   read(bytes: Uint8Array, final: boolean): number {
     const collector = this.#collector;
     const firstLine = this.line;
     this.#bytes = bytes;
+    this.#isFinal = final;
     collector.begin(bytes, firstLine);
     let at = this.#skipStart(final);
     for (let misses = 0; at < bytes.length && this.state.skipLines === undefined;) {
       const { table, settings } = this.state;
-      const separator = this.#tokenizer.separator = settings.separator!.charCodeAt(0);
+      this.#tokenizer.separator = settings.separator!;
       if (table && (misses < PATIENCE || misses % PATIENCE === 0)) {
         const before = at;
-        at = collector.convertRows(this.#tables.converterOf(table), separator, at, this.line);
+        at = collector.convertRows(this.#tables.converterOf(table), at, this.line);
         this.line = firstLine + collector.line;
         if (at > before) misses = 0;
         if (at === bytes.length) break;
@@ -72,6 +84,7 @@ export class CsvReader implements Reader<CsvState> {
       at = next;
     }
     collector.flush();
+    if (final) this.#lead?.plainTables.watch.end();
     return at;
   }
 
@@ -89,7 +102,7 @@ export class CsvReader implements Reader<CsvState> {
   }
 
   absorbTrace(trace: Int32Array, firstLine: number): void {
-    if (this.state.table) this.#collector.absorbTrace(trace, this.state.table, firstLine);
+    if (this.state.table) this.#lead?.plainTables.watch.add(trace, this.state.table, firstLine);
   }
 
   #skipStart(final: boolean): number {
@@ -127,11 +140,13 @@ export class CsvReader implements Reader<CsvState> {
       return -1;
     }
     this.#checkLength(tokenizer.end);
+    this.#waits = false;
     const invalid = findInvalidUtf8(bytes, start, tokenizer.end);
     if (found !== Found.Row) this.#refuse(rowFault(found, tokenizer, bytes, start, this.line));
     else if (invalid >= 0) {
       this.#refuse(encodingFault({ bytes, start, end: tokenizer.end, line: this.line }, invalid));
     } else this.#takeRow();
+    if (this.#waits) return -1;
     this.line += tokenizer.lines;
     return tokenizer.next;
   }
@@ -146,7 +161,15 @@ export class CsvReader implements Reader<CsvState> {
 
   #readNote(line: string): void {
     const note = line.startsWith(NOTE_PREFIX) ? readSettingsNote(line, this.state.given) : undefined;
-    if (note) this.#enter({ ...this.state, ...NO_TABLE, ...note });
+    if (note) {
+      this.#enter({
+        ...this.state,
+        ...NO_TABLE,
+        kind: note.kind,
+        settings: note.settings,
+        isHeaderFixed: true,
+      });
+    }
   }
 
   #checkLength(end: number, quoteAt = -1): void {
@@ -168,7 +191,10 @@ export class CsvReader implements Reader<CsvState> {
 
   #takeRow(): void {
     const { kind, header, table, returnEndsLine } = this.state;
-    const cells = this.#tokenizer.texts(this.#bytes, table ?? { trims: kind === "plain", returnEndsLine });
+    const cells = this.#tokenizer.texts(
+      this.#bytes,
+      table ?? { kind, trims: kind === "plain", returnEndsLine },
+    );
     if (filledWidth(cells) === 0) return;
     if (kind === "annotated" && isHashed(cells[0]!)) return this.#takeHashed(cells);
     if (!header) return this.#takeHeader();
@@ -212,8 +238,24 @@ export class CsvReader implements Reader<CsvState> {
 
   #takeHeader(): void {
     const header = this.#keepRow();
-    this.#enter({ ...this.state, header, table: undefined });
-    if (!isErrorHeader(header.trimmed) || this.state.kind === "plain") this.#completeTable();
+    if (this.state.kind === "annotated") {
+      this.#enter({ ...this.state, header, table: undefined });
+      if (!isErrorHeader(header.trimmed)) this.#completeTable();
+      return;
+    }
+    const { next: start, lines, isGrid } = this.#tokenizer;
+    const after = {
+      bytes: this.#bytes,
+      start,
+      line: this.line + lines,
+      isAll: this.#isFinal,
+      separator: undefined,
+      isGrid,
+    };
+    // A worker cannot decide, and stops here.
+    const state = this.#lead?.plainTables.next(header, after, this.state);
+    if (state) this.#enter(state);
+    else this.#waits = true;
   }
 
   #completeTable(): void {
@@ -235,37 +277,39 @@ export class CsvReader implements Reader<CsvState> {
   #takeData(cells: readonly string[], table: Table): void {
     const isComment = table.kind === "plain" && isHashed(cells[0]!) &&
       filledWidth(cells) !== table.header.length;
-    if (isComment && filledWidth(cells) === 1) return;
+    if (isComment && filledWidth(cells) === 1 && !(this.state.isGrid && this.state.isHeaderFixed)) return;
     const converter = this.#tables.converterOf(table);
-    const row = converter.convert(cells);
+    const row = this.#collector.convert(
+      converter,
+      cells,
+      table.isTyped ? this.#tokenizer.quoted() : undefined,
+    );
     if (row instanceof Remark) {
       if (isComment && /^#\s/.test(cells[0]!)) return;
       return this.#takeMisfit(cells, table, row);
     }
-    const { maxLineLength } = this.#context.settings;
-    if (this.#collector.exceeds(row, maxLineLength)) {
-      const message = `as line protocol, the row is longer than ${groupDigits(maxLineLength)} bytes`;
-      return this.#refuse(
-        this.#faultOf(new Remark("line-too-long", "", 0, message, "raise --max-line-length")),
-      );
-    }
     for (const warning of row.warnings) this.#count(warning);
     this.#collector.add(converter, row, this.#start, this.#tokenizer.end, this.line);
+    // A new state keeps the block from being a worker's, which has not seen the rows before.
+    if (converter.timeReader?.dependsOnOrder) this.state = { ...this.state };
   }
 
   /** A row that is no data may be a header: files get joined, and a Flux result may lack annotations. */
   #takeMisfit(cells: readonly string[], table: Table, error: Remark): void {
-    const labels = [table.header, this.state.header!.trimmed];
-    const isSame = (header: readonly string[]): boolean =>
-      filledWidth(header) === filledWidth(cells) &&
-      header.every((label, i) => label.trim() === (cells[i] ?? "").trim());
     const isFluxHeader = isErrorHeader(cells) || (cells[1] === "result" && cells[2] === "table");
-    if (labels.some(isSame)) {
+    if (repeatsHeader(cells, table.header) || repeatsHeader(cells, this.state.header!.trimmed)) {
+      if (table.kind === "plain" && isInfluxqlHeader(cells) && table.measurement?.label === "name") return;
       this.#count(new Remark("skipped-row", "header", 0, "a repeated header is skipped"));
     } else if (table.kind === "annotated" && isFluxHeader) {
       this.#enter({ ...this.state, ...NO_TABLE });
       this.#takeHeader();
-    } else this.#refuse(this.#faultOf(error));
+    } else if (table.kind === "plain" && !this.state.isHeaderFixed && isOtherHeader(cells, table.header)) {
+      this.#takeHeader();
+    } else {
+      const { strayText } = this.state;
+      const fault = this.#faultOf(error);
+      this.#refuse(strayText && this.line <= strayText.lastLine ? { ...fault, help: strayText.help } : fault);
+    }
   }
 
   #enter(state: CsvState): void {
@@ -279,6 +323,7 @@ export class CsvReader implements Reader<CsvState> {
   }
 
   #faultOf({ rule, cell, message, help }: Remark): Fault {
+    if (this.state.isGrid) return { line: this.line, column: cell + 1, rule, message, help };
     const span = { bytes: this.#bytes, start: this.#start, end: this.#tokenizer.end, line: this.line };
     return { ...placeIn(span, this.#tokenizer.offsetOf(cell)), rule, message, help };
   }

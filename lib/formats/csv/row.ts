@@ -1,13 +1,13 @@
 // A row that is kept, as plain data: a header or an annotation.
 
-import { Byte, countLineFeeds, findInvalidUtf8, toBytes, toText } from "../../codec/bytes.ts";
+import { countLineFeeds, findInvalidUtf8, toBytes, toText } from "../../codec/bytes.ts";
 import { groupDigits } from "../../codec/quote.ts";
 import { InputError, type Place } from "../../core/report/finding.ts";
 import { placeIn } from "../../core/report/place.ts";
 import type { Rule } from "../../core/rules/catalog.ts";
 import { type Fault, faultError } from "../table/fault.ts";
 import type { Header } from "../table/labels.ts";
-import { filledWidth } from "../table/table.ts";
+import { ALIGNED, filledWidth } from "../table/table.ts";
 import { closingQuote, Found, MAX_CELLS, Tokenizer } from "./tokenizer.ts";
 
 export interface Row {
@@ -17,6 +17,8 @@ export interface Row {
   readonly bytes: Uint8Array;
   readonly offsets: readonly number[];
   readonly line: number;
+  /** Whether its places count cells rather than bytes. */
+  readonly isGrid?: boolean;
 }
 
 /** Keeps the row that the tokenizer has just read from `start`. */
@@ -24,15 +26,17 @@ export function keepRow(tokenizer: Tokenizer, bytes: Uint8Array, start: number, 
   const invalid = findInvalidUtf8(bytes, start, tokenizer.end);
   if (invalid >= 0) throw faultError(encodingFault({ bytes, start, end: tokenizer.end, line }, invalid));
   return {
-    cells: tokenizer.texts(bytes, { trims: false, returnEndsLine: true }),
-    trimmed: tokenizer.texts(bytes, { trims: true, returnEndsLine: true }),
+    cells: tokenizer.texts(bytes, { kind: "annotated", trims: false, returnEndsLine: true }),
+    trimmed: tokenizer.texts(bytes, { kind: "annotated", trims: true, returnEndsLine: true }),
     bytes: bytes.slice(start, tokenizer.end),
     offsets: Array.from({ length: tokenizer.count }, (_, i) => tokenizer.offsetOf(i) - start),
     line,
+    isGrid: tokenizer.isGrid,
   };
 }
 
-export function placeOfCell({ bytes, offsets, line }: Row, index: number): Place {
+export function placeOfCell({ bytes, offsets, line, isGrid }: Row, index: number): Place {
+  if (isGrid) return { line, column: index + 1 };
   return placeIn({ bytes, start: 0, end: bytes.length, line }, offsets[index] ?? bytes.length);
 }
 
@@ -44,7 +48,7 @@ export function headerOf(row: Row, labels: readonly string[]): Header {
 /** A spreadsheet's header cell may have several lines, which no key can. */
 export function labelsOf(header: Row): string[] {
   return header.cells.slice(0, filledWidth(header.cells)).map((cell) =>
-    cell.trim().replace(/[\r\n\t]+/g, " ")
+    cell.trim().replace(/^="([^"]*)"$/, "$1").replace(/[\r\n\t]+/g, " ")
   );
 }
 
@@ -93,7 +97,7 @@ export function rowFault(
 }
 
 /** Reads the rows of a short text, such as a flag's value. A faulty row is one cell. */
-export function readRows(text: string, separator: number = Byte.Comma): Row[] {
+export function readRows(text: string, separator = ","): Row[] {
   const bytes = toBytes(text);
   const tokenizer = new Tokenizer();
   tokenizer.separator = separator;
@@ -111,6 +115,8 @@ export function readRows(text: string, separator: number = Byte.Comma): Row[] {
 /** Spells cells as a line that reads back as them. */
 export function joinCells(cells: readonly string[], separator: string): string {
   const spell = (cell: string): string =>
-    /["\r\n]|^\s|\s$/.test(cell) || cell.includes(separator) ? `"${cell.replaceAll('"', '""')}"` : cell;
+    /["\r\n]|^\s|\s$/.test(cell) || cell.includes(separator[0]!) || (cell === "" && separator === ALIGNED)
+      ? `"${cell.replaceAll('"', '""')}"`
+      : cell;
   return `${cells.map(spell).join(separator)}\n`;
 }

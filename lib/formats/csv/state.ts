@@ -3,20 +3,26 @@
 import { groupDigits, quote } from "../../codec/quote.ts";
 import { findZone } from "../../core/time/zone.ts";
 import { type Annotation, type AnnotationName, isPerColumn, valuesOf } from "./annotations.ts";
-import { type TableSettings, ZONE_HELP } from "../table/options.ts";
+import { type Decisions, ZONE_HELP } from "../table/options.ts";
 import { errorAt, readRows, type Row } from "./row.ts";
 import { filledWidth, type Table, type TableKind } from "../table/table.ts";
 
 export interface CsvState {
   readonly kind: TableKind;
   /** What the user asked for, and the same with the separator and all else that the file has settled. */
-  readonly given: TableSettings;
-  readonly settings: TableSettings;
+  readonly given: Decisions;
+  readonly settings: Decisions;
   readonly returnEndsLine: boolean;
   /** Lines that are still to be passed over. It is undefined once the file's start is behind. */
   readonly skipLines: number | undefined;
   readonly annotations: readonly Annotation[];
   readonly header: Row | undefined;
+  /** Rows of text between the header and the data, and what to do about the errors that they give. */
+  readonly strayText?: { readonly lastLine: number; readonly help: string } | undefined;
+  /** Set if a flag or the source has named the columns, so that no later row can. */
+  readonly isHeaderFixed?: boolean;
+  /** As in {@link Tokenizer}. */
+  readonly isGrid?: boolean | undefined;
   /** Undefined until a row of data needs it. */
   readonly table: Table | undefined;
 }

@@ -1,5 +1,5 @@
 import { Byte, toText } from "../../codec/bytes.ts";
-import type { TextStyle } from "../table/table.ts";
+import { ALIGNED, type TextStyle } from "../table/table.ts";
 
 export const enum Found {
   Row,
@@ -49,7 +49,10 @@ export function afterLineEnd(bytes: Uint8Array, at: number, final: boolean): num
  * aside; anywhere else it is an inch mark.
  */
 export class Tokenizer {
-  separator: number = Byte.Comma;
+  /** Set for the rows of a sheet or a binary file, where a line break in a cell starts no new row. */
+  readonly isGrid: boolean;
+  #separator: number = Byte.Comma;
+  #isAligned = false;
   cells: Int32Array = new Int32Array(64 * Cell.Width);
   count = 0;
   /** Where the row ends, before its line end, and where the next starts. */
@@ -60,17 +63,31 @@ export class Tokenizer {
   /** The opening quote of the last quoted cell that was met, if it is faulty or unfinished; otherwise -1. */
   quoteAt = -1;
 
+  constructor(isGrid = false) {
+    this.isGrid = isGrid;
+  }
+
+  set separator(separator: string) {
+    this.#separator = separator.charCodeAt(0);
+    this.#isAligned = separator === ALIGNED;
+  }
+
   /**
    * After a fault, the row is taken to end with the line on which the faulty cell starts, or with the last
    * line of a well-formed quoted cell that starts later on that line.
    */
   scan(bytes: Uint8Array, from: number, final: boolean): Found {
-    const { separator } = this;
+    const separator = this.#separator;
+    const other = this.#isAligned ? Byte.Tab : separator;
     this.count = 0;
     this.lines = 1;
     this.quoteAt = -1;
     for (let at = from;; at++) {
       if (this.count === MAX_CELLS) return this.#endAt(bytes, lineEnd(bytes, at), final, Found.TooManyCells);
+      if (this.#isAligned) {
+        while (bytes[at] === Byte.Space || bytes[at] === Byte.Tab) at++;
+        if (at === bytes.length || isLineEnd(bytes[at])) return this.#endAt(bytes, at, final, Found.Row);
+      }
       const start = at;
       at = this.#skipSpaces(bytes, at);
       if (bytes[at] === Byte.Quote) {
@@ -78,7 +95,10 @@ export class Tokenizer {
         const close = closingQuote(bytes, open);
         at = close < 0 ? bytes.length : this.#skipSpaces(bytes, close + 1);
         if (at === bytes.length && !final) return Found.Incomplete;
-        if (close < 0 || (at < bytes.length && bytes[at] !== separator && !isLineEnd(bytes[at]))) {
+        if (
+          close < 0 ||
+          (at < bytes.length && bytes[at] !== separator && bytes[at] !== other && !isLineEnd(bytes[at]))
+        ) {
           const fault = close < 0 ? Found.OpenQuote : Found.TextAfterQuote;
           return this.#endFaulty(bytes, open, final, fault);
         }
@@ -86,10 +106,12 @@ export class Tokenizer {
         this.quoteAt = -1;
         this.#add(open + 1, close, 1);
       } else {
-        while (at < bytes.length && bytes[at] !== separator && !isLineEnd(bytes[at])) at++;
+        while (at < bytes.length && bytes[at] !== separator && bytes[at] !== other && !isLineEnd(bytes[at])) {
+          at++;
+        }
         this.#add(start, at, 0);
       }
-      if (bytes[at] !== separator) return this.#endAt(bytes, at, final, Found.Row);
+      if (bytes[at] !== separator && bytes[at] !== other) return this.#endAt(bytes, at, final, Found.Row);
     }
   }
 
@@ -110,14 +132,22 @@ export class Tokenizer {
     return texts;
   }
 
+  /** Which of the row's cells have quotes. */
+  quoted(): boolean[] {
+    return Array.from(
+      { length: this.count },
+      (_, index) => this.cells[index * Cell.Width + Cell.IsQuoted] === 1,
+    );
+  }
+
   #endFaulty(bytes: Uint8Array, open: number, final: boolean, found: Found): Found {
     let at = open + 1;
     for (; at < bytes.length && !isLineEnd(bytes[at]); at++) {
-      if (bytes[at] !== this.separator || bytes[at + 1] !== Byte.Quote) continue;
+      if (bytes[at] !== this.#separator || bytes[at + 1] !== Byte.Quote) continue;
       const close = closingQuote(bytes, at + 1);
       if ((close < 0 || close + 1 === bytes.length) && !final) return Found.Incomplete;
-      const after = bytes[close + 1] ?? this.separator;
-      if (close < 0 || (after !== this.separator && !isLineEnd(after))) continue;
+      const after = bytes[close + 1] ?? this.#separator;
+      if (close < 0 || (after !== this.#separator && !isLineEnd(after))) continue;
       for (; at < close; at++) if (bytes[at] === Byte.LineFeed) this.lines++;
     }
     return this.#endAt(bytes, at, final, found);
@@ -125,7 +155,7 @@ export class Tokenizer {
 
   #skipSpaces(bytes: Uint8Array, from: number): number {
     let at = from;
-    while (bytes[at] === Byte.Space && this.separator !== Byte.Space) at++;
+    while (bytes[at] === Byte.Space && this.#separator !== Byte.Space) at++;
     return at;
   }
 
@@ -143,6 +173,7 @@ export class Tokenizer {
 
   #endAt(bytes: Uint8Array, end: number, final: boolean, found: Found): Found {
     this.end = end;
+    if (this.isGrid) this.lines = 1;
     this.next = afterLineEnd(bytes, end, final);
     return this.next < 0 ? Found.Incomplete : found;
   }
@@ -155,8 +186,30 @@ export function closingQuote(bytes: Uint8Array, open: number): number {
   return at;
 }
 
-export function cellText(raw: string, isQuoted: boolean, { trims, returnEndsLine }: TextStyle): string {
-  if (isQuoted) return raw.replaceAll('""', '"').replace(returnEndsLine ? /\r\n?/g : /\r\n/g, "\n");
+/** How a spreadsheet is kept from taking a code for a number. */
+const GUARDED = /^[ \t]*="([^"]*)"[ \t]*$/;
+
+export function isGuarded(raw: string, isQuoted: boolean): boolean {
+  return raw.includes('="') && GUARDED.test(isQuoted ? raw.replaceAll('""', '"') : raw);
+}
+
+export function cellText(
+  raw: string,
+  isQuoted: boolean,
+  { kind, isTyped, trims, returnEndsLine }: TextStyle,
+): string {
+  if (kind === "plain" && !isTyped && isGuarded(raw, isQuoted) && (!isQuoted || raw[0] === "=")) {
+    return raw.trim().slice(1).replaceAll('"', "");
+  }
+  if (isQuoted) {
+    const text = raw.replaceAll('""', '"');
+    // As in Go, whose reader `influx write` uses, annotated CSV has no CRLF in a cell.
+    return returnEndsLine
+      ? text.replace(/\r\n?/g, "\n")
+      : kind === "plain"
+      ? text
+      : text.replaceAll("\r\n", "\n");
+  }
   if (!trims) return raw;
   let [start, end] = [0, raw.length];
   while (start < end && (raw[start] === " " || raw[start] === "\t")) start++;

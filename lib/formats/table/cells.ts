@@ -3,7 +3,7 @@
 import { Byte, toBytes } from "../../codec/bytes.ts";
 import { parseDuration } from "../../codec/duration.ts";
 import { quoteString } from "../../codec/escape.ts";
-import { printable, shorten } from "../../codec/quote.ts";
+import { printable, quote, shorten } from "../../codec/quote.ts";
 import { classifyValue } from "../../codec/value_scan.ts";
 import { fitsType } from "../../codec/values.ts";
 import { Problem } from "../../core/report/problem.ts";
@@ -12,13 +12,17 @@ import {
   type Decimal,
   isAmbiguous,
   isMissingMark,
+  isNotFinite,
   isPastExactFloats,
   readFormatted,
   readWritten,
   SHIFTED_DIGITS,
   spellFloat,
+  splitUnit,
+  wholeDigits,
+  withUsualSign,
 } from "./numbers.ts";
-import type { FieldColumn, Table } from "./table.ts";
+import type { Basis, FieldColumn, Table } from "./table.ts";
 
 /** Returns the value as line protocol, or undefined to leave the field out. It adds warnings to `doubts`. */
 export type CellReader = (text: string, doubts: Problem[]) => string | Problem | undefined;
@@ -30,6 +34,17 @@ const AMBIGUOUS_DECIMAL = new Problem(
   "has a mark that could be decimal or a digit group",
   "pass --decimal . or --decimal , to say which is the decimal mark",
 );
+
+const BASES: Readonly<Record<Basis, string>> = {
+  declared: "",
+  sample: ", unlike the first rows",
+  earlier: ", unlike this field in an earlier table",
+  stored: ", unlike this field in the database",
+};
+
+function isGuessed({ basis }: FieldColumn): boolean {
+  return basis === "sample" || basis === "earlier";
+}
 
 /** The flag that gives a column a type, ready to be pasted. */
 export function typeFlag(label: string, type: string): string {
@@ -55,23 +70,36 @@ function mismatch(
   if (table.kind === "annotated") {
     return new Problem("type-mismatch", cause, "correct the cell, or the column's type in the annotations");
   }
+  const { unit } = splitUnit(text) ?? {};
+  if (unit !== undefined && column.unit !== undefined && unit !== column.unit) {
+    const help = `give all cells one unit, or pass ${typeFlag(column.label, "string")} to keep them as text`;
+    return new Problem(
+      "type-mismatch",
+      `is in ${quote(unit)}, but the column is in ${quote(column.unit)}`,
+      help,
+    );
+  }
   const orNull = fitting === "string" && text.length <= 20
     ? `, or ${nullFlag(text)} if it means no value`
     : "";
   return new Problem(
     "type-mismatch",
-    column.isInferred ? `${cause}, unlike the first rows` : cause,
-    `pass ${typeFlag(column.label, fitting)}${orNull}`,
+    cause + BASES[column.basis],
+    `correct the cell, or pass ${typeFlag(column.label, fitting)}${orNull}`,
   );
 }
 
-function readNumber(text: string, column: FieldColumn, table: Table): Decimal | Problem {
+function readNumber(written: string, column: FieldColumn, table: Table): Decimal | Problem {
   const { decimal, kind } = table;
+  const parts = column.unit === undefined ? undefined : splitUnit(written);
+  const text = kind === "plain"
+    ? withUsualSign(parts && parts.unit === column.unit ? parts.number : written)
+    : written;
   const format = numberFormat(column);
   let number: Decimal | undefined;
   if (kind === "plain") {
     if (decimal === undefined && isAmbiguous(text, ",")) return AMBIGUOUS_DECIMAL;
-    if (column.isInferred && /^0\d+([.,]\d+)?$/.test(text)) {
+    if (isGuessed(column) && /^0\d+$/.test(text)) {
       return mismatch(column, table, text, "has a leading zero");
     }
     number = readWritten(text, decimal ?? ".");
@@ -85,7 +113,7 @@ function readNumber(text: string, column: FieldColumn, table: Table): Decimal | 
   } else number = readFormatted(text, DEFAULT_NUMBER_FORMAT) ?? (decimal && readWritten(text, decimal));
   if (number) return number;
   const other = decimal === "," ? "." : ",";
-  if (format !== "" || !readWritten(text, other)) return mismatch(column, table, text, "is not a number");
+  if (format !== "" || !readWritten(text, other)) return mismatch(column, table, written, "is not a number");
   const cause = `is not a number with the decimal mark "${decimal ?? "."}"`;
   return new Problem("type-mismatch", cause, `if its decimal mark is "${other}", pass --decimal ${other}`);
 }
@@ -96,7 +124,7 @@ function readFloat(column: FieldColumn, table: Table): CellReader {
     if (number instanceof Problem) return number;
     const float = spellFloat(number, SHIFTED_DIGITS[table.kind]);
     if (!float) return new Problem("number-out-of-range", "is too large for a float");
-    if (column.isInferred && isPastExactFloats(number)) {
+    if (isGuessed(column) && isPastExactFloats(number)) {
       return mismatch(column, table, text, "is a whole number past 2^53, which a float may round", "integer");
     }
     if (float.isRounded) {
@@ -113,19 +141,17 @@ function readInteger(column: FieldColumn, table: Table, type: "integer" | "unsig
     const number = readNumber(text, column, table);
     if (number instanceof Problem) return number;
     const { sign, whole, fraction, exponent } = number;
-    const refusesFraction = table.kind === "plain"
-      ? /[1-9]/.test(fraction ?? "")
-      : fraction !== undefined && column.format.startsWith("strict");
-    if (refusesFraction || exponent !== "" || whole === "") {
-      return mismatch(column, table, text, "is not a whole number", "float");
-    }
-    const value = BigInt(sign + whole);
+    const isCut = table.kind === "annotated" && fraction !== undefined;
+    const isRefused = exponent !== "" || (isCut && column.format.startsWith("strict"));
+    const digits = table.kind === "plain" ? wholeDigits(number) : isRefused ? undefined : whole;
+    if (!digits) return mismatch(column, table, text, "is not a whole number", "float");
+    const value = BigInt(sign + digits);
     if (!fitsType(value, type)) {
       const fitting = (["integer", "unsigned"] as const).find((other) => fitsType(value, other)) ?? "string";
       const { help } = mismatch(column, table, text, "", fitting);
       return new Problem("number-out-of-range", `is out of range for a 64-bit ${type}`, help);
     }
-    if (table.kind === "annotated" && fraction !== undefined) {
+    if (isCut) {
       const help = "make the column a double to keep fractions, or long:strict to refuse them";
       doubts.push(new Problem("rounded-number", `is cut to the whole number ${value}`, help));
     }
@@ -139,7 +165,7 @@ const FALSE = /^(false|f|no|n|off|0)$/i;
 function readBoolean(column: FieldColumn, table: Table): CellReader {
   if (table.kind === "plain") {
     return (text) =>
-      (column.isInferred ? /^(true|false)$/i.test(text) : TRUE.test(text) || FALSE.test(text))
+      (isGuessed(column) ? /^(true|false)$/i.test(text) : TRUE.test(text) || FALSE.test(text))
         ? String(TRUE.test(text))
         : mismatch(column, table, text, "is not true or false");
   }
@@ -216,14 +242,30 @@ function tolerant(read: CellReader, column: FieldColumn, table: Table): CellRead
     const text = padded.trim();
     if (text === "") return undefined;
     if (table.kind === "annotated" || !isMissingMark(text)) return read(text, doubts);
-    const help = `${nullFlag(text)} accepts that, and ${typeFlag(column.label, "string")} keeps it as text`;
+    const asText = table.isTyped && isNotFinite(text)
+      ? ""
+      : `, and ${typeFlag(column.label, "string")} keeps it as text`;
+    const help = `${nullFlag(text)} accepts that${asText}`;
     doubts.push(new Problem("missing-value", "is no value, so the field is left out", help));
     return undefined;
   };
 }
 
+/** The reader of the cells that a source with types does not hold as strings. Their decimal mark is the point. */
+export function bareCellReader(column: FieldColumn, typed: Table): CellReader {
+  const table = { ...typed, decimal: "." as const };
+  if (column.type === "string") {
+    const leaveOut = tolerant(quoteString, column, table);
+    return (text, doubts) => isNotFinite(text) ? leaveOut(text, doubts) : quoteString(text);
+  }
+  if (column.type !== "own") return cellReader(column, table);
+  const float = tolerant(readFloat(column, table), column, table);
+  return (text, doubts) => text === "true" || text === "false" ? text : float(text, doubts);
+}
+
 export function cellReader(column: FieldColumn, table: Table): CellReader {
   switch (column.type) {
+    case "own":
     case "string":
       return quoteString;
     case "literal":

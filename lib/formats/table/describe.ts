@@ -2,7 +2,7 @@
 
 import { printable, quote } from "../../codec/quote.ts";
 import { shellWord } from "../../core/report/suggest.ts";
-import type { TableSettings } from "./options.ts";
+import { type Decisions, separatorName } from "./options.ts";
 import type { Column, Table } from "./table.ts";
 
 const WIDTH = 96;
@@ -12,18 +12,30 @@ export function flagWith(name: string, value: string): string {
   return `--${name}${value.startsWith("-") ? "=" : " "}${shellWord(printable(value))}`;
 }
 
+export function timeFlags(labels: readonly string[]): string {
+  return labels.map((label) => flagWith("time", label)).join(" ");
+}
+
 /** What was decided about a plain table, as the flags that decide the same. */
-export function describePlain(name: string, { time, fields }: Table, settings: TableSettings): string {
+export function describePlain(name: string, { time, fields: all }: Table, settings: Decisions): string {
+  const blank = new Set(settings.blankColumns);
+  const fields = all.filter(({ label, type }) => !blank.has(label) && type !== "own");
+  const isGuessless = all.length > 0 && fields.length === 0 && !time;
   const isNumber = time?.format === "number";
   const values = {
     measurement: settings.measurement,
-    separator: settings.separator === "\t" ? "tab" : settings.separator,
+    "measurement-column": settings.measurementColumn,
+    records: settings.records,
+    separator: settings.isTyped ? undefined : separatorName(settings.separator!),
     decimal: settings.decimal,
-    time: settings.time,
+    // With no rows, nothing has shown that there is no time.
+    time: isGuessless ? undefined : settings.time,
     "time-format": time?.format,
-    timezone: isNumber ? undefined : time?.zone,
+    timezone: isNumber || time?.format === "filetime" ? undefined : time?.zone,
     precision: isNumber ? time.precision : undefined,
     tag: settings.tags,
+    ignore: settings.ignore,
+    null: settings.nulls,
     "field-type": fields.filter(({ type }) => type !== "float" || fields.length <= 12)
       .map(({ label, type }) => `${label}=${type}`),
   };

@@ -12,3 +12,6 @@ export type Warn = (fault: Fault) => void;
 export function faultError({ rule, ...detail }: Fault): InputError {
   return new InputError(rule, detail);
 }
+
+/** Builds a finding about one cell. `cause` continues a sentence that starts with its text. */
+export type About = (rule: Rule, cause: string, help: string) => Fault;

@@ -32,17 +32,52 @@ export function headerError(header: Header, cell: number, rule: Rule, message: s
   return new InputError(rule, { ...header.placeOfLabel(cell), message, help });
 }
 
-/**
- * The settings with each `a,b` among their columns taken as two, unless a column has that very name. The
- * time's name is never written, so its letter case is free.
- */
-export function splitLists(settings: TableSettings, labels: ReadonlySet<string>): TableSettings {
-  const split = (names: readonly string[] | undefined): string[] | undefined =>
-    names && [...new Set(names.flatMap((name) => labels.has(name) ? name : name.split(",")))];
-  const anyCase = (name: string): string =>
-    labels.has(name) ? name : [...labels].find((label) => label.toLowerCase() === name.toLowerCase()) ?? name;
-  const time = split(settings.time)?.map(anyCase);
-  return { ...settings, tags: split(settings.tags), time, ignore: split(settings.ignore) };
+/** The settings with each `a,b` among their columns taken as two, and each name spelt as its column is. */
+export function resolveColumns<Settings extends TableSettings>(
+  settings: Settings,
+  labels: ReadonlySet<string>,
+): Settings {
+  const inOwnCase = (name: string): string => {
+    const [only, rival] = labels.has(name)
+      ? []
+      : [...labels].filter((label) => label.toLowerCase() === name.toLowerCase());
+    return rival === undefined ? only ?? name : name;
+  };
+  const resolve = (names: readonly string[] | undefined): string[] | undefined =>
+    names &&
+    [
+      ...new Set(
+        names.flatMap((name) => labels.has(inOwnCase(name)) ? name : name.split(",")).map(inOwnCase),
+      ),
+    ];
+  const { measurementColumn, tags, time, ignore, fieldTypes } = settings;
+  return {
+    ...settings,
+    measurementColumn: measurementColumn && inOwnCase(measurementColumn),
+    tags: resolve(tags),
+    time: resolve(time),
+    ignore: resolve(ignore),
+    fieldTypes: fieldTypes?.map(([name, type]) => [inOwnCase(name), type]),
+  };
+}
+
+/** Every column that a flag names. */
+export function namedColumns({ measurementColumn, tags, time, ignore, fieldTypes }: TableSettings): string[] {
+  return [measurementColumn, tags, time, ignore, fieldTypes?.map(([label]) => label)].flatMap((names) =>
+    names ?? []
+  );
+}
+
+const SUBSECONDS = [
+  /^(ms|msecs?|millis|millitm|milli_? ?se[ck]\w*)$/,
+  /^(us|µs|usecs?|micros|micro_? ?se[ck]\w*)$/,
+  /^(ns|nsecs?|nanos|nano_? ?se[ck]\w*)$/,
+];
+
+/** The decimal places of a column that is named as a part of the second. */
+export function subsecondDigits(label: string): number | undefined {
+  const word = label.toLowerCase().replace(/^time(stamp)?[ _]*|[()[\]]/g, "");
+  return (SUBSECONDS.findIndex((name) => name.test(word)) + 1) * 3 || undefined;
 }
 
 /** Whether `--time none` was given, for a table with no column of that name. */
@@ -56,6 +91,7 @@ export function unknownColumn(
   labels: ReadonlySet<string>,
 ): [string, string] | undefined {
   const named = {
+    "measurement-column": settings.measurementColumn === undefined ? [] : [settings.measurementColumn],
     tag: settings.tags,
     time: wantsNoTime(settings, labels) ? [] : settings.time,
     "field-type": settings.fieldTypes?.map(([label]) => label),

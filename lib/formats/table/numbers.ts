@@ -125,3 +125,40 @@ export function isMissingMark(text: string): boolean {
   return /^(na|n\/a|n\.a\.|null|none|\\n|-{1,3}|[+-]?(nan|inf|infinity)|#(n\/a|nv|div\/0!|value!|num!|ref!))$/i
     .test(text);
 }
+
+/** Whether a cell that its source does not hold as a string is a float that InfluxDB cannot store. */
+export function isNotFinite(text: string): boolean {
+  return /^[+-]?(nan|inf|infinity)$/i.test(text);
+}
+
+/** Whether a number is negative as accountants write it: `(2.5)` or `2.5-`. */
+export function hasAccountingSign(text: string): boolean {
+  return /^(\([\d.,][^()]*\)|[\d.,].*-)$/.test(text);
+}
+
+/** Spells the sign of such a number in the usual way, and drops the `'` that keeps a sign from starting a formula. */
+export function withUsualSign(text: string): string {
+  if (hasAccountingSign(text)) return `-${text.slice(text[0] === "(" ? 1 : 0, -1)}`;
+  return text.replace(/^'(?=[-+])/, "");
+}
+
+const UNIT_BEHIND =
+  /^([-+−(']{0,2}[.,]?\d(?:[\d.,'’\s]*\d)?(?:e[-+]?\d+)?)\s?([\p{L}\p{Sc}%‰°℃℉][^\s,;:]{0,11})$/iu;
+const CURRENCY_BEFORE = /^([-+−]?)(\p{Sc})\s?([-+−]?[\d.,'’\s]+)$/u;
+
+/** The two parts of a text such as `61.5 °C` or `-$3`. */
+export function splitUnit(text: string): { number: string; unit: string } | undefined {
+  if (text.length > 50) return undefined;
+  const [, number, unit] = UNIT_BEHIND.exec(text) ?? [];
+  if (unit !== undefined) return /^e[-+]?\d*$/i.test(unit) ? undefined : { number: number!, unit };
+  const [, sign, currency, digits] = CURRENCY_BEFORE.exec(text) ?? [];
+  return currency === undefined ? undefined : { number: sign! + digits, unit: currency };
+}
+
+/** The digits of a number that is whole, however it is written. An exponent past any integer counts as not whole. */
+export function wholeDigits({ whole, fraction = "", exponent }: Decimal): string | undefined {
+  const point = whole.length + Number(exponent.slice(1));
+  const digits = whole + fraction;
+  if (point > whole.length + 400 || /[1-9]/.test(digits.slice(Math.max(point, 0)))) return undefined;
+  return digits.slice(0, Math.max(point, 0)).padEnd(point, "0") || "0";
+}

@@ -6,7 +6,7 @@ import { usageError } from "../../core/report/failure.ts";
 import { LayoutError } from "../../core/time/layouts.ts";
 import { layoutOf } from "../../core/time/time_reader.ts";
 import { findZone } from "../../core/time/zone.ts";
-import type { DecimalMark, TableKind } from "./table.ts";
+import { ALIGNED, type DecimalMark, type TableKind } from "./table.ts";
 
 export type Typing = readonly [column: string, type: FieldType];
 
@@ -16,6 +16,7 @@ export type StoredTypes = ReadonlyMap<string, ReadonlyMap<string, FieldType>>;
 /** What says how a table's columns are read, besides its annotations. It is plain data. */
 export interface TableSettings {
   readonly measurement?: string | undefined;
+  readonly measurementColumn?: string | undefined;
   readonly tags?: readonly string[] | undefined;
   readonly time?: readonly string[] | undefined;
   readonly timeFormat?: string | undefined;
@@ -28,9 +29,33 @@ export interface TableSettings {
   readonly decimal?: DecimalMark | undefined;
   /** Takes a `|` in a header cell as part of the label. */
   readonly plainLabels?: boolean | undefined;
-  /** What the first rows showed. A column that is in neither list of types is a float. */
+  /** The keys that lead to the records of JSON, parted by dots. */
+  readonly records?: string | undefined;
+}
+
+/** The settings of one table, with what its source and its first rows have shown. It is plain data. */
+export interface Decisions extends TableSettings {
+  readonly isTyped?: boolean | undefined;
+  /** Whether each cell of a column that no flag gives a type keeps its own. */
+  readonly keepsOwnTypes?: boolean | undefined;
+  /** Columns that have one text for all rows, and stand in none. */
+  readonly constants?: readonly (readonly [column: string, text: string])[] | undefined;
+  /** The tags that the source itself marks, and the column in which it lists more. */
+  readonly sourceTags?: readonly string[] | undefined;
+  readonly tagSetColumn?: string | undefined;
+  /** A column that is in no list of types is a float. */
   readonly inferredTypes?: readonly Typing[] | undefined;
+  /** Columns whose inferred type is that of an earlier table of the run, or the one that the destination holds. */
+  readonly earlierColumns?: readonly string[] | undefined;
+  readonly storedColumns?: readonly string[] | undefined;
+  /** Columns whose type is in doubt, since they had no value or had numbers among their words. */
+  readonly blankColumns?: readonly string[] | undefined;
+  readonly mixedColumns?: readonly string[] | undefined;
+  readonly units?: readonly (readonly [column: string, unit: string])[] | undefined;
   readonly inferredPrecision?: Precision | undefined;
+  /** As in `TimeOptions`. */
+  readonly isInterval?: boolean | undefined;
+  readonly rowStep?: number | undefined;
 }
 
 export interface TableOptions extends TableSettings {
@@ -53,11 +78,37 @@ export const LAYOUT_HELP = "show how 2 January 2006, 15:04:05 would be written, 
   "or write a pattern such as %d/%m/%Y %H:%M";
 
 const SEPARATOR_NAMES: ReadonlyMap<string, string> = new Map(
-  Object.entries({ tab: "\t", "\\t": "\t", comma: ",", semicolon: ";", pipe: "|", space: " " }),
+  Object.entries({
+    tab: "\t",
+    "\\t": "\t",
+    comma: ",",
+    semicolon: ";",
+    pipe: "|",
+    space: " ",
+    spaces: ALIGNED,
+  }),
 );
 
 export function isSeparator(text: string): boolean {
-  return /^[\t -~]$/.test(text) && !/[\w"#]/.test(text);
+  return text === ALIGNED || /^[\t -~]$/.test(text) && !/[\w"#]/.test(text);
+}
+
+/** A separator as `--separator` takes it. */
+export function separatorName(separator: string): string {
+  return separator === "\t" ? "tab" : separator === ALIGNED ? "spaces" : separator;
+}
+
+/** The options that describe a table, without those that say how a run goes about it. */
+export function settingsOf(options: TableOptions): TableSettings {
+  const {
+    header: _,
+    skipHeader: _skip,
+    storedTypes: _stored,
+    keepsNumbers: _keeps,
+    onDecided: _tell,
+    ...settings
+  } = options;
+  return settings;
 }
 
 /** Why a time format cannot be used, as the end of a sentence that starts with it. */
@@ -71,10 +122,11 @@ export function timeFormatProblem(format: string | undefined): string | undefine
   }
 }
 
-/** The first flag among the options that only CSV has a use for. */
+/** The first flag among the options that only a table has a use for. */
 export function firstTableFlag(options: TableOptions): string | undefined {
   const given = {
     measurement: options.measurement,
+    "measurement-column": options.measurementColumn,
     tag: options.tags?.[0],
     time: options.time?.[0],
     "time-format": options.timeFormat,
@@ -97,12 +149,18 @@ export function checkTableOptions(options: TableOptions): TableOptions {
   if (separator !== undefined && !isSeparator(separator)) {
     throw usageError(
       `--separator cannot be ${quote(separator)}`,
-      "name one punctuation mark, or tab or space",
+      "name one punctuation mark, or tab, space or spaces",
     );
   }
   const nameProblem = measurement === undefined ? undefined : findNameProblem(measurement, "measurement");
   if (nameProblem) {
     throw usageError(`--measurement ${quote(measurement!)} ${nameProblem.cause}`, nameProblem.help);
+  }
+  if (measurement !== undefined && options.measurementColumn !== undefined) {
+    throw usageError(
+      "--measurement and --measurement-column both name the measurement",
+      "leave one of them out",
+    );
   }
   if (timezone !== undefined && !findZone(timezone)) {
     throw usageError(`--timezone: unknown zone ${quote(timezone)}`, ZONE_HELP);

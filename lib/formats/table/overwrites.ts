@@ -35,7 +35,13 @@ export class Overwrites {
   }
 
   /** Returns how many of the rows overwrite an earlier one, and tells `onFirst` of the first that does. */
-  check(trace: Int32Array, table: Table, firstLine: number, onFirst: OverwriteListener): number {
+  check(
+    trace: Int32Array,
+    table: Table,
+    firstLine: number,
+    among: "any input" | "other inputs",
+    onFirst: OverwriteListener,
+  ): number {
     const words = fieldWords(table);
     const detector = this.#detector ??= this.#createDetector(words);
     if (table !== this.#table) this.#number(table);
@@ -54,6 +60,7 @@ export class Overwrites {
         const fields = bits[first + word]!;
         const overwritten = fields === 0 ? 0 : detector.add(low, high, word, fields, line);
         if (overwritten === 0 || isCounted) continue;
+        if (among === "other inputs" && detector.earlier(overwritten).isSameInput) continue;
         isCounted = true;
         if (rows++ === 0) onFirst(line, detector.earlier(overwritten));
       }

@@ -4,7 +4,7 @@
 import { Byte } from "../../codec/bytes.ts";
 import { pathCounts } from "../../core/path_counts.ts";
 import { PADDING } from "../../core/simd/machine.ts";
-import { Limit, Meaning, Operation, Program, Room, Run } from "../../core/simd/row_layout.ts";
+import { type Commas, Limit, Meaning, Operation, Program, Room, Run } from "../../core/simd/row_layout.ts";
 import { MONTHS, WEEKDAYS } from "../../core/time/calendar.ts";
 import { Part, Read } from "../../core/time/grammar.ts";
 import type { Step } from "../../core/time/steps.ts";
@@ -12,7 +12,9 @@ import type { Stretch } from "../../core/time/zone.ts";
 import type { ReaderSettings } from "../reader.ts";
 import type { LineBuffer, RowMachine } from "./line_buffer.ts";
 import { addSpelling, compileProgram, type SimdProgram } from "./simd_program.ts";
-import type { ConvertedRow, Remark, RowConverter } from "./row_converter.ts";
+import type { Remark } from "./remark.ts";
+import type { ConvertedRow, RowConverter } from "./row_converter.ts";
+import { SimdKeys } from "./simd_keys.ts";
 
 const encoder = new TextEncoder();
 const programs = new WeakMap<RowConverter, SimdProgram | undefined>();
@@ -26,6 +28,7 @@ function isKnownToSimd({ read, value }: Step): boolean {
 export class SimdConverter {
   readonly #lines: LineBuffer;
   readonly #machine: RowMachine;
+  readonly #keys: SimdKeys;
   readonly #settings: ReaderSettings;
   #converter: RowConverter | undefined;
   #program: SimdProgram | undefined;
@@ -35,10 +38,12 @@ export class SimdConverter {
   /** The warning that each counter in use stands for, by its address. */
   readonly #counters = new Map<number, Remark>();
 
-  constructor(lines: LineBuffer, settings: ReaderSettings) {
+  constructor(lines: LineBuffer, settings: ReaderSettings, countsRows: boolean) {
     this.#lines = lines;
     this.#machine = lines.machine;
+    this.#keys = new SimdKeys(lines.machine);
     this.#settings = settings;
+    this.#set(Run.CountsBreaks, Number(!countsRows));
     this.#set(Run.MaxLength, Math.min(settings.maxLineLength, 2 ** 31 - 1));
   }
 
@@ -54,22 +59,19 @@ export class SimdConverter {
     const end = Room.Input + (isWorthIt ? input.length : 0);
     this.#lines.startAt(end + PADDING);
     if (isWorthIt) machine.load(input, Room.Input);
-    // A piece may be cut inside a character, but not at a line end.
+    // A piece may be cut inside a character, which then belongs to a row that is not whole.
     let last = end;
-    while (
-      last > Room.Input && machine.bytes[last - 1] !== Byte.LineFeed &&
-      machine.bytes[last - 1] !== Byte.Return
-    ) last--;
+    while (last > Room.Input && machine.bytes[last - 1]! >= 0x80) machine.bytes[--last] = Byte.Nul;
     this.#isUsable = last > Room.Input && machine.exports.isUtf8(Room.Input, last) !== 0;
     this.#set(Run.End, end);
     this.takeCounts();
   }
 
   /** Converts rows from an offset of the input, which is on `line`, and returns the offset where it stopped. */
-  run(converter: RowConverter, separator: number, from: number, line: number): number {
+  run(converter: RowConverter, from: number, line: number): number {
     this.#set(Run.Line, line);
     if (!this.#isUsable) return from;
-    if (converter !== this.#converter) this.#install(converter, separator);
+    if (converter !== this.#converter) this.#install(converter);
     if (!this.#program) return from;
     this.#set(Run.Position, Room.Input + from);
     const before = this.#lines.count;
@@ -79,7 +81,7 @@ export class SimdConverter {
   }
 
   /** Takes over how a row was read, once its warnings have been reported, so that the next like it is fast. */
-  learn(converter: RowConverter, { spellings, warnings }: ConvertedRow): void {
+  learn(converter: RowConverter, { spellings, warnings, tagSet }: ConvertedRow): void {
     if (converter !== this.#converter || !this.#program) return;
     for (const { field, text, value } of spellings) {
       const operation = this.#program.fields[field]!;
@@ -90,12 +92,27 @@ export class SimdConverter {
       if (warning) this.#counters.set(operation + Operation.MissingCount, warning);
     }
     for (const warning of warnings) {
-      if (warning.rule !== "too-few-cells" && warning.rule !== "skipped-row") continue;
-      const counter = Room.Program + (warning.rule === "skipped-row" ? Program.EmptyRows : Program.ShortRows);
+      const counter = this.#counterOf(warning);
+      if (counter === undefined) continue;
       this.#set(counter, Math.max(this.#get(counter), 0));
       this.#counters.set(counter, warning);
     }
+    if (tagSet !== undefined && tagSet.length * 3 < Limit.TagSetLength && !tagSet.includes('"')) {
+      this.#set(
+        Room.TagSet,
+        encoder.encodeInto(tagSet, this.#machine.bytes.subarray(Room.TagSet + 4)).written,
+      );
+    }
     this.#learnTime(converter);
+  }
+
+  /** Where to add the keys of a JSON record that the row converter has taken, if that is of any use. */
+  keysFor(converter: RowConverter): SimdKeys | undefined {
+    return converter === this.#converter && this.#program ? this.#keys : undefined;
+  }
+
+  expectCommas(commas: Commas): void {
+    this.#set(Run.Commas, commas);
   }
 
   /** How often each warning that has been learnt applied, since this was last asked. */
@@ -107,6 +124,12 @@ export class SimdConverter {
     return counts.filter(([, count]) => count > 0);
   }
 
+  #counterOf({ rule, subject }: Remark): number | undefined {
+    if (rule === "empty-tag-cell") return this.#program!.tags.get(subject)! + Operation.MissingCount;
+    if (rule === "skipped-row") return Room.Program + Program.EmptyRows;
+    return rule === "too-few-cells" ? Room.Program + Program.ShortRows : undefined;
+  }
+
   #get(address: number): number {
     return this.#machine.words[address >> 2]!;
   }
@@ -115,11 +138,11 @@ export class SimdConverter {
     this.#machine.words[address >> 2] = value;
   }
 
-  #install(converter: RowConverter, separator: number): void {
+  #install(converter: RowConverter): void {
     if (!programs.has(converter)) {
       programs.set(
         converter,
-        compileProgram(converter.table, separator, !!converter.timeReader?.readsNumbers),
+        compileProgram(converter.table, !!converter.timeReader?.readsNumbers),
       );
     }
     if (!this.#converter) this.#writeNames();
@@ -128,6 +151,8 @@ export class SimdConverter {
     this.#steps = undefined;
     this.#stretches.clear();
     this.#counters.clear();
+    this.#keys.clear();
+    this.#set(Room.TagSet, 0);
     if (!this.#program) return;
     this.#machine.bytes.set(this.#program.bytes, Room.Program);
     this.#learnTime(converter);

@@ -13,17 +13,29 @@ import {
   Room,
   Slice,
   Spelt,
+  Syntax,
 } from "../../core/simd/row_layout.ts";
 import { zerosAfter } from "../../core/time/epoch.ts";
 import { numberFormat } from "./cells.ts";
 import { SHIFTED_DIGITS } from "./numbers.ts";
-import { cellColumn, type Column, type FieldColumn, type Table, type ValueType } from "./table.ts";
+import {
+  ALIGNED,
+  cellColumn,
+  type Column,
+  type FieldColumn,
+  JSON_ARRAYS,
+  JSON_OBJECTS,
+  type Table,
+  type ValueType,
+} from "./table.ts";
 
 export interface SimdProgram {
   /** To be copied to `Room.Program`. */
   readonly bytes: Uint8Array;
   /** The address of each field's operation. */
   readonly fields: readonly number[];
+  /** The same for each tag whose empty cells are counted, by its label. */
+  readonly tags: ReadonlyMap<string, number>;
 }
 
 interface Plan {
@@ -32,6 +44,7 @@ interface Plan {
   readonly key: string;
   readonly ifEmpty: IfEmpty;
   readonly field?: number;
+  readonly unit?: string | undefined;
   readonly marks?: readonly [mark: number, group: number] | undefined;
 }
 
@@ -41,9 +54,16 @@ const DOES: Readonly<Record<ValueType, Does>> = {
   unsigned: Does.Unsigned,
   string: Does.String,
   literal: Does.Literal,
+  own: Does.OwnType,
   boolean: Does.Lookup,
   duration: Does.Lookup,
   base64: Does.Lookup,
+};
+
+const SYNTAXES: Readonly<Record<string, Syntax>> = {
+  [ALIGNED]: Syntax.Aligned,
+  [JSON_OBJECTS]: Syntax.JsonObjects,
+  [JSON_ARRAYS]: Syntax.JsonArrays,
 };
 
 /** A cell past any row's last, which therefore stays empty. */
@@ -65,9 +85,12 @@ function marksOf(column: FieldColumn, { kind, decimal }: Table): Plan["marks"] {
 function fieldPlans(column: FieldColumn, field: number, table: Table): Plan[] {
   const marks = marksOf(column, table);
   const does = DOES[column.type] <= Does.Unsigned && !marks ? Does.Lookup : DOES[column.type];
-  const plan = { column, does, field, marks };
+  const plan = { column, does, field, marks, unit: column.unit };
   if (!column.key) {
-    return [{ ...plan, key: `,${escapeName(column.label, "field key")}=`, ifEmpty: IfEmpty.LeaveOut }];
+    const keepsString = table.isTyped && !table.nulls.includes("") &&
+      (column.type === "string" || column.type === "own");
+    const ifEmpty = keepsString ? IfEmpty.KeepString : IfEmpty.LeaveOut;
+    return [{ ...plan, key: `,${escapeName(column.label, "field key")}=`, ifEmpty }];
   }
   return [
     { column: column.key, does: Does.FieldKey, key: ",", ifEmpty: IfEmpty.GiveUp },
@@ -77,6 +100,7 @@ function fieldPlans(column: FieldColumn, field: number, table: Table): Plan[] {
 
 function plansOf(table: Table, measurement: Column): Plan[] {
   const ifEmpty = IfEmpty.LeaveOut;
+  const subsecond = table.time?.subsecond;
   const ifNoTime = table.kind === "plain" ? IfEmpty.GiveUp : ifEmpty;
   return [
     { column: measurement, does: Does.Measurement, key: "", ifEmpty: IfEmpty.GiveUp },
@@ -84,10 +108,20 @@ function plansOf(table: Table, measurement: Column): Plan[] {
       column,
       does: Does.Tag,
       key: `,${escapeName(column.label, "tag key")}=`,
-      ifEmpty,
+      ifEmpty: column.isExpected ? IfEmpty.Count : ifEmpty,
     })),
+    ...table.tagSet ? [{ column: table.tagSet, does: Does.TagSet, key: ",", ifEmpty }] : [],
     ...table.fields.flatMap((column, index) => fieldPlans(column, index, table)),
     ...table.time ? [{ column: table.time, does: Does.Time, key: " ", ifEmpty: ifNoTime }] : [],
+    ...subsecond
+      ? [{
+        column: subsecond,
+        does: Does.Subsecond,
+        key: "",
+        ifEmpty: IfEmpty.GiveUp,
+        marks: [subsecond.digits, 0] as const,
+      }]
+      : [],
     // A lookup that has learnt nothing gives up on any text.
     ...table.unnamed.map((cell) => ({ column: cellColumn("", cell), does: Does.Lookup, key: "", ifEmpty })),
   ];
@@ -150,6 +184,10 @@ function assemble(plan: Plan, at: number, code: Assembler): void {
   code.set(at + Operation.Group, group);
   code.set(at + Operation.Field, field ?? 0);
   code.set(at + Operation.Spellings, Room.Program + code.add(new Uint8Array(LIST_SIZE)));
+  const unit = toBytes(plan.unit ?? "");
+  code.set(at + Operation.Unit, Room.Program + code.add(unit));
+  code.set(at + Operation.UnitLength, unit.length);
+  if (plan.ifEmpty === IfEmpty.Count) code.set(at + Operation.MissingCount, -1);
   code.set(at + Operation.Size, sizeOf(plan));
   code.set(at + Operation.PieceCount, column.pieces.length);
   for (const [i, { cell, fallback }] of column.pieces.entries()) {
@@ -165,10 +203,11 @@ function assemble(plan: Plan, at: number, code: Assembler): void {
 /** Undefined for a table that is beyond the SIMD converter's limits. */
 export function compileProgram(
   table: Table,
-  separator: number,
   readsNumbers: boolean,
 ): SimdProgram | undefined {
-  const { measurement, header, time } = table;
+  const { measurement, header, time, separator, isTyped = false } = table;
+  // Only its strings have a decimal comma, and an interval can pass for a time with an offset.
+  if ((isTyped && table.decimal === ",") || time?.isInterval) return undefined;
   if (!measurement || header.length + table.fields.length > Limit.Cells) return undefined;
   const plans = plansOf(table, measurement);
   const pieces = plans.flatMap((plan) => plan.column.pieces);
@@ -177,9 +216,11 @@ export function compileProgram(
   const operationsEnd = plans.reduce<number>((sum, plan) => sum + sizeOf(plan), Program.Size);
   code.add(new Uint8Array(operationsEnd));
   const fields: number[] = [];
+  const tags = new Map<string, number>();
   let at: number = Program.Size;
   for (const plan of plans) {
     if (plan.field !== undefined) fields.push(Room.Program + at);
+    if (plan.ifEmpty === IfEmpty.Count) tags.set(plan.column.label, Room.Program + at);
     assemble(plan, at, code);
     at += sizeOf(plan);
   }
@@ -195,7 +236,10 @@ export function compileProgram(
     code.set(Program.EpochZeros, Room.Program + code.add(zeros));
   }
   const isPlain = table.kind === "plain";
-  code.set(Program.Separator, separator);
+  code.set(Program.Separator, separator.charCodeAt(0));
+  code.set(Program.Syntax, SYNTAXES[separator] ?? Syntax.Separated);
+  code.set(Program.IsTyped, Number(isTyped));
+  code.set(Program.HasGuards, Number(isPlain && !isTyped));
   code.set(Program.Width, header.length);
   code.set(Program.Trims, Number(table.trims));
   code.set(Program.OperationsEnd, Room.Program + operationsEnd);
@@ -204,5 +248,5 @@ export function compileProgram(
   code.set(Program.ShiftedDigits, SHIFTED_DIGITS[table.kind]);
   code.set(Program.EpochFractions, Number(isPlain));
   const bytes = code.finish();
-  return bytes.length < Room.Input - Room.Program - 64 ? { bytes, fields } : undefined;
+  return bytes.length < Room.Keys - Room.Program - 64 ? { bytes, fields, tags } : undefined;
 }

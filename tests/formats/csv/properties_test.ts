@@ -6,12 +6,12 @@ import { awkwardText, quoted, randomTable } from "./random_tables.ts";
 
 const CONVERT = ["convert", "--skipRowOnError", "--report", "json"];
 
-Deno.test("the SIMD lane writes what the row converter does, for any cut of the input", async () => {
+Deno.test("the SIMD converter writes what the row converter does, for any cut of the input", async () => {
   let points = 0;
   for (let seed = 0; seed < 50; seed++) {
     const random = new Random(seed);
     const { args, text } = randomTable(random, 80, 25);
-    // An input this short never reaches the lane, unless a block size is named.
+    // An input this short never reaches the SIMD converter, unless a block size is named.
     assert.ok(text.length < 15_000);
     const exact = await inProcess([...CONVERT, ...args], text);
     for (const size of [1 << 16, 1 + random.below(400)]) {
@@ -52,7 +52,9 @@ Deno.test("a cell's text stays that cell's value, or its row is refused", async 
     for (
       const point of jsonLines((await inProcess(["convert", "--format=lp", "--to=json"], stdout)).stdout)
     ) {
-      const [m, , k, s, l] = rows[point.fields.n].map((cell) => cell.replaceAll("\r\n", "\n") || undefined);
+      const [m, , k, s, l] = rows[point.fields.n].map((cell) =>
+        (flags.length ? cell : cell.replaceAll("\r\n", "\n")) || undefined
+      );
       assert.deepEqual([point.measurement, point.tags?.k, point.fields.s], [flags.length ? "p" : m, k, s]);
       // An untyped cell that is itself a quoted string is written as it stands.
       if (flags.length === 0 && !/^".*"$/s.test(l ?? "")) assert.equal(point.fields.l, l);

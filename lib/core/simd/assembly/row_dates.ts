@@ -129,6 +129,7 @@ function runStep(start: i32, at: i32, end: i32, step: i32): i32 {
   if (read === Read.Offset) return readOffset(at, end, value, least);
   if (read === Read.MonthName || read === Read.Weekday) return readName(at, read === Read.MonthName, value);
   if (read === Read.ZoneAbbreviation) return readAbbreviation(at, end);
+  if (read === Read.ClockDigits) return ctz<i32>(nonDigits(at)) >= least ? at : 0;
   if (read === Read.Meridiem) {
     const letters = i32(load<u16>(at)) | 0x2020;
     halfDay = letters === 0x6d70 ? 12 : 0;

@@ -11,6 +11,7 @@ export function withoutGroups(start: i32, end: i32, group: i32): i32 {
   const leading = ctz<i32>(nonDigits(first));
   let at = first + leading;
   if (leading === 0 || leading > 3 || end - start > 48 || at >= end || byteAt(at) !== group) return 0;
+  if (byteAt(first) === 0x30) return 0;
   let out = copy(start, at, Room.Digits);
   for (; at < end && byteAt(at) === group; at += 4) {
     if (ctz<i32>(nonDigits(at + 1)) !== 3) return 0;
@@ -52,12 +53,15 @@ function writeShifted(start: i32, mantissaEnd: i32, end: i32, out: i32): i32 {
 /** Copies a decimal of up to 17 significant digits, less its needless zeros. */
 export function writeFloat(start: i32, end: i32, from: i32, mark: i32): i32 {
   const signs = i32(byteAt(start) === 0x2d);
-  const first = start + signs + i32(byteAt(start) === 0x2b);
+  const padded = start + signs + i32(byteAt(start) === 0x2b);
+  let first = padded;
+  while (byteAt(first) === 0x30 && u32(byteAt(first + 1) - 0x30) < 10) first++;
   let out = from + signs;
   store<u8>(from, 0x2d);
   const others = wideNonDigits(first);
   const whole = ctz<i32>(others);
-  if (whole > 15 || (whole > 1 && byteAt(first) === 0x30)) return 0;
+  // With no decimal mark, a leading zero is the sign of a code.
+  if (whole > 15 || (first > padded && (first + whole >= end || byteAt(first + whole) !== mark))) return 0;
   if (whole === 0) {
     if (first >= end || byteAt(first) !== mark || (others & 2) !== 0) return 0;
     store<u8>(out++, 0x30);

@@ -2,7 +2,7 @@
 // Writers of names and strings. Each takes a span and the place to write at, and returns the place after
 // what it wrote, or 0 to leave the row to the row converter. They may write 32 bytes past that place.
 
-import { Meaning, Spelt } from "../row_layout.ts";
+import { Meaning, Quoting, Spelt } from "../row_layout.ts";
 import { byteAt, lanesOf, lanesUpTo } from "./vectors.ts";
 
 export function copy(start: i32, end: i32, out: i32): i32 {
@@ -36,8 +36,7 @@ export function writeName(start: i32, end: i32, from: i32, escapesEquals: bool):
   return out + end - at;
 }
 
-/** In a quoted cell, every quote is doubled. */
-export function writeString(start: i32, end: i32, from: i32, isQuoted: i32): i32 {
+export function writeString(start: i32, end: i32, from: i32, quoting: i32): i32 {
   let at = start;
   let out = from + 1;
   store<u8>(from, 0x22);
@@ -52,11 +51,19 @@ export function writeString(start: i32, end: i32, from: i32, isQuoted: i32): i32
     const byte = byteAt(at);
     store<u16>(out, 0x5c | (byte << 8));
     out += 2;
-    at += byte === 0x22 ? 1 + isQuoted : 1;
+    at += byte === 0x22 ? 1 + i32(quoting === Quoting.Doubled) : 1;
   }
   out += end - at;
   store<u8>(out, 0x22);
   return out + 1;
+}
+
+export function isSame(a: i32, b: i32, length: i32): bool {
+  for (let done = 0; done < length; done += 16) {
+    const same = ctz<i32>(~i8x16.bitmask(i8x16.eq(load<v128>(a + done), load<v128>(b + done))));
+    if (same < 16) return done + same >= length;
+  }
+  return true;
 }
 
 export function meaningOf(start: i32, end: i32, spellings: i32): i32 {

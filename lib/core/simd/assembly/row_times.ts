@@ -1,7 +1,7 @@
 /// <reference path="./intrinsics.d.ts" />
 // Writers of times, which work as those of row_text.ts do.
 
-import { Program, Room } from "../row_layout.ts";
+import { Era, Program, Room } from "../row_layout.ts";
 import { local, nanoseconds, NO_OFFSET, readDate, writtenOffset } from "./row_dates.ts";
 import { copy } from "./row_text.ts";
 import { byteAt, wideNonDigits } from "./vectors.ts";
@@ -87,4 +87,25 @@ export function writeTime(start: i32, end: i32, out: i32): i32 {
   const zerosTable = load<i32>(Room.Program + Program.EpochZeros);
   const after = zerosTable === 0 ? 0 : writeEpoch(start, end, out, zerosTable);
   return after !== 0 ? after : writeDate(start, end, out);
+}
+
+/** Puts up to `digits` digits at the start of the fraction of the time that ends at `timeEnd`, if it has none. */
+export function writeSubsecond(start: i32, end: i32, timeStart: i32, timeEnd: i32, digits: i32): i32 {
+  const length = end - start;
+  if (length > digits || ctz<i32>(wideNonDigits(start)) !== length) return 0;
+  if (timeEnd - timeStart < 11 || byteAt(timeStart + 1) === 0x2d) return 0;
+  for (let at = timeEnd - 9; at < timeEnd; at++) if (byteAt(at) !== 0x30) return 0;
+  for (let i = 0; i < length; i++) store<u8>(timeEnd - 9 + digits - length + i, byteAt(start + i));
+  return timeEnd;
+}
+
+/** The {@link Era} of a time in a line, which has a space before it and a line feed after. */
+export function eraOf(timeStart: i32, lineEnd: i32): i32 {
+  if (timeStart + 1 === lineEnd) return Era.None;
+  const isNegative = byteAt(timeStart + 1) === 0x2d;
+  let era = 0;
+  for (let at = timeStart + 1 + i32(isNegative); at < lineEnd - 1 - Era.Digits; at++) {
+    era = era * 10 + byteAt(at) - 0x30;
+  }
+  return isNegative ? -1 - era : era;
 }

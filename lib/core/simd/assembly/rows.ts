@@ -1,195 +1,37 @@
 /// <reference path="./intrinsics.d.ts" />
-// Converts CSV rows to line protocol by a table's program. It takes only rows that are sure to come out as
-// the row converter would write them, and stops at any other.
+// Converts rows of CSV or JSON to line protocol by a table's program. It takes only rows that are sure to come
+// out as the row converter would write them, and stops at any other.
 
-import {
-  Does,
-  IfEmpty,
-  Limit,
-  Meaning,
-  Operation,
-  Program,
-  Room,
-  Run,
-  Slice,
-  Source,
-  Trace,
-} from "../row_layout.ts";
+import { Commas, Program, Room, Run, Source, Syntax, Trace } from "../row_layout.ts";
 import { hashKey } from "./hashing.ts";
-import { cellsEnd, innerBreaks, splitRow } from "./row_cells.ts";
-import { withoutGroups, writeFloat, writeInteger, writeLiteralNumber } from "./row_numbers.ts";
-import { copy, meaningOf, writeName, writeString } from "./row_text.ts";
-import { writeTime } from "./row_times.ts";
+import { cellsEnd, dropEmptyCells, innerBreaks, splitRow } from "./row_cells.ts";
+import { isPadding, setting, writeRow } from "./row_line.ts";
+import { breaks, resetBreaks, skipSpace, splitRecord } from "./row_records.ts";
+import { eraOf } from "./row_times.ts";
 import { byteAt } from "./vectors.ts";
 
 export { isUtf8 } from "./vectors.ts";
 
-/** The text of the operation at hand. */
-let textStart: i32 = 0;
-let textEnd: i32 = 0;
-let textIsQuoted: i32 = 0;
-
-function setting(offset: i32): i32 {
-  return load<i32>(Room.Program + offset);
-}
-
-function isPadding(at: i32): bool {
-  return byteAt(at) === 0x20 || byteAt(at) === 0x09;
-}
-
-function takePiece(piece: i32): void {
-  const cell = load<i32>(piece, Slice.Cell);
-  let start = load<i32>(cell);
-  let end = load<i32>(cell, 4);
-  let isQuoted = load<i32>(cell, 8);
-  if (setting(Program.Trims) > isQuoted) {
-    while (start < end && isPadding(start)) start++;
-    while (start < end && isPadding(end - 1)) end--;
-  }
-  const nulls = setting(Program.Nulls);
-  if (start === end || (nulls !== 0 && meaningOf(start, end, nulls) !== Meaning.Unknown)) {
-    start = load<i32>(piece, Slice.Fallback);
-    end = load<i32>(piece, Slice.FallbackEnd);
-    isQuoted = 0;
-  }
-  textStart = start;
-  textEnd = end;
-  textIsQuoted = isQuoted;
-}
-
-function joinPieces(operation: i32): bool {
-  let out: i32 = Room.Joined;
-  const piecesEnd = operation + load<i32>(operation, Operation.Size);
-  for (let piece = operation + Operation.Pieces; piece < piecesEnd; piece += Slice.Size) {
-    takePiece(piece);
-    if (out + textEnd - textStart > Room.Joined + Limit.JoinedLength) return false;
-    for (let at = textStart; textIsQuoted !== 0 && at < textEnd; at++) if (byteAt(at) === 0x22) return false;
-    out = copy(textStart, textEnd, out);
-  }
-  store<u8>(out, 0);
-  textStart = Room.Joined;
-  textEnd = out;
-  textIsQuoted = 0;
-  return true;
-}
-
-function writeNumber(operation: i32, does: i32, out: i32): i32 {
-  let start = textStart;
-  let end = textEnd;
-  for (;;) {
-    const after = does === Does.Float
-      ? writeFloat(start, end, out, load<i32>(operation, Operation.Mark))
-      : writeInteger(start, end, out, does === Does.Integer ? 0x69 : 0x75);
-    const group = load<i32>(operation, Operation.Group);
-    if (after !== 0 || group === 0 || start === Room.Digits) return after;
-    end = withoutGroups(start, end, group);
-    start = Room.Digits;
-    if (end === 0) break;
-  }
-  return 0;
-}
-
-function writeValue(operation: i32, does: i32, out: i32): i32 {
-  if (does <= Does.Unsigned) return writeNumber(operation, does, out);
-  if (does === Does.Lookup) return 0;
-  if (does === Does.Literal) {
-    const letter = byteAt(textStart) | 0x20;
-    const isText = u32(letter - 0x61) < 26 && letter !== 0x74 && letter !== 0x66;
-    if (!isText) return writeLiteralNumber(textStart, textEnd, out);
-  }
-  return writeString(textStart, textEnd, out, textIsQuoted);
-}
+/** The row that has been found, where the next starts, and the lines before each of the two. */
+let rowStart: i32 = 0;
+let rowEnd: i32 = 0;
+let next: i32 = 0;
+let linesBefore: i32 = 0;
+let linesPassed: i32 = 0;
+let isShort: bool = false;
 
 /** Pads a short row with empty cells, and says whether the cells past the header's are empty. */
 function fitsWidth(): bool {
   const headerEnd = Room.Cells + setting(Program.Width) * 12;
-  for (let cell = cellsEnd; cell < headerEnd; cell += 12) store<i64>(cell, 0);
+  isShort = cellsEnd < headerEnd;
+  for (let cell = cellsEnd; cell < headerEnd; cell += 12) {
+    store<i64>(cell, 0);
+    store<i32>(cell, 0, 8);
+  }
   for (let cell = headerEnd; cell < cellsEnd; cell += 12) {
     if (load<i32>(cell) !== load<i32>(cell, 4)) return false;
   }
   return true;
-}
-
-/** Writes the line for the cells at hand, and returns its end: `from` for a skipped row, or 0 to give up. */
-function writeRow(from: i32, limit: i32, source: i32, trace: i32): i32 {
-  let pending: i32 = Room.Pending;
-  if (cellsEnd !== Room.Cells + setting(Program.Width) * 12) {
-    if (!fitsWidth()) return 0;
-    if (cellsEnd < Room.Cells + setting(Program.Width) * 12) {
-      if (setting(Program.ShortRows) < 0) return 0;
-      store<i32>(pending, Room.Program + Program.ShortRows);
-      pending += 4;
-    }
-  }
-  let out = from;
-  let keyEnd = from;
-  let timeStart = 0;
-  let hasField = false;
-  const traceEnd = trace + load<i32>(Run.TraceSize);
-  for (let word = trace + Trace.FieldBits * 4; word < traceEnd; word += 4) store<i32>(word, 0);
-  const operationsEnd = setting(Program.OperationsEnd);
-  let operation: i32 = Room.Program + Program.Size;
-  for (; operation < operationsEnd; operation += load<i32>(operation, Operation.Size)) {
-    if (load<i32>(operation, Operation.PieceCount) === 1) takePiece(operation + Operation.Pieces);
-    else if (!joinPieces(operation)) return 0;
-    if (textStart === textEnd && load<i32>(operation, Operation.IfEmpty) !== IfEmpty.Keep) {
-      if (load<i32>(operation, Operation.IfEmpty) === IfEmpty.GiveUp) return 0;
-      continue;
-    }
-    const key = load<i32>(operation, Operation.Key);
-    const keyLength = load<i32>(operation, Operation.KeyLength);
-    if (out + keyLength + (textEnd - textStart) * 2 > limit) return 0;
-    const at = copy(key, key + keyLength, out);
-    const does = load<i32>(operation, Operation.Does);
-    let after = 0;
-    if (does <= Does.FieldKey) {
-      if (does === Does.Measurement && (byteAt(textStart) === 0x23 || byteAt(textStart) === 0xef)) return 0;
-      after = writeName(textStart, textEnd, at, does !== Does.Measurement);
-      if (does !== Does.FieldKey) keyEnd = after;
-    } else if (does === Does.Time) {
-      timeStart = out;
-      after = writeTime(textStart, textEnd, at);
-    } else {
-      after = writeValue(operation, does, at);
-      if (after === 0) {
-        const meaning = meaningOf(textStart, textEnd, load<i32>(operation, Operation.Spellings));
-        if (meaning === Meaning.Unknown) return 0;
-        if (meaning === Meaning.Missing) {
-          store<i32>(pending, operation + Operation.MissingCount);
-          pending += 4;
-          continue;
-        }
-        store<i32>(at, meaning === Meaning.True ? 0x65757274 : 0x736c6166);
-        store<u8>(at, 0x65, 4);
-        after = at + 4 + i32(meaning === Meaning.False);
-      }
-      const field = load<i32>(operation, Operation.Field);
-      const word = trace + (Trace.FieldBits + (field >> 5)) * 4;
-      store<i32>(word, load<i32>(word) | 1 << field);
-      hasField = true;
-    }
-    if (after === 0) return 0;
-    out = after;
-  }
-  if (out - from > load<i32>(Run.MaxLength)) return 0;
-  if (!hasField) {
-    // A row with neither field nor time may be blank, which is not counted.
-    if (setting(Program.EmptyRows) < 0 || timeStart === 0) return 0;
-    store<i32>(pending, Room.Program + Program.EmptyRows);
-    pending += 4;
-  }
-  for (let entry: i32 = Room.Pending; entry < pending; entry += 4) {
-    store<i32>(load<i32>(entry), load<i32>(load<i32>(entry)) + 1);
-  }
-  if (!hasField) return from;
-  // Every field was written after a comma.
-  store<u8>(keyEnd, 0x20);
-  store<u8>(out, 0x0a);
-  const outputStart = load<i32>(Run.OutputStart);
-  store<i32>(source + Source.OutputEnd * 4, out + 1 - outputStart);
-  store<i32>(source + Source.KeyEnd * 4, keyEnd - outputStart);
-  store<i32>(source + Source.TimeStart * 4, (timeStart === 0 ? out : timeStart) - outputStart);
-  return out + 1;
 }
 
 /** Whether a row could be a comment, an annotation or blank, which the reader must look at. */
@@ -204,33 +46,58 @@ function isSpecial(): bool {
   return true;
 }
 
+function findRow(at: i32, end: i32, syntax: i32): bool {
+  rowStart = at;
+  rowEnd = splitRow(at, setting(Program.Separator));
+  if (rowEnd === 0) return false;
+  if (syntax === Syntax.Aligned) dropEmptyCells();
+  if (isSpecial() || !fitsWidth()) return false;
+  next = rowEnd + 1;
+  if (byteAt(rowEnd) === 0x0d) {
+    if (byteAt(next) === 0x0d) next++;
+    if (byteAt(next) === 0x0a) next++;
+    else if (next > rowEnd + 1 || next >= end) return false;
+  }
+  linesBefore = 0;
+  linesPassed = 1 + innerBreaks * load<i32>(Run.CountsBreaks);
+  return next <= end;
+}
+
+function findRecord(at: i32, syntax: i32): bool {
+  resetBreaks();
+  rowStart = skipSpace(at);
+  if (load<i32>(Run.Commas) === Commas.All) {
+    if (byteAt(rowStart) !== 0x2c) return false;
+    rowStart = skipSpace(rowStart + 1);
+  }
+  if (byteAt(rowStart) !== (syntax === Syntax.JsonObjects ? 0x7b : 0x5b)) return false;
+  linesBefore = breaks;
+  next = rowEnd = splitRecord(rowStart);
+  linesPassed = breaks;
+  isShort = false;
+  return rowEnd !== 0;
+}
+
 /** Adds lines for as long as the rows are ordinary and there is room. */
 export function convertRows(): void {
   const end = load<i32>(Run.End);
-  const limit = load<i32>(Run.OutputEnd);
-  const separator = setting(Program.Separator);
+  const syntax = setting(Program.Syntax);
   let at = load<i32>(Run.Position);
   let out = load<i32>(Run.Output);
   let line = load<i32>(Run.Line);
   let rows = load<i32>(Run.Rows);
   while (at < end && rows < load<i32>(Run.MaxRows)) {
-    const rowEnd = splitRow(at, separator);
-    if (rowEnd === 0 || rowEnd - at > load<i32>(Run.MaxLength) || isSpecial()) break;
-    let next = rowEnd + 1;
-    if (byteAt(rowEnd) === 0x0d) {
-      if (byteAt(next) === 0x0d) next++;
-      if (byteAt(next) === 0x0a) next++;
-      else if (next > rowEnd + 1 || next >= end) break;
-    }
-    if (next > end) break;
+    const isFound = syntax >= Syntax.JsonObjects ? findRecord(at, syntax) : findRow(at, end, syntax);
+    if (!isFound || rowEnd - rowStart > load<i32>(Run.MaxLength)) break;
     const source = Room.Sources + rows * Source.Width * 4;
-    const after = writeRow(out, limit, source, Room.Traces + rows * load<i32>(Run.TraceSize));
+    const after = writeRow(out, source, Room.Traces + rows * load<i32>(Run.TraceSize), isShort);
     if (after === 0) break;
-    store<i32>(source + Source.Start * 4, at - Room.Input);
+    store<i32>(source + Source.Start * 4, rowStart - Room.Input);
     store<i32>(source + Source.End * 4, rowEnd - Room.Input);
-    store<i32>(source + Source.Line * 4, line);
+    store<i32>(source + Source.Line * 4, line + linesBefore);
+    if (load<i32>(Run.Commas) === Commas.AfterFirst) store<i32>(Run.Commas, Commas.All);
     rows += i32(after > out);
-    line += 1 + innerBreaks;
+    line += linesPassed;
     out = after;
     at = next;
   }
@@ -249,7 +116,9 @@ export function traceRows(): void {
     const trace = Room.Traces + row * load<i32>(Run.TraceSize);
     const end = output + load<i32>(source + Source.OutputEnd * 4);
     const series = hashKey(1, start, output + load<i32>(source + Source.KeyEnd * 4));
-    store<u64>(trace, hashKey(series, output + load<i32>(source + Source.TimeStart * 4), end));
+    const time = output + load<i32>(source + Source.TimeStart * 4);
+    store<u64>(trace, hashKey(series, time, end));
+    store<i32>(trace + Trace.Era * 4, eraOf(time, end));
     store<i32>(trace + Trace.Line * 4, load<i32>(source + Source.Line * 4));
     start = end;
   }

@@ -17,13 +17,15 @@ export interface AnnotatedStart {
   readonly hasHeader: boolean;
 }
 
+const FLUX_RESULT = ["result", "table", "_field", "_value"];
+
 function countTyped(cells: readonly string[]): number {
   return cells.filter((cell) => isTypeName(shorthandType(cell) ?? "")).length;
 }
 
 /** Whether the cells are a header that only annotated CSV has. */
 export function isAnnotatedHeader(cells: readonly string[], plainLabels: boolean): boolean {
-  if (cells.includes("_measurement")) return true;
+  if (cells.includes("_measurement") || FLUX_RESULT.every((label) => cells.includes(label))) return true;
   if (plainLabels) return false;
   const words = cells.flatMap((cell) => shorthandType(cell) ?? []);
   return countTyped(cells) > 0 || (cells.length > 1 && words.length > 1 && words.every(likelyType));
@@ -76,7 +78,7 @@ export function findAnnotated(
   plainLabels: boolean,
 ): AnnotatedStart | undefined {
   const start = toText(head.bytes, head.start, Math.min(head.bytes.length, head.start + (1 << 16)));
-  if (!/[#|]|_measurement/.test(start)) return undefined;
+  if (!/[#|]|_measurement|_field/.test(start)) return undefined;
   const hasPipedTypes = /^"?#datatype[ |][^,;\t\n]*\|(tag|double|long|dateTime|time|string|field)\b/im.test(
     start,
   );

@@ -1,7 +1,8 @@
-import { toText } from "../../../codec/bytes.ts";
+import { Byte, toText } from "../../../codec/bytes.ts";
 import { keepRow, type Row, rowFault } from "../row.ts";
 import type { Fault } from "../../table/fault.ts";
-import { Cell, cellText, Found, Tokenizer } from "../tokenizer.ts";
+import { Cell, cellText, Found, isGuarded, Tokenizer } from "../tokenizer.ts";
+import type { TextStyle } from "../../table/table.ts";
 import type { Head } from "./head.ts";
 
 const SAMPLE_CELLS = 1 << 20;
@@ -16,8 +17,6 @@ export interface SampleRow {
   readonly first: number;
 }
 
-const STYLE = { trims: true, returnEndsLine: false };
-
 /** The first rows of a file, cut by one separator. It holds offsets, and makes texts only on demand. */
 export class FirstRows {
   readonly rows: SampleRow[] = [];
@@ -25,16 +24,18 @@ export class FirstRows {
   readonly fault: Fault | undefined;
   readonly separator: string;
   readonly #head: Head;
-  readonly #tokenizer = new Tokenizer();
+  readonly #tokenizer: Tokenizer;
+  readonly #style: TextStyle;
   #cells = new Int32Array(1024 * Cell.Width);
   /** The bytes as a string, if each is one character: slicing that is much faster than decoding each cell. */
   readonly #text: string | undefined;
 
   constructor(head: Head, separator: string, maxRows: number) {
-    const { bytes, isAll } = this.#head = head;
-    const tokenizer = this.#tokenizer;
+    const { bytes, isAll, isGrid } = this.#head = head;
+    const tokenizer = this.#tokenizer = new Tokenizer(isGrid);
+    this.#style = { kind: "plain", isTyped: isGrid, trims: true, returnEndsLine: false };
     this.separator = separator;
-    tokenizer.separator = separator.charCodeAt(0);
+    tokenizer.separator = separator;
     let { start, line } = head;
     for (let first = 0; start < bytes.length && this.rows.length < maxRows && first < SAMPLE_CELLS;) {
       const found = tokenizer.scan(bytes, start, isAll);
@@ -60,9 +61,16 @@ export class FirstRows {
   cell({ first, width }: SampleRow, index: number): string {
     if (index >= width) return "";
     const cell = (first + index) * Cell.Width;
-    const [start, end] = [this.#cells[cell + Cell.Start]!, this.#cells[cell + Cell.End]!];
-    const raw = this.#text?.slice(start, end) ?? toText(this.#head.bytes, start, end);
-    return cellText(raw, this.#cells[cell + Cell.IsQuoted] === 1, STYLE);
+    return cellText(this.#raw(cell), this.#cells[cell + Cell.IsQuoted] === 1, this.#style);
+  }
+
+  isString({ first, width }: SampleRow, index: number): boolean {
+    const cell = (first + index) * Cell.Width;
+    if (index >= width) return false;
+    const isQuoted = this.#cells[cell + Cell.IsQuoted] === 1;
+    if (this.#head.isGrid) return isQuoted;
+    return this.#head.bytes[this.#cells[cell + Cell.Start]!] === Byte.Equals &&
+      isGuarded(this.#raw(cell), isQuoted);
   }
 
   cells(row: SampleRow, most = Infinity): string[] {
@@ -72,6 +80,11 @@ export class FirstRows {
   keep({ start, line }: SampleRow): Row {
     this.#tokenizer.scan(this.#head.bytes, start, true);
     return keepRow(this.#tokenizer, this.#head.bytes, start, line);
+  }
+
+  #raw(cell: number): string {
+    const [start, end] = [this.#cells[cell + Cell.Start]!, this.#cells[cell + Cell.End]!];
+    return this.#text?.slice(start, end) ?? toText(this.#head.bytes, start, end);
   }
 
   #restOfLine(start: number): Tokenizer {

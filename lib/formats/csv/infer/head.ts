@@ -22,6 +22,8 @@ export interface Head {
   readonly isAll: boolean;
   /** What the `sep=` line names. */
   readonly separator: string | undefined;
+  /** Set for the rows of a sheet or a binary file: they are counted as lines are, and only their strings have quotes. */
+  readonly isGrid?: boolean;
 }
 
 export function separatorNamedBy(line: string): string | undefined {

@@ -1,8 +1,9 @@
 // Finds a plain file's separator and header, below any title and above any row of units.
 
+import { Byte } from "../../../codec/bytes.ts";
 import { isHashed } from "../annotations.ts";
 import { isMissingMark } from "../../table/numbers.ts";
-import { filledWidth } from "../../table/table.ts";
+import { ALIGNED, filledWidth } from "../../table/table.ts";
 import { type Head, HEAD_ROWS } from "./head.ts";
 import { howNamed, type Look, lookOf, Named } from "../../table/infer/looks.ts";
 import { FirstRows, type SampleRow } from "./first_rows.ts";
@@ -28,6 +29,10 @@ export interface Layout {
   /** The rows above the header, and those between it and the data, that are neither blank nor comments. */
   readonly preamble: readonly SampleRow[];
   readonly units: readonly SampleRow[];
+  /** Any other rows between the header and the first row with a time. */
+  readonly strays: readonly SampleRow[];
+  /** Whether the rows of data have a date, or a number under a name for the time. */
+  readonly hasTime: boolean;
   /** Whether a row below the header has a date or a number. */
   readonly hasData: boolean;
   /** How many of the first rows are neither blank nor comments. */
@@ -93,13 +98,22 @@ function layOut(sample: FirstRows, wanted: ReadonlySet<string>, hasHeader: boole
     (rows[index]!.filled > 1 || width === 1 ||
       anchor?.column === 0 && rows[index]!.row.width === width && rows[index]!.looks[0] === "empty");
   const header = isFound ? rows[index] : undefined;
-  const isUnits = ({ looks, cells }: Seen): boolean =>
-    !looks.includes("date") && looks.some((look, i) =>
-      look === "text" && rows[firstData]!.looks[i] === "number" && !isMissingMark(cells[i]!)
-    ) && !looks.includes("number");
+  const holdsNumbers = (cell: number): boolean =>
+    rows.slice(firstData).some(({ looks, cells }, i) =>
+      looks[cell] === "number" || (i === 0 && isMissingMark(cells[cell] ?? ""))
+    );
+  // A data frame names its index in a row of its own.
+  const isIndexName = ({ cells, filled }: Seen): boolean =>
+    filled === 1 && howNamed(cells[anchor!.column] ?? "") >= Named.Date;
+  const isUnits = (seen: Seen): boolean =>
+    !seen.looks.includes("date") && !seen.looks.includes("number") && (isIndexName(seen) ||
+      seen.looks.some((look, i) => look === "text" && holdsNumbers(i) && !isMissingMark(seen.cells[i]!)));
   const between = header && firstData > 0
     ? rows.slice(index + 1, firstData).filter((seen) => !isComment(seen))
     : [];
+  const areUnits = between.length <= 3 && between.every(isUnits);
+  const hasTime = anchor?.look === "date" ||
+    howNamed(header?.cells[anchor?.column ?? -1] ?? "") >= Named.Date;
   const below = rows.slice(index + 1);
   return {
     separator: sample.separator,
@@ -107,7 +121,11 @@ function layOut(sample: FirstRows, wanted: ReadonlySet<string>, hasHeader: boole
     preamble: rows.slice(0, Math.max(index, 0)).filter(({ cells }) => !isHashed(cells[0]!)).map(({ row }) =>
       row
     ),
-    units: between.length <= 3 && between.every(isUnits) ? between.map(({ row }) => row) : [],
+    units: areUnits ? between.map(({ row }) => row) : [],
+    strays: areUnits || !hasTime
+      ? []
+      : between.filter(({ looks }) => looks[anchor!.column] !== anchor!.look).map(({ row }) => row),
+    hasTime,
     hasData: firstData >= 0,
     rows: rows.filter((seen) => !isComment(seen)).length,
     fit: [
@@ -131,15 +149,29 @@ export function findLayout(
   wanted: ReadonlySet<string>,
   hasHeader: boolean,
 ): Layout {
+  const layoutBy = (one: string): Layout => layOut(new FirstRows(head, one, HEAD_ROWS), wanted, hasHeader);
+  if (separator === " " && !fitsSingleSpaces(head)) return layoutBy(ALIGNED);
+  if (separator) return layoutBy(separator);
   const start = head.bytes.subarray(head.start, head.start + (1 << 16));
-  const candidates = separator
-    ? [separator]
-    : SEPARATORS.filter((one) => one === "," || start.includes(one.charCodeAt(0)));
-  return candidates.map((one) => layOut(new FirstRows(head, one, HEAD_ROWS), wanted, hasHeader)).reduce(
-    (best, layout) => {
-      const lead =
-        layout.fit.map((value, i) => value - best.fit[i]!).find((difference) => difference !== 0) ?? 0;
-      return lead > 0 || (layout.separator === "," && best.fit[0] === 0) ? layout : best;
-    },
-  );
+  const best = SEPARATORS.filter((one) => one === "," || start.includes(one.charCodeAt(0))).map(layoutBy)
+    .reduce(
+      (best, layout) => {
+        const lead =
+          layout.fit.map((value, i) => value - best.fit[i]!).find((difference) => difference !== 0) ?? 0;
+        return lead > 0 || (layout.separator === "," && best.fit[0] === 0) ? layout : best;
+      },
+    );
+  const isPartedOtherwise = best.fit[0] === 1 &&
+    (best.header ? best.header.width > 1 : !hasHeader || best.hasTime);
+  const aligned = isPartedOtherwise || !start.includes(Byte.Space) ? undefined : layoutBy(ALIGNED);
+  const isTable = aligned?.fit[0] === 1 && aligned.hasData &&
+    (aligned.hasTime || (!best.hasData && !!aligned.header));
+  return isTable && (aligned.header || !best.header) ? aligned : best;
+}
+
+/** Whether each space parts two cells, some of which may be empty, rather than lining the columns up. */
+function fitsSingleSpaces(head: Head): boolean {
+  const widthsBy = (separator: string): number =>
+    new Set(new FirstRows(head, separator, HEAD_ROWS).rows.map(({ width }) => width)).size;
+  return widthsBy(" ") <= widthsBy(ALIGNED);
 }

@@ -1,71 +1,83 @@
 // Decides from a sample all that the flags leave open about a table with no annotations.
 
-import { findNameProblem } from "../../../codec/escape.ts";
 import { usageError } from "../../../core/report/failure.ts";
-import { InputError } from "../../../core/report/finding.ts";
 import type { Warn } from "../fault.ts";
-import { type Header, splitLists, unknownColumn, wantsNoTime } from "../labels.ts";
-import type { TableSettings } from "../options.ts";
+import { type Header, resolveColumns, unknownColumn, wantsNoTime } from "../labels.ts";
+import type { Decisions, Typing } from "../options.ts";
 import { plainTable } from "../plain_table.ts";
+import type { TableRun } from "../run.ts";
+import { decideMeasurement } from "./measurement.ts";
 import type { Sample } from "./sample.ts";
 import { findTimeColumns } from "./time_columns.ts";
 import { decideTimeFormat } from "./time_format.ts";
+import { completeTime, warnOfClock } from "./time_parts.ts";
+import { decideZone } from "./time_zone.ts";
 import { decideTypes } from "./types.ts";
 
 /** What is known of a table besides its cells. */
 export interface Provenance {
+  readonly run: TableRun;
+  /** With no suffix of compression. */
   readonly fileName: string;
+  readonly warn: Warn;
   /** Whether the whole input has been seen, and has no row of data. */
-  readonly isEmpty: boolean;
+  readonly isEmpty?: boolean;
+  /** The types that the source gives its columns. They hold for those that turn out to be fields. */
+  readonly types?: readonly Typing[] | undefined;
 }
 
 export interface Decided {
   /** They leave nothing open. */
-  readonly settings: TableSettings;
+  readonly settings: Decisions;
   /** The rows that have a time. */
   readonly sample: Sample;
 }
 
-function measurementOf(fileName: string): string {
-  const name = fileName.replace(/\.gz$/i, "").replace(/(?<=.)\.[a-z]\w{0,4}$/i, "");
-  const problem = findNameProblem(name, "measurement");
-  if (!problem) return name;
-  const message = name === ""
-    ? "plain CSV needs a measurement, and this input has no file name to take it from"
-    : `the file's name cannot be the measurement: it ${problem.cause}`;
-  throw new InputError("missing-measurement", {
-    line: 1,
-    column: 1,
-    message,
-    help: "pass --measurement NAME",
-  });
-}
-
 /** Refuses bad labels and flags that name no column. It returns the settings with the columns' own names. */
-export function checkHeader(header: Header, given: TableSettings): TableSettings {
+export function checkHeader(header: Header, given: Decisions): Decisions {
   const labels = new Set(header.labels);
-  const settings = splitLists(given, labels);
+  const settings = resolveColumns(given, labels);
   const unknown = unknownColumn(settings, labels);
   if (unknown) throw usageError(...unknown);
-  plainTable(header, settings, { trims: true, returnEndsLine: false }, "");
+  plainTable(header, settings);
   return settings;
 }
 
-export function decide(all: Sample, given: TableSettings, source: Provenance, warn: Warn): Decided {
-  let settings = checkHeader(all, given);
-  settings = {
-    ...settings,
-    measurement: settings.measurement ?? measurementOf(source.fileName),
-    time: settings.time ?? (source.isEmpty ? ["none"] : findTimeColumns(all, settings, warn)),
+/** The settings without what they say about columns that a table lacks, as a file's later tables may. */
+export function forColumns(given: Decisions, labels: readonly string[]): Decisions {
+  const known = new Set(labels);
+  const { tags, ignore, fieldTypes, time, measurementColumn, ...rest } = resolveColumns(given, known);
+  const has = (label: string): boolean => known.has(label);
+  return {
+    ...rest,
+    tags: tags?.filter(has),
+    ignore: ignore?.filter(has),
+    fieldTypes: fieldTypes?.filter(([label]) => has(label)),
+    time: time?.every(has) || wantsNoTime(given, known) ? time : undefined,
+    measurementColumn,
   };
-  let sample = all;
-  if (!wantsNoTime(settings, new Set(all.labels))) {
-    settings = { ...settings, ...decideTimeFormat(all, settings, warn) };
-    // A row of totals is refused later, and must not change a column's type now.
-    const cell = all.labels.indexOf(settings.time![0]!);
-    sample = { ...all, rows: all.rows.filter((row) => /\d/.test(all.cell(row, cell))) };
-  }
-  const { decimal, inferredTypes, roundedFloats } = decideTypes(sample, settings, warn);
-  const fieldTypes = [...settings.fieldTypes ?? [], ...roundedFloats];
-  return { sample, settings: { ...settings, decimal, inferredTypes, fieldTypes } };
+}
+
+function decideTime(sample: Sample, given: Decisions, { isEmpty, warn }: Provenance): Decisions {
+  if (isEmpty && !given.time) return { ...given, time: ["none"] };
+  if (wantsNoTime(given, new Set(sample.labels))) return given;
+  const time = given.time ??
+    completeTime(sample, { ...given, time: findTimeColumns(sample, given, warn) }, warn);
+  const settings = { ...given, time, ...decideTimeFormat(sample, { ...given, time }, warn) };
+  warnOfClock(sample, settings, warn);
+  return { ...settings, ...decideZone(sample, settings, warn) };
+}
+
+export function decide(all: Sample, given: Decisions, source: Provenance): Decided {
+  const { run, fileName, types = [], warn } = source;
+  const timed = decideTime(all, decideMeasurement(all, checkHeader(all, given), fileName, run, warn), source);
+  // A row of totals is refused later, and must not change a column's type now.
+  const cell = all.labels.indexOf(timed.time![0]!);
+  const sample = cell < 0 ? all : { ...all, rows: all.rows.filter((row) => /\d/.test(all.cell(row, cell))) };
+  const fieldTypes = [
+    ...types.filter(([label]) => !timed.time!.includes(label) && label !== timed.measurementColumn),
+    ...timed.fieldTypes ?? [],
+  ];
+  const settings = { ...timed, fieldTypes };
+  return { sample, settings: decideTypes(sample, settings, run, warn, () => !settings.keepsOwnTypes) };
 }

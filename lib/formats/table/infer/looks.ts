@@ -1,6 +1,7 @@
 // What a cell or a column's name looks like.
 
 import { DATE_ORDERS, findForm } from "../../../core/time/free_form.ts";
+import { splitInterval } from "../../../core/time/interval.ts";
 import { readWallTime } from "../../../core/time/wall_time.ts";
 import { readWritten } from "../numbers.ts";
 
@@ -19,10 +20,17 @@ export function lookOf(padded: string): Look {
   if (!/\d/.test(text)) return "text";
   if (/^-?\d+(\.\d+)?$/.test(text) || readWritten(text, ".") || readWritten(text, ",")) return "number";
   if (
-    /^\d\d?:\d\d(:\d\d([.,]\d+)?)?(\s?[ap]\.?m\.?)?( ?([A-Z]{1,5}|[+-][\d:]+))?$|^\d\d?\s?[ap]m$/i.test(text)
+    /^\d\d?:\d\d(:\d\d([.,]\d+)?)?(\s?[ap](\.?m\.?)?)?( ?([A-Z]{1,5}|[+-][\d:]+))?$|^\d\d?\s?[ap]m$/i.test(
+      text,
+    )
   ) return "clock";
   // A day that does not exist is still meant as a date, and is refused as one later.
-  return findForm(text, undefined) ? "date" : "text";
+  if (findForm(text, undefined)) return "date";
+  const [start, end] = splitInterval(text) ?? [];
+  const look = start === undefined || (!end!.startsWith("P") && lookOf(end!) === "text")
+    ? "text"
+    : lookOf(start);
+  return look === "number" ? "text" : look;
 }
 
 const TIME_WORDS =

@@ -16,7 +16,13 @@ export function suggestTags(sample: Sample, table: Table): string {
   const extend = (keys: readonly string[], values: readonly string[]): string[] =>
     keys.map((key, i) => `${key}\0${values[i]}`);
   const distinct = (values: readonly string[]): number => new Set(values).size;
-  let keys = [...table.tags, table.time ?? []].flat().map(valuesOf).reduce(extend, rows.map(() => ""));
+  let keys = [
+    table.measurement ?? [],
+    table.tagSet ?? [],
+    table.tags,
+    table.time ?? [],
+    table.time?.subsecond ?? [],
+  ].flat().map(valuesOf).reduce(extend, rows.map(() => ""));
   const texts = table.fields.filter(({ type }) => type === "string");
   const candidates = [...texts, ...table.fields.filter(({ type }) => type !== "string")].slice(
     0,

@@ -1,19 +1,21 @@
 // Finds the column, or columns, that hold a plain table's time.
 
 import { list, quote } from "../../../codec/quote.ts";
-import { guessPrecision, NANOSECONDS_IN } from "../../../codec/time.ts";
-import { epochSize } from "../../../core/time/epoch.ts";
 import { findForm } from "../../../core/time/free_form.ts";
+import { splitInterval } from "../../../core/time/interval.ts";
+import { readSerialTime } from "../../../core/time/serial_times.ts";
 import { layoutOf } from "../../../core/time/time_reader.ts";
 import { readWallTime } from "../../../core/time/wall_time.ts";
-import { flagWith } from "../describe.ts";
-import type { TableSettings } from "../options.ts";
+import { timeFlags } from "../describe.ts";
+import type { Decisions } from "../options.ts";
 import type { Warn } from "../fault.ts";
 import { headerError } from "../labels.ts";
-import { howNamed, isDate, type Look, lookOf, Named, wordsOf } from "./looks.ts";
-import type { Sample } from "./sample.ts";
+import { howNamed, type Look, lookOf, Named, wordsOf } from "./looks.ts";
+import { most, probe, PROBE_ROWS, type Sample } from "./sample.ts";
+import { epochYear, FIRST_EPOCH_YEAR, isCompactDate, LAST_EPOCH_YEAR } from "./time_unit.ts";
 
-const PROBE_ROWS = 50;
+/** In a wide table, fewer rows are looked at. */
+const PROBE_CELLS = 20_000;
 
 const DATE_PARTS = [
   /^(year|yr|yyyy|yy|jahr|ano|año|année)$/,
@@ -34,30 +36,10 @@ interface Candidate {
   readonly look: Look;
 }
 
-/** The year of a number, in the unit that its size suggests. */
-export function epochYear(text: string): number {
-  const size = epochSize(text) ?? NaN;
-  return 1970 + size * Number(NANOSECONDS_IN[guessPrecision(size)]) / 31_556_952e9;
-}
-
-/** Just past 10^8 seconds: with fewer than nine digits, a number is more likely a count or a date than a time. */
-export const FIRST_EPOCH_YEAR = 1973.2;
-
-/** The year of 5 × 10^9 seconds, from which a number is taken to count the next finer unit. */
-const LAST_EPOCH_YEAR = 2128;
-
-/** Whether a number is a date such as 20240305. */
-export function isCompactDate(text: string): boolean {
-  return /^(19|20)(\d{6}|\d{10}|\d{12}(\.\d+)?)$/.test(text) && isDate(text);
-}
-
-export function most<T>(items: readonly T[], test: (item: T) => boolean): boolean {
-  return items.filter(test).length * 2 >= Math.max(items.length, 1);
-}
-
 export function fitsLayout(layout: string): (text: string) => boolean {
   const steps = layoutOf(layout)!;
-  return (text) => readWallTime(text, steps) !== "form";
+  const fits = (text: string): boolean => readWallTime(text, steps) !== "form";
+  return (text) => fits(text) || fits(splitInterval(text)?.[0] ?? "");
 }
 
 function isEpoch({ look, texts }: Candidate): boolean {
@@ -66,28 +48,45 @@ function isEpoch({ look, texts }: Candidate): boolean {
 }
 
 function hasClock(column: Candidate): boolean {
-  return most(column.texts, (text) => findForm(text, undefined)?.hasClock ?? column.look === "number");
+  return most(
+    column.texts,
+    (text) =>
+      (findForm(text, undefined) ?? findForm(splitInterval(text)?.[0] ?? "", undefined))?.hasClock ??
+        column.look === "number",
+  );
+}
+
+/** 18.30.00 could be a date, but not in a column that is called the time, beside one of dates. */
+function isDottedClock({ named, texts }: Candidate): boolean {
+  return named === Named.Time &&
+    most(texts, (text) => /^([01]?\d|2[0-4])(\.[0-5]\d\.[0-5]\d|h[0-5]\d)$/.test(text));
+}
+
+function holdsIntervals({ texts }: Candidate): boolean {
+  return most(texts, (text) => !findForm(text, undefined) && splitInterval(text) !== undefined);
 }
 
 class Search {
   readonly #sample: Sample;
-  readonly #settings: TableSettings;
+  readonly #settings: Decisions;
   readonly #warn: Warn;
   readonly #columns: Candidate[];
 
-  constructor(sample: Sample, settings: TableSettings, warn: Warn) {
+  constructor(sample: Sample, settings: Decisions, warn: Warn) {
     this.#sample = sample;
     this.#settings = settings;
     this.#warn = warn;
     const taken = new Set([
       ...settings.tags ?? [],
       ...settings.ignore ?? [],
+      ...settings.sourceTags ?? [],
+      settings.measurementColumn,
       ...new Map(settings.fieldTypes).keys(),
     ]);
-    const rows = sample.rows.slice(0, Math.max(2, Math.min(PROBE_ROWS, 20_000 / sample.labels.length)));
+    const rows = Math.max(2, Math.min(PROBE_ROWS, PROBE_CELLS / sample.labels.length));
     this.#columns = sample.labels.flatMap((label, cell) => {
       if (taken.has(label)) return [];
-      const texts = rows.map((row) => sample.cell(row, cell).trim()).filter((text) => text !== "");
+      const texts = probe(sample, cell, rows);
       const looks = texts.map(lookOf);
       const look = (["date", "clock", "number"] as const).find((one) => most(looks, (seen) => seen === one));
       return [{ cell, label, named: howNamed(label), texts, look: look ?? "text" }];
@@ -95,7 +94,8 @@ class Search {
   }
 
   run(): Candidate[] {
-    const found = (layoutOf(this.#settings.timeFormat) && this.#byLayout()) ?? this.#byDate() ??
+    const found = (layoutOf(this.#settings.timeFormat) && this.#byLayout()) ?? this.#byDayNumbers() ??
+      this.#byDate() ??
       this.#byParts() ??
       this.#byName() ?? this.#byLargeNumbers();
     if (found) return found;
@@ -104,12 +104,20 @@ class Search {
   }
 
   /** The column with the highest rank. Several are a doubt that the user must settle. */
-  #best(columns: readonly Candidate[], rank: (column: Candidate) => number): Candidate | undefined {
+  #best(
+    columns: readonly Candidate[],
+    rank: (column: Candidate) => number,
+    date?: Candidate,
+  ): Candidate | undefined {
     const top = columns.reduce((top, column) => Math.max(top, rank(column)), -Infinity);
     const [best, rival, ...others] = columns.filter((column) => rank(column) === top);
     if (!best || !rival || best.label === rival.label) return best;
     const names = list([best, rival, ...others.slice(0, 4)].map(({ label }) => quote(label)), "or");
-    const help = `choose one, as in ${flagWith("time", best.label)}`;
+    const clock = !date && !hasClock(best) &&
+      this.#columns.find(({ cell, look }) => cell === best.cell + 1 && look === "clock");
+    const help = `choose one, as in ${
+      timeFlags([date, best, clock].flatMap((column) => column ? column.label : []))
+    }`;
     throw headerError(this.#sample, best.cell, "missing-time", `the time could be in column ${names}`, help);
   }
 
@@ -127,7 +135,9 @@ class Search {
     const isNumbered = (column: Candidate): boolean =>
       column.named >= Named.Date && isEpoch(column) ||
       column.named > Named.Otherwise && most(column.texts, isCompactDate);
-    const columns = this.#columns.filter((column) => column.look === "date" || isNumbered(column));
+    const dates = this.#columns.filter((column) => column.look === "date" || isNumbered(column));
+    const sure = dates.filter((column) => !isDottedClock(column) && !holdsIntervals(column));
+    const columns = sure.length > 0 ? sure : dates;
     // A column with no name in front is the index that pandas writes.
     const rank = (column: Candidate): number =>
       (column.cell === 0 && column.label === "" ? Named.Date : column.named) + (hasClock(column) ? 0.5 : 0);
@@ -137,27 +147,42 @@ class Search {
   }
 
   #clockFor(date: Candidate): Candidate[] {
-    const clocks = this.#columns.filter(({ look, named, label, cell }) =>
-      look === "clock" &&
-      (named === Named.Time || CLOCK_PARTS[0]!.test(wordsOf(label)) || cell === date.cell + 1)
+    const isHour = ({ label }: Candidate): boolean => CLOCK_PARTS[0]!.test(wordsOf(label));
+    const clocks = this.#columns.filter((column) =>
+      column !== date && (column.look === "clock" || isDottedClock(column)) &&
+      (column.named === Named.Time || isHour(column) || column.cell === date.cell + 1)
     );
-    const clock = this.#best(clocks, ({ named }) => named);
-    if (clock?.named === Named.Otherwise && !CLOCK_PARTS[0]!.test(wordsOf(clock.label))) {
+    const clock = this.#best(clocks, ({ named }) => named, date);
+    if (clock?.named === Named.Otherwise && !isHour(clock)) {
       this.#guess(clock, `column ${quote(clock.label)} is taken as the time of day`, [date, clock]);
     }
     const found = clock ? [clock] : this.#partsOf(CLOCK_PARTS, date);
+    // Words such as Dusk are no clock, whatever their column is called.
     const unread = this.#columns.find((column) =>
-      column.named === Named.Time && column !== date && column.texts.length > 0
+      column.named === Named.Time && column !== date && most(column.texts, (text) => /\d/.test(text))
     );
     if (found.length > 0 || !unread) return found;
-    const flags = [date, unread].map(({ label }) => flagWith("time", label)).join(" ");
     const message = `column ${quote(unread.label)} does not look like a time of day: ${
       quote(unread.texts[0]!)
     }`;
-    const help = `pass ${flags} and a --time-format for both, or ${
-      flagWith("time", date.label)
+    const help = `pass ${timeFlags([date.label, unread.label])} and a --time-format for both, or ${
+      timeFlags([date.label])
     } for the date alone`;
     throw headerError(this.#sample, unread.cell, "missing-time", message, help);
+  }
+
+  /** A day number may have its clock, or the fraction of its day, in the next column. */
+  #byDayNumbers(): Candidate[] | undefined {
+    if (this.#settings.timeFormat !== "excel") return undefined;
+    const days = this.#columns.filter(({ texts, named }) =>
+      named > Named.Otherwise && most(texts, (text) => readSerialTime(text, "excel") !== undefined)
+    );
+    const day = this.#best(days, ({ named }) => named);
+    const clock = day?.texts.every((text) => /^\d+$/.test(text)) &&
+      this.#columns.find(({ named, texts }) =>
+        named === Named.Time && most(texts, (text) => /^0(?:[.,]|$)|:/.test(text))
+      );
+    return day && (clock ? [day, clock] : [day]);
   }
 
   /** The columns that are named as the parts are, from the first part for as long as there are such. */
@@ -211,11 +236,11 @@ class Search {
   }
 
   #guess({ cell }: Candidate, message: string, columns: readonly Candidate[]): void {
-    const help = `pass ${columns.map(({ label }) => flagWith("time", label)).join(" ")} to confirm that`;
+    const help = `pass ${timeFlags(columns.map(({ label }) => label))} to confirm that`;
     this.#warn({ ...this.#sample.placeOfLabel(cell), rule: "guessed-time", message, help });
   }
 }
 
-export function findTimeColumns(sample: Sample, settings: TableSettings, warn: Warn): string[] {
+export function findTimeColumns(sample: Sample, settings: Decisions, warn: Warn): string[] {
   return new Search(sample, settings, warn).run().map(({ label }) => label);
 }
