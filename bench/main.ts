@@ -8,6 +8,7 @@ import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { plural } from "../lib/codec/quote.ts";
+import { ENGINE } from "./engine.ts";
 import type { Bench, Section } from "./jobs.ts";
 import { NAMES, NO_END, QUADRATIC } from "./limits.ts";
 import { JobFailed } from "./measure.ts";
@@ -26,6 +27,7 @@ const SECTIONS: Readonly<Record<string, Section>> = {
   inspect: INSPECT,
   rename: RENAME,
   write: WRITE,
+  engine: ENGINE,
   startup: STARTUP,
   pipe: PIPE,
   quadratic: QUADRATIC,
