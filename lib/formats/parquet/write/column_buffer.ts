@@ -20,6 +20,10 @@ export class ColumnBuffer {
     this.type = type;
   }
 
+  get valueCount(): number {
+    return this.runs.reduce((count, row, i) => i % 2 === 0 ? count - row : count + row, 0);
+  }
+
   /** Makes room for more bytes. `bytes` and `view` may be new after it. */
   reserve(extra: number): void {
     if (this.length + extra <= this.bytes.length) return;

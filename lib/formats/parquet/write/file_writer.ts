@@ -1,22 +1,25 @@
 // A Parquet file is "PAR1", a chunk of pages for each column of each row group, and a footer that says where
 // the chunks are and what they are called. So a column can be named, ordered or added when all rows are written.
 //
-// Each chunk here is one page of version 1, in snappy, with a checksum: what every reader takes.
+// Each chunk here is a dictionary, if that pays, and one data page. They are of version 1, in snappy, with a
+// checksum: what every reader takes.
 
 import { ByteWriter } from "hyparquet-writer/src/bytewriter.js";
 import { writePageHeader } from "hyparquet-writer/src/datapage.js";
 import { writeMetadata } from "hyparquet-writer/src/metadata.js";
 import manifest from "../../../../package.json" with { type: "json" };
-import { toBytes } from "../../../codec/bytes.ts";
+import { NO_BYTES, toBytes } from "../../../codec/bytes.ts";
 import { snappy } from "../../../core/simd/snappy_compressor.ts";
 import { crc32 } from "../../../io/crc32.ts";
 import { ColumnBuffer, type ColumnType } from "./column_buffer.ts";
+import { dictionaryOf } from "./dictionary.ts";
 import { levelsOf, plainValuesOf, statisticsOf } from "./page_parts.ts";
 
 // The writer has its own release of hyparquet, and so its own types.
 type Metadata = Parameters<typeof writeMetadata>[1];
 type SchemaElement = Metadata["schema"][number];
 type RowGroup = Metadata["row_groups"][number];
+type PageHeader = Parameters<typeof writePageHeader>[1];
 type ColumnChunk = RowGroup["columns"][number];
 
 const MAGIC = toBytes("PAR1");
@@ -71,7 +74,10 @@ export class ParquetFileWriter {
         path_in_schema: [name],
       }));
       return {
-        columns: all.map((chunk) => ({ file_offset: chunk.data_page_offset, meta_data: chunk })),
+        columns: all.map((chunk) => ({
+          file_offset: chunk.dictionary_page_offset ?? chunk.data_page_offset,
+          meta_data: chunk,
+        })),
         total_byte_size: all.reduce((sum, chunk) => sum + chunk.total_uncompressed_size, 0n),
         num_rows: BigInt(rowCount),
       };
@@ -98,33 +104,53 @@ export class ParquetFileWriter {
   }
 
   #writeChunk(column: ColumnBuffer, rowCount: number): WrittenChunk {
-    const [levels, values] = [levelsOf(column, rowCount), plainValuesOf(column)];
-    const page = snappy(levels, values);
-    const header = new ByteWriter(64);
-    writePageHeader(header, {
+    const dictionary = dictionaryOf(column);
+    const start = this.#write(NO_BYTES);
+    const dictionaryLength = !dictionary ? 0 : this.#writePage([dictionary.entries], {
+      type: "DICTIONARY_PAGE",
+      dictionary_page_header: { num_values: dictionary.entryCount, encoding: "PLAIN_DICTIONARY" },
+    });
+    const dataStart = this.#offset;
+    const encoding = dictionary ? "PLAIN_DICTIONARY" : "PLAIN";
+    const dataLength = this.#writePage([
+      levelsOf(column, rowCount),
+      ...dictionary?.indices ?? [plainValuesOf(column)],
+    ], {
       type: "DATA_PAGE",
-      uncompressed_page_size: levels.length + values.length,
-      compressed_page_size: page.length,
-      crc: crc32(page) | 0,
       data_page_header: {
         num_values: rowCount,
-        encoding: "PLAIN",
+        encoding,
         definition_level_encoding: "RLE",
         repetition_level_encoding: "RLE",
       },
     });
-    const offset = this.#write(header.getBytes());
-    this.#write(page);
     return {
       type: ELEMENTS[column.type].type!,
-      encodings: ["PLAIN", "RLE"],
+      encodings: [encoding, "RLE"],
       codec: "SNAPPY",
       num_values: BigInt(rowCount),
-      total_uncompressed_size: BigInt(header.offset + levels.length + values.length),
-      total_compressed_size: BigInt(header.offset + page.length),
-      data_page_offset: BigInt(offset),
+      total_uncompressed_size: BigInt(dictionaryLength + dataLength),
+      total_compressed_size: BigInt(this.#offset - start),
+      data_page_offset: BigInt(dataStart),
+      dictionary_page_offset: dictionary && BigInt(start),
       statistics: statisticsOf(column, rowCount),
     };
+  }
+
+  /** Returns how long the page would be if it were not compressed. */
+  #writePage(parts: readonly Uint8Array[], kind: Omit<PageHeader, `${string}_size`>): number {
+    const length = parts.reduce((sum, part) => sum + part.length, 0);
+    const page = snappy(...parts);
+    const header = new ByteWriter(64);
+    writePageHeader(header, {
+      ...kind,
+      uncompressed_page_size: length,
+      compressed_page_size: page.length,
+      crc: crc32(page) | 0,
+    });
+    this.#write(header.getBytes());
+    this.#write(page);
+    return header.offset + length;
   }
 
   /** Returns where the bytes start in the file. */

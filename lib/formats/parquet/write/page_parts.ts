@@ -39,8 +39,8 @@ export function plainValuesOf(column: ColumnBuffer): Uint8Array {
 }
 
 /** With the range of its times, a reader can skip a row group that a query does not touch. */
-export function statisticsOf({ type, runs, view, length }: ColumnBuffer, rowCount: number): Statistics {
-  const nulls = runs.reduce((count, row, i) => i % 2 === 0 ? count + row : count - row, rowCount);
+export function statisticsOf({ type, valueCount, view, length }: ColumnBuffer, rowCount: number): Statistics {
+  const nulls = rowCount - valueCount;
   if (type !== "timestamp" || length === 0) return { null_count: BigInt(nulls) };
   const isBefore = (a: number, b: number): boolean =>
     (view.getInt32(a + 4, true) - view.getInt32(b + 4, true) ||
