@@ -18,6 +18,8 @@ export interface Command<Table extends FlagTable = FlagTable> {
   readonly leadingWords?: readonly string[];
   /** Set if its findings go to standard output. */
   readonly reportsOnOutput?: true;
+  /** The flag with which data goes there instead. */
+  readonly dataFlag?: string;
   /** Each is what it does, and then the command line. */
   readonly examples: readonly (readonly [string, string])[];
   run(invocation: Invocation<Table>): Exit | Promise<Exit>;

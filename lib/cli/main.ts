@@ -49,9 +49,10 @@ async function dispatch(
   } catch (error) {
     if (error instanceof Stopped || error instanceof PipeClosed || !asksForJson(rest)) throw error;
     const failure = asFailure(error);
-    const stream = command.reportsOnOutput ? outlastingItsReader(terminal.out) : terminal.err;
+    const isOnOutput = command.reportsOnOutput && !rest.some((word) => word === command.dataFlag);
+    const stream = isOnOutput ? outlastingItsReader(terminal.out) : terminal.err;
     stream.write(renderFailure(failure, "json"));
-    if (command.reportsOnOutput) throw failure;
+    if (isOnOutput) throw failure;
     return failure.status;
   }
 }

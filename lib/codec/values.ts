@@ -67,7 +67,7 @@ export function spellOutFloat(value: number): string {
 /** The most digits after the point that `toExponential` gives. */
 const MAX_FRACTION_DIGITS = 100;
 
-function significantDigits(number: string): string {
+export function significantDigits(number: string): string {
   const digits = number.replace(/[-.]|e.*/gi, "");
   let end = digits.length;
   while (digits[end - 1] === "0") end--;

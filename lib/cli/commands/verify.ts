@@ -30,6 +30,7 @@ export default command({
     ...READING_FLAGS,
   },
   reportsOnOutput: true,
+  dataFlag: "--fix",
   async run(invocation) {
     const { flags } = invocation;
     const target = targetNamed(flags.target);

@@ -1,5 +1,6 @@
 // How numbers are spelt in cells, and how they are written as line protocol.
 
+import { floatKeeps, significantDigits, spellOutFloat, withPoint } from "../../codec/values.ts";
 import type { DecimalMark, TableKind } from "./table.ts";
 
 /** No number is longer, and the patterns below need never backtrack through a huge cell. */
@@ -73,36 +74,18 @@ export function isPastExactFloats(number: Decimal): boolean {
   return isWhole(number) && number.whole.length > 15 && BigInt(number.whole) > 2n ** 53n;
 }
 
-function significant(digits: string): string {
-  return digits.replace(/^0+/, "").replace(/0+$/, "");
-}
-
 /**
  * The most digits of a number with an exponent that are kept as they are. Up to 15 are the shortest spelling of
  * their float, which csv2lp writes. Up to 17 are what programs print.
  */
 export const SHIFTED_DIGITS: Readonly<Record<TableKind, number>> = { annotated: 15, plain: 17 };
 
-/** Digits with so many of them before the point. */
-function withPoint(digits: string, point: number): string {
-  if (point <= 0) return `0.${"0".repeat(-point)}${digits}`;
-  return point >= digits.length
-    ? digits.padEnd(point, "0")
-    : `${digits.slice(0, point)}.${digits.slice(point)}`;
-}
-
-/** The shortest digits that read back as a float, with no exponent. */
-function spellOut(size: number): string {
-  const [mantissa, exponent] = size.toExponential().split("e");
-  return withPoint(mantissa!.replace(".", ""), Number(exponent) + 1);
-}
-
 /** Spells a number as a float, and says if digits were lost. It is undefined if no float is that large. */
 export function spellFloat(
   { sign, whole, fraction = "", exponent }: Decimal,
   shiftedDigits = 0,
 ): { text: string; isRounded: boolean } | undefined {
-  const digits = significant(whole + fraction);
+  const digits = significantDigits(whole + fraction);
   const [before, after] = [whole.replace(/^0+/, "") || "0", fraction.replace(/0+$/, "")];
   if (exponent === "" && digits.length <= 17 && before.length <= 15 && after.length < 300) {
     return { text: sign + before + (after && `.${after}`), isRounded: false };
@@ -111,13 +94,10 @@ export function spellFloat(
   if (before !== "0" && digits.length <= shiftedDigits && point <= 15 && point > -100) {
     return { text: sign + withPoint(digits, point), isRounded: false };
   }
-  const size = Number(`${before}.${after}0${exponent}`);
+  const written = `${before}.${after}0${exponent}`;
+  const size = Number(written);
   if (size === Infinity) return undefined;
-  const text = spellOut(size);
-  // A program that prints a float to 20 digits has lost nothing when they are cut back to 17.
-  const isKept = digits === significant(text.replace(".", "")) ||
-    digits === significant(size.toExponential(Math.min(digits.length - 1, 100)).replace(/\.|e.*/g, ""));
-  return { text: sign + text, isRounded: !isKept };
+  return { text: sign + spellOutFloat(size), isRounded: !floatKeeps(written) };
 }
 
 /** The usual ways of saying that there is no number, with the errors that spreadsheets put in cells. */
