@@ -1,4 +1,5 @@
 import { outlastingItsReader } from "../io/terminal.ts";
+import type { DiffResult } from "../tasks/diff/diff.ts";
 import type { Count } from "../tasks/write/options.ts";
 import type { WriteInvocation } from "./write_flags.ts";
 
@@ -22,4 +23,14 @@ export function printCount({ flags, terminal }: WriteInvocation, count: Count, i
     unsent > 0 && `${unsent} unsent`,
   ];
   terminal.err.write(`${isDry ? "dry run: " : ""}${parts.filter(Boolean).join(", ")}\n`);
+}
+
+/** Prints what `--check` has found, as `lpkit diff` would. */
+export async function printArrival({ flags, terminal }: WriteInvocation, result: DiffResult): Promise<void> {
+  const { jsonReport, textReport } = await import("../tasks/diff/report.ts");
+  if (flags.report === "json") {
+    outlastingItsReader(terminal.out).write(`${JSON.stringify(JSON.parse(jsonReport(result)))}\n`);
+  } else if (!flags.quiet || !result.isSame) {
+    terminal.err.write(`A is the input, and B the server:\n${textReport(result)}`);
+  }
 }

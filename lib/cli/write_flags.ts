@@ -31,6 +31,7 @@ export const WRITE_FLAGS = {
       value: "FILE",
       help: "Note the progress there, so that the same command sends only what is left, or new",
     },
+    check: { help: "Read the server back at the end, and exit with 1 unless it holds every value" },
     follow: { help: "Keep sending what is added to the files and folders, until SIGTERM" },
   }),
   ...BAD_RECORD_FLAGS,

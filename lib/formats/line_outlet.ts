@@ -1,4 +1,4 @@
-import { NO_BYTES } from "../codec/bytes.ts";
+import { Byte, NO_BYTES } from "../codec/bytes.ts";
 import { diagnose, tooLong } from "../codec/diagnose.ts";
 import { DIALECTS } from "../codec/dialect.ts";
 import { Scan } from "../codec/scanner.ts";
@@ -9,6 +9,7 @@ import type { Format, Place, SourceRecord } from "../core/report/finding.ts";
 import { placeIn } from "../core/report/place.ts";
 import { Source } from "../core/simd/row_layout.ts";
 import type { ReaderContext } from "./reader.ts";
+import { doubleAt, findOwnBackslashes } from "./v3_spelling.ts";
 
 /** Line protocol that a reader has made, with the way back to the rows that it was made from. */
 export interface ConvertedRows {
@@ -26,6 +27,15 @@ export interface ConvertedRows {
 interface BareLines {
   readonly firstLine: number;
   readonly locate: ((offset: number) => Place) | undefined;
+}
+
+function withDoubled(rows: ConvertedRows, offsets: readonly number[]): ConvertedRows {
+  const sources = rows.sources.slice(0, rows.count * Source.Width);
+  for (let end = Source.OutputEnd, added = 0; end < sources.length; end += Source.Width) {
+    while (added < offsets.length && offsets[added]! < sources[end]!) added++;
+    sources[end]! += added;
+  }
+  return { ...rows, sources, lines: doubleAt(rows.lines, offsets) };
 }
 
 /** Passes converted rows to the sink, scanned if it wants batches, with places in the original input. */
@@ -58,16 +68,26 @@ export class LineOutlet {
   }
 
   pass(rows: ConvertedRows): void {
-    this.#rows = rows;
+    const doubled = this.#toDouble(rows.lines);
+    this.#rows = doubled.length === 0 ? rows : withDoubled(rows, doubled);
     this.#bare = undefined;
-    this.#give(rows.lines, rows.count);
+    this.#give(this.#rows.lines, rows.count);
   }
 
   /** Passes lines that have no rows behind them. One that is refused is saved as it stands. */
   passLines(lines: Uint8Array, count: number, locate?: (offset: number) => Place): void {
-    this.#bare = { firstLine: this.#linesPassed + 1, locate };
+    const doubled = this.#toDouble(lines);
+    const before = (offset: number): number =>
+      offset - doubled.filter((at, added) => at + added < offset).length;
+    this.#bare = { firstLine: this.#linesPassed + 1, locate: locate && ((offset) => locate(before(offset))) };
     this.#linesPassed += count;
-    this.#give(lines, count);
+    this.#give(doubled.length === 0 ? lines : doubleAt(lines, doubled), count);
+  }
+
+  #toDouble(lines: Uint8Array): readonly number[] {
+    return this.#context.settings.dialect === "v3" && lines.includes(Byte.Backslash)
+      ? findOwnBackslashes(lines)
+      : [];
   }
 
   #isAdmitted(): boolean {
@@ -104,7 +124,7 @@ export class LineOutlet {
     );
   }
 
-  /** A server's grammar can refuse a line that the default one takes, as InfluxDB 3 does with `a\\ b`. */
+  /** A server's grammar can refuse a line that the default one takes, as InfluxDB 3 does with `1.`. */
   #refuse(found: Scan, from: number, lines: number): void {
     const { scanner } = this.#batcher!;
     const { rule, words } = found === Scan.Fault ? diagnose(scanner) : tooLong(from, scanner.maxLength);

@@ -1,8 +1,9 @@
 import { ByteWriter } from "../codec/byte_writer.ts";
 import { list, printable } from "../codec/quote.ts";
+import type { ReadPrecision } from "../codec/time.ts";
 import { usageError } from "../core/report/failure.ts";
 import type { Finding, Format, SourceRecord } from "../core/report/finding.ts";
-import { ErrorsText, INCOMPLETE_NOTE, readErrorsMarker } from "../formats/errors_text.ts";
+import { ErrorsText, INCOMPLETE_NOTE, notedPrecision, readErrorsMarker } from "../formats/errors_text.ts";
 import { AtomicFile, moveAside } from "../io/atomic_file.ts";
 import { GrowingFile, startsWith } from "../io/growing_file.ts";
 import { type Input, readFileStart } from "../io/inputs.ts";
@@ -22,6 +23,8 @@ export interface ErrorsMark {
 
 export interface ErrorsFileOptions {
   readonly inputs: readonly Input[];
+  /** The unit of times that the user has named. */
+  readonly precision?: ReadPrecision | undefined;
   /** The run's other outputs. */
   readonly others?: readonly OutputPath[] | undefined;
   /** Set if the run passes good records on, so that a corrected errors file can be its input too. */
@@ -45,7 +48,6 @@ interface Part {
   readonly file: AtomicFile | GrowingFile;
   readonly text: ErrorsText;
   readonly pending: ByteWriter;
-  heading: string;
 }
 
 const FLUSH_LENGTH = 1 << 16;
@@ -111,7 +113,6 @@ export class ErrorsFile {
       part = this.#parts.size === 0 ? this.#first : this.#open(path);
       this.#parts.set(record.format, part);
     }
-    part.heading = record.heading;
     part.pending.copy(part.text.entry(finding, record));
     if (part.pending.length > FLUSH_LENGTH) part.file.write(part.pending.take());
   };
@@ -123,7 +124,7 @@ export class ErrorsFile {
   /** Puts what has been kept on the disk, and says how a later run can go on from here. */
   mark(): ErrorsMark[] {
     this.flush();
-    return [...this.#parts].flatMap(([format, { path, file, heading }]) => {
+    return [...this.#parts].flatMap(([format, { path, file, text: { heading } }]) => {
       if (!(file instanceof GrowingFile)) return [];
       file.sync();
       return [{ path: canonicalPath(path), format, ...file.digest, heading }];
@@ -183,8 +184,10 @@ export class ErrorsFile {
     const file = this.#grows
       ? new GrowingFile(place, path, mark, () => this.#moveAside(place))
       : new AtomicFile(path);
-    const heading = mark?.heading;
-    return { path, file, text: new ErrorsText(heading), pending: new ByteWriter(), heading: heading ?? "" };
+    // Records that are refused a second time keep the unit that their file has noted.
+    const precision = (this.#isInput(path) ? notedPrecision(readFileStart(path)) : undefined) ??
+      this.#options.precision;
+    return { path, file, text: new ErrorsText(precision, mark?.heading), pending: new ByteWriter() };
   }
 }
 

@@ -73,7 +73,13 @@ export async function withBadRecords(
   const { terminal, inputs, badRecords: { skips, errorsFile, maxErrors } } = session;
   checkPathClashes(outputs, inputs, terminal.out.descriptor);
   const errors = errorsFile === undefined ? undefined : await (await import("../pipeline/errors_file.ts"))
-    .ErrorsFile.open(errorsFile, { ...rest, inputs, others: outputs, passesRecordsOn });
+    .ErrorsFile.open(errorsFile, {
+      ...rest,
+      inputs,
+      others: outputs,
+      passesRecordsOn,
+      precision: session.reading.settings.precision,
+    });
   const action = skips || errors || maxErrors ? "skip" : otherwise;
   const reporter = reporterFor(session, terminal.err, {
     action,

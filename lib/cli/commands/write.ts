@@ -15,7 +15,7 @@ import { command } from "../command.ts";
 import type { Given } from "../flags.ts";
 import { connectionOptionsOf, plainNamingOf, settingsOf } from "../server_settings.ts";
 import { ignoredRules, inputsOf, sessionOf } from "../session.ts";
-import { printCount } from "../write_count.ts";
+import { printArrival, printCount } from "../write_count.ts";
 import { clientOptionsOf, routingOf, WRITE_FLAGS, type WriteInvocation } from "../write_flags.ts";
 
 /** An operand is data if it names no file and does not look as if it was meant to. */
@@ -55,6 +55,7 @@ async function optionsOf(invocation: WriteInvocation, isDry: boolean): Promise<W
     checksFor,
     routing: routingOf(flags, naming),
     creates: flags.create,
+    checksArrival: flags.check,
     checkpoint: flags.checkpoint,
     checkProgress: flags.quiet ? undefined : progressBar(terminal, "checking "),
     inputs: await inputsWithLiterals(invocation),
@@ -89,6 +90,7 @@ async function write(invocation: WriteInvocation, isDry: boolean): Promise<Exit>
     run.close();
     throw outcome;
   }
+  if (run.arrival) await printArrival(invocation, run.arrival);
   return typeof outcome === "number" ? end(outcome) : end(outcome.status, outcome);
 }
 

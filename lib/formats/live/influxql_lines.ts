@@ -6,7 +6,7 @@
 
 import { ByteWriter } from "../../codec/byte_writer.ts";
 import { Byte, toBytes, toText } from "../../codec/bytes.ts";
-import type { NameRole } from "../../codec/escape.ts";
+import { escapeName, type NameRole } from "../../codec/escape.ts";
 import { quote } from "../../codec/quote.ts";
 import type { Columns } from "../../io/server/catalog.ts";
 import type { Remote } from "../../io/server/remote.ts";
@@ -123,7 +123,7 @@ export class InfluxqlLines {
       );
       return {
         key,
-        spelling: isSpelt ? bytesOf(`${this.#blocks.escape(binary, "field key")}=`) : undefined,
+        spelling: isSpelt ? bytesOf(`${escapeName(binary, "field key")}=`) : undefined,
         suffix: !types.includes("unsigned") ? SIGNED! : types.includes("integer") ? 0 : UNSIGNED!,
       };
     });
@@ -138,7 +138,7 @@ export class InfluxqlLines {
         role,
         () => `a series of ${quote(textOf(measurement))}`,
       );
-      return this.#blocks.escape(name, role);
+      return escapeName(name, role);
     };
     let key = spell(measurement, "measurement");
     for (const [tag, value] of tags.sort(([a], [b]) => a < b ? -1 : 1)) {

@@ -1,7 +1,7 @@
 import { ByteWriter } from "../../codec/byte_writer.ts";
 import { Byte } from "../../codec/bytes.ts";
 import { DIALECTS } from "../../codec/dialect.ts";
-import { escapeName, findNameProblem, type NameRole } from "../../codec/escape.ts";
+import { findNameProblem, type NameRole } from "../../codec/escape.ts";
 import { quote } from "../../codec/quote.ts";
 import { Pair, Scanner } from "../../codec/scanner.ts";
 import { crc32 } from "../../io/crc32.ts";
@@ -73,12 +73,6 @@ export class LineBlocks {
     this.#outlet.progress(bytes.length);
     if (this.#outlet.options.storage?.splitsFields) await this.#outlet.lines(...splitFields(bytes));
     else await this.#outlet.lines(bytes, count);
-  }
-
-  /** A stored name as the run's grammar reads it back: InfluxDB 3 takes two backslashes for one. */
-  escape(name: string, role: NameRole): string {
-    const isV3 = this.#outlet.context.settings.dialect === "v3";
-    return escapeName(isV3 ? name.replaceAll("\\", "\\\\") : name, role);
   }
 
   /** Whether a name would read back as itself. One that would not is reported, with `what` is left out. */

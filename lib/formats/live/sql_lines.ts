@@ -3,7 +3,7 @@
 
 import { ByteWriter } from "../../codec/byte_writer.ts";
 import { Byte, byteSet, toBytes, toText } from "../../codec/bytes.ts";
-import { quoteString } from "../../codec/escape.ts";
+import { escapeName, quoteString } from "../../codec/escape.ts";
 import { quote } from "../../codec/quote.ts";
 import type { FieldType } from "../../codec/values.ts";
 import { writeFloat } from "../json/spelling.ts";
@@ -37,10 +37,10 @@ export class SqlLines {
   constructor(blocks: LineBlocks, measurement: string, columns: readonly SqlColumn[]) {
     this.#blocks = blocks;
     this.#measurement = measurement;
-    this.#start = toBytes(this.#blocks.escape(measurement, "measurement"));
+    this.#start = toBytes(escapeName(measurement, "measurement"));
     this.#columns = columns.map((column) => ({
       ...column,
-      key: toBytes(`${this.#blocks.escape(column.name, "field key")}=`),
+      key: toBytes(`${escapeName(column.name, "field key")}=`),
       suffix: SUFFIXES[column.type] ?? "",
     }));
     this.#spans = new Int32Array(2 + columns.length * 2);
@@ -129,7 +129,7 @@ export class SqlLines {
       return true;
     }
     const text = JSON.parse(toText(bytes, start, end)) as string;
-    output.text(isTag ? this.#blocks.escape(text, "tag value") : quoteString(text));
+    output.text(isTag ? escapeName(text, "tag value") : quoteString(text));
     return !isTag ||
       this.#blocks.canSpell(text, "tag value", () => `a series of ${quote(this.#measurement)}`);
   }

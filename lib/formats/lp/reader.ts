@@ -1,7 +1,8 @@
-import { Byte, toText } from "../../codec/bytes.ts";
+import { Byte, toBytes, toText } from "../../codec/bytes.ts";
 import { diagnose, tooLong } from "../../codec/diagnose.ts";
 import { DIALECTS } from "../../codec/dialect.ts";
 import { Scan } from "../../codec/scanner.ts";
+import type { ReadPrecision } from "../../codec/time.ts";
 import type { Batch, Origin } from "../../core/batch/batch.ts";
 import { Batcher, INPUT_START } from "../../core/batch/batcher.ts";
 import {
@@ -13,12 +14,26 @@ import {
 } from "../../core/batch/context.ts";
 import { InputError, type Place, type SourceRecord } from "../../core/report/finding.ts";
 import { placeIn } from "../../core/report/place.ts";
+import { notedPrecision, PRECISION_NOTE, precisionNote } from "../errors_text.ts";
 import type { Aside, Reader, ReaderContext } from "../reader.ts";
 import { describeCutPoint } from "./cut_end.ts";
 
 export interface LpState {
   readonly export: ExportState;
   readonly returnEndsLine: boolean;
+  readonly isErrorsFile?: boolean | undefined;
+  /** The unit that a note in an errors file has set. */
+  readonly precision?: ReadPrecision | undefined;
+}
+
+const NOTE = toBytes(PRECISION_NOTE);
+
+/** The end of the first whole line after `from` that looks like a note of the precision, or -1. */
+function afterNote(bytes: Uint8Array, from: number): number {
+  for (let at = from; at >= 0 && at < bytes.length; at = bytes.indexOf(Byte.LineFeed, at) + 1 || -1) {
+    if (NOTE.every((byte, i) => bytes[at + i] === byte)) return bytes.indexOf(Byte.LineFeed, at) + 1 || -1;
+  }
+  return -1;
 }
 
 /** Reads line protocol, and follows the sections and CONTEXT lines of an export file. */
@@ -27,33 +42,27 @@ export class LpReader implements Reader<LpState> {
   line = 1;
   state: LpState;
   readonly #context: ReaderContext;
-  readonly #batcher: Batcher;
+  #batcher: Batcher;
+  /** The batcher's unit, if a flag or a note has named it. */
+  #precision: ReadPrecision | undefined;
 
   constructor(context: ReaderContext, state: LpState) {
-    const { dialect, precision, maxLineLength, simdFrom } = context.settings;
-    const { returnEndsLine } = this.state = state;
+    this.state = state;
     this.#context = context;
-    const origin: Origin = {
-      isVerbatim: true,
-      line: (_, lines) => this.line + lines,
-      place: (start, lines, at) => this.#place(start, lines, at),
-      source: (start, end) => this.#source(start, end),
-    };
-    this.#batcher = new Batcher(
-      { dialect: DIALECTS[dialect], precision, maxLength: maxLineLength, skipsBom: true, returnEndsLine },
-      simdFrom,
-      origin,
-      {
-        batch: (batch) => this.#batch(batch),
-        other: (found, from, lines) => this.#other(found, from, lines),
-      },
-    );
+    this.#batcher = this.#createBatcher();
   }
 
   read(bytes: Uint8Array, final: boolean): number {
-    const used = this.#batcher.run(bytes, final);
-    this.line += this.#batcher.lines;
-    return used;
+    if (!this.state.isErrorsFile) return this.#run(bytes, final);
+    // A batcher has one unit, so each run ends at a line that may set another.
+    let used = 0;
+    for (let end = 0;;) {
+      if ((this.state.precision ?? this.#context.settings.precision) !== this.#precision) {
+        this.#batcher = this.#createBatcher();
+      }
+      if ((end = afterNote(bytes, end)) < 0) return used + this.#run(bytes.subarray(used), final);
+      used += this.#run(bytes.subarray(used, end), false);
+    }
   }
 
   firstRecordLength(bytes: Uint8Array): number {
@@ -63,6 +72,39 @@ export class LpReader implements Reader<LpState> {
 
   describeCutEnd(lines: readonly Uint8Array[]): string | undefined {
     return describeCutPoint(this.#batcher.scanner, lines);
+  }
+
+  #run(bytes: Uint8Array, final: boolean): number {
+    const used = this.#batcher.run(bytes, final);
+    this.line += this.#batcher.lines;
+    return used;
+  }
+
+  #createBatcher(): Batcher {
+    const { settings } = this.#context;
+    const { returnEndsLine } = this.state;
+    const precision = this.#precision = this.state.precision ?? settings.precision;
+    const origin: Origin = {
+      isVerbatim: true,
+      line: (_, lines) => this.line + lines,
+      place: (start, lines, at) => this.#place(start, lines, at),
+      source: (start, end) => this.#source(start, end),
+    };
+    return new Batcher(
+      {
+        dialect: DIALECTS[settings.dialect],
+        precision,
+        maxLength: settings.maxLineLength,
+        skipsBom: true,
+        returnEndsLine,
+      },
+      settings.simdFrom,
+      origin,
+      {
+        batch: (batch) => this.#batch(batch),
+        other: (found, from, lines) => this.#other(found, from, lines),
+      },
+    );
   }
 
   #batch(batch: Batch): void {
@@ -80,7 +122,9 @@ export class LpReader implements Reader<LpState> {
     }
     if (found === Scan.Blank) return this.#aside("blank", lines);
     if (found === Scan.Comment) {
-      this.#advance(afterComment(this.state.export, toText(bytes, start, end)));
+      const comment = toText(bytes, start, end);
+      this.#advance(afterComment(this.state.export, comment));
+      if (this.state.isErrorsFile && comment.startsWith(PRECISION_NOTE)) this.#takePrecision(comment, lines);
       return this.#aside("comment", lines);
     }
     if (isStatement(this.state.export, bytes, start, end)) return this.#aside("statement", lines);
@@ -90,6 +134,19 @@ export class LpReader implements Reader<LpState> {
       const [message, help] = words();
       return { ...this.#place(start, lines, at), message, help };
     }, () => this.#source(start, end));
+  }
+
+  #takePrecision(note: string, lines: number): void {
+    const precision = notedPrecision(note);
+    const given = this.#context.settings.precision;
+    this.state = { ...this.state, precision };
+    if (!precision || !given || precision === given) return;
+    const { start } = this.#batcher.scanner;
+    this.#context.findings.warn("unused-flag", () => ({
+      ...this.#place(start, lines, start),
+      message: `the times below are read in ${precision}, as this line says, and not by --precision ${given}`,
+      help: "if the flag is right, change this line",
+    }));
   }
 
   #aside(kind: Aside["kind"], lines: number): void {
@@ -119,7 +176,7 @@ export class LpReader implements Reader<LpState> {
   }
 
   #source(start: number, end: number): SourceRecord {
-    const heading = contextLines(this.state.export.context);
+    const heading = contextLines(this.state.export.context) + precisionNote(this.#precision);
     return { format: "lp", heading, bytes: this.#batcher.batch.bytes.subarray(start, end) };
   }
 }

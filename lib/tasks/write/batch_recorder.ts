@@ -1,3 +1,4 @@
+import type { SourceRecord } from "../../core/report/finding.ts";
 import type { Reporter } from "../../core/report/reporter.ts";
 import type { ErrorsFile } from "../../pipeline/errors_file.ts";
 import type { CheckpointFile } from "./checkpoint/checkpoint_file.ts";
@@ -10,6 +11,7 @@ export interface RecorderOptions {
   readonly checkpoint: CheckpointFile | undefined;
   /** Whether the run goes on past a refused record. */
   readonly skips: boolean;
+  readonly asSaved: (record: SourceRecord) => SourceRecord;
   readonly onRejection?: ((rejection: Rejection) => void) | undefined;
 }
 
@@ -63,12 +65,12 @@ export class BatchRecorder {
   /** Comes by itself for the records that the check refuses before anything is sent. */
   reject(rejections: readonly Rejection[]): void {
     this.rejected += rejections.length;
-    const { reporter, errors, onRejection } = this.#options;
+    const { reporter, errors, asSaved, onRejection } = this.#options;
     for (const { finding, isByServer } of rejections) if (isByServer) reportLate(reporter, finding);
     // If the errors file fails, the report is all that tells of these records.
     reporter.flush();
     for (const rejection of rejections) {
-      errors?.keep(rejection.finding, rejection.source);
+      errors?.keep(rejection.finding, asSaved(rejection.source));
       onRejection?.(rejection);
     }
     errors?.flush();

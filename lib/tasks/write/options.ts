@@ -18,6 +18,8 @@ export interface WriteOptions extends Session {
   readonly routing?: Routing | undefined;
   /** Whether a missing database, retention policy or bucket is made. */
   readonly creates?: boolean | undefined;
+  /** Whether the server is read back at the end, and compared with the inputs. */
+  readonly checksArrival?: boolean | undefined;
   readonly checkpoint?: string | undefined;
   /** Keeps reading what is added to the files and folders, until this signal ends the run in good order. */
   readonly followsUntil?: AbortSignal | undefined;

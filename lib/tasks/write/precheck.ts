@@ -8,6 +8,7 @@ import type { Input } from "../../io/inputs.ts";
 import type { Consumer } from "../../pipeline/pipeline.ts";
 import type { CheckOptions } from "../checks/policy.ts";
 import { Verifier } from "../verify/verifier.ts";
+import type { ArrivalCheck } from "./arrival_check.ts";
 import type { PlannedInput } from "./checkpoint/plan.ts";
 import type { RetentionWatch } from "./destinations/retention_watch.ts";
 import { Router, type RouterOptions } from "./destinations/router.ts";
@@ -42,6 +43,7 @@ export interface Screening {
   readonly checks: CheckOptions;
   readonly routing: RouterOptions;
   readonly retention: RetentionWatch | undefined;
+  readonly arrival?: ArrivalCheck | undefined;
 }
 
 /** Checks files before any of their points is sent. */

@@ -1,45 +1,40 @@
-import { list, plural, printable, quote } from "../../codec/quote.ts";
+import { plural, printable } from "../../codec/quote.ts";
 import { describeExcess } from "../../core/report/error_budget.ts";
-import { Exit, usageError } from "../../core/report/failure.ts";
+import { Exit } from "../../core/report/failure.ts";
 import type { Reporter } from "../../core/report/reporter.ts";
 import { checkPathClashes } from "../../io/path_clashes.ts";
 import { Connection } from "../../io/server/connection.ts";
-import { ErrorsFile } from "../../pipeline/errors_file.ts";
-import { expandFolders } from "../../pipeline/folders.ts";
+import { ErrorsFile, type RunEnd } from "../../pipeline/errors_file.ts";
+import type { DiffResult } from "../diff/diff.ts";
 import { reporterFor } from "../session.ts";
+import { ArrivalCheck } from "./arrival_check.ts";
 import { BatchRecorder } from "./batch_recorder.ts";
 import { checkFiles } from "./check_pass.ts";
 import { CheckpointFile } from "./checkpoint/checkpoint_file.ts";
-import { isFile } from "./checkpoint/pinned_file.ts";
-import { type PlannedInput, planResume, planWithoutCheckpoint } from "./checkpoint/plan.ts";
-import { StampClock } from "./checkpoint/stamps.ts";
+import type { PlannedInput } from "./checkpoint/plan.ts";
 import { WriteError } from "./client/write_error.ts";
 import { RetentionWatch } from "./destinations/retention_watch.ts";
-import type { Follower } from "./follow/follower.ts";
-import {
-  type Count,
-  describeDestination,
-  readingDigest,
-  skipsBadRecords,
-  type WriteOptions,
-} from "./options.ts";
+import { withDestination } from "./destinations/router.ts";
+import { type Count, describeDestination, skipsBadRecords, type WriteOptions } from "./options.ts";
 import { dryOutlet, type Outlet, serverOutlet } from "./outlet.ts";
 import { reportLate } from "./pass_reporter.ts";
+import { planRun, selectsDatabases } from "./planning.ts";
 import { checksForWriting, type Screening } from "./precheck.ts";
+import { notesOn } from "./run_notes.ts";
 import { SendPass } from "./send_pass.ts";
 
 /** One run of `write`: it checks the files, sends, and can say at any moment what has become of the records. */
 export class WriteRun {
   readonly reporter: Reporter;
+  /** How the server compares with the inputs, once that has been asked. */
+  arrival: DiffResult | undefined;
   readonly #options: WriteOptions;
   readonly #checkpoint: CheckpointFile | undefined;
   readonly #errors: ErrorsFile | undefined;
   readonly #recorder: BatchRecorder;
-  readonly #clock = new StampClock();
   #phase: "preparing" | "refused-by-check" | "sending" = "preparing";
   #connection: Connection | undefined;
   #outlet: Outlet | undefined;
-  #follower: Follower | undefined;
   #sending: SendPass | undefined;
   /** The new records that the check found in the files, of which an early stop leaves some unread. */
   #inFiles = 0;
@@ -62,6 +57,7 @@ export class WriteRun {
       errors,
       checkpoint,
       skips,
+      asSaved: (record) => withDestination(record, this.#outlet!.routing),
       onRejection: options.onRejection,
     });
   }
@@ -79,9 +75,13 @@ export class WriteRun {
       : options.followsUntil && CheckpointFile.inMemory();
     try {
       const growth = { marks: checkpoint?.errorsMarks(errorsFile) };
-      const errors = errorsFile === undefined
-        ? undefined
-        : await ErrorsFile.open(errorsFile, { inputs, others, passesRecordsOn: !!connection, growth });
+      const errors = errorsFile === undefined ? undefined : await ErrorsFile.open(errorsFile, {
+        inputs,
+        others,
+        passesRecordsOn: !!connection,
+        growth,
+        precision: options.reading.settings.precision,
+      });
       return new WriteRun(options, checkpoint, errors);
     } catch (error) {
       checkpoint?.close();
@@ -107,87 +107,83 @@ export class WriteRun {
   /** Throws a `Failure` for anything but bad data. */
   async write(): Promise<Exit> {
     const options = this.#options;
-    const planned = await this.#plan();
+    const checkpoint = this.#checkpoint;
+    const { planned, waiting = [], follower } = await planRun(options, checkpoint);
     const outlet = this.#outlet = await this.#connect().catch(async (error: unknown) => {
       // The count still says how much there is to send.
       if (error instanceof WriteError) await this.#check(planned, dryOutlet(options), "count");
       throw error;
     });
+    const arrival = options.checksArrival && outlet.client ? new ArrivalCheck(options, outlet) : undefined;
     const screening = await this.#check(planned, outlet, "judge");
     if (!screening) return Exit.BadData;
-    const checkpoint = this.#checkpoint;
-    const done = checkpoint ? checkpoint.resumed.written + checkpoint.resumed.rejected : 0;
-    if (done > 0) {
+    if (checkpoint?.doneBefore) {
       this.reporter.say(
-        `going on after the ${plural(done, "record")} that ${printable(checkpoint!.path!)} has noted`,
+        `going on after the ${plural(checkpoint.doneBefore, "record")} that ${
+          printable(checkpoint.path!)
+        } has noted`,
       );
     }
-    const sending = this.#sending = new SendPass(options, outlet, screening, this.#recorder, this.reporter);
-    this.#phase = "sending";
-    const follower = this.#follower;
-    if (!await sending.send(planned, follower && ((signal) => follower.follow(sending, signal)))) {
-      return Exit.BadData;
-    }
-    if (sending.tally.hasReadAll) checkpoint?.finish();
-    const isTooMany = (options.report.strict && this.#recorder.rejected > 0) || this.#excess !== undefined;
-    return isTooMany ? Exit.BadData : this.reporter.status;
-  }
-
-  /** Ends the run however it went, also from a signal's handler. Returns notes on what is left to do. */
-  close(): string[] {
-    try {
-      this.#sending?.abandon();
-      this.reporter.summarize("if folded");
-      const { read, written, rejected } = this.count;
-      const isWhole = this.#sending?.tally.hasReadAll === true && read === written + rejected;
-      const end = isWhole ? "stored" : this.#phase === "preparing" ? "dropped" : "stopped";
-      return this.#notes(isWhole, this.#errors?.close(end) ?? false);
-    } finally {
-      this.#checkpoint?.close();
-      this.#connection?.close();
-      this.#outlet?.catalog?.close();
-    }
-  }
-
-  get #excess(): string | undefined {
-    const { written, rejected } = this.#recorder;
-    return describeExcess(this.#options.badRecords.maxErrors, rejected, written + rejected);
-  }
-
-  async #plan(): Promise<PlannedInput[]> {
-    const { inputs, reading, connection, followsUntil, badRecords } = this.#options;
-    const checkpoint = this.#checkpoint;
-    const clock = this.#clock;
-    if (!checkpoint) return planWithoutCheckpoint(expandFolders(inputs, reading.format), clock, !!connection);
-    // A name in --from-db must be met in some input, so none is passed over.
-    const maySkip = !!followsUntil ||
-      !Object.values(reading.settings.selection ?? {}).some((names) => names?.length);
-    const options = { clock, reading: readingDigest(this.#options), maySkip };
-    if (followsUntil) {
-      const other = inputs.find((input) =>
-        input.descriptor !== undefined || !(isFile(input) || input.entries)
-      );
-      if (other) {
-        throw usageError(`--follow takes files and folders, and ${printable(other.name)} is neither`);
-      }
-      if (checkpoint.resumed.version === 1) {
-        throw usageError(
-          "--follow cannot go on from a checkpoint of version 1",
-          "run the command once without --follow",
-        );
-      }
-      const { Follower } = await import("./follow/follower.ts");
-      const outputs = [checkpoint.path, badRecords.errorsFile].filter((path) => path !== undefined);
-      this.#follower = new Follower(inputs.map(({ name }) => name), outputs, checkpoint, options);
-      return this.#follower.planFirst();
-    }
-    const { planned, waiting } = await planResume(expandFolders(inputs, reading.format), checkpoint, options);
     for (const { name } of waiting) {
       this.reporter.say(
         `the last row of ${printable(name)} has no line end yet, so it waits for a later run`,
       );
     }
-    return planned;
+    const sending = this.#sending = new SendPass(
+      options,
+      outlet,
+      { ...screening, arrival },
+      this.#recorder,
+      this.reporter,
+    );
+    this.#phase = "sending";
+    if (!await sending.send(planned, follower && ((signal) => follower.follow(sending, signal)))) {
+      return Exit.BadData;
+    }
+    if (sending.tally.hasReadAll) checkpoint?.finish();
+    this.arrival = await arrival?.compare(planned.map(({ input }) => input));
+    const isTooMany = (options.report.strict && this.#recorder.rejected > 0) || this.#excess !== undefined;
+    return isTooMany || this.arrival?.isSame === false ? Exit.BadData : this.reporter.status;
+  }
+
+  /** Ends the run however it went, also from a signal's handler. Returns notes on what is left to do. */
+  close(): string[] {
+    const [recorder, checkpoint, errors] = [this.#recorder, this.#checkpoint, this.#errors];
+    try {
+      this.#sending?.abandon();
+      this.reporter.summarize("if folded");
+      const { read, written, rejected } = this.count;
+      const tally = this.#sending?.tally;
+      const isWhole = tally?.hasReadAll === true && read === written + rejected;
+      const isSaved = (errors?.close(this.#endFor(isWhole)) ?? false) && rejected > 0 && errors!.names !== "";
+      const parts = { recorder, checkpoint, errors, tally, client: this.#outlet?.client };
+      const isRefusedByCheck = this.#phase === "refused-by-check";
+      const notes = notesOn({
+        ...parts,
+        skips: skipsBadRecords(this.#options),
+        isWhole,
+        isSaved,
+        isRefusedByCheck,
+      });
+      return [...notes, ...this.#excess ? [this.#excess] : []];
+    } finally {
+      checkpoint?.close();
+      this.#connection?.close();
+      this.#outlet?.catalog?.close();
+    }
+  }
+
+  /** An errors file that was the input is only given up if this run has passed over none of it. */
+  #endFor(isWhole: boolean): RunEnd {
+    if (!isWhole) return this.#phase === "preparing" ? "dropped" : "stopped";
+    const hasPassedOver = this.#sending!.tally.skipped > 0 || selectsDatabases(this.#options) ||
+      this.#checkpoint?.resumed.isFinished;
+    return hasPassedOver ? "read" : "stored";
+  }
+
+  get #excess(): string | undefined {
+    const { written, rejected } = this.#recorder;
+    return describeExcess(this.#options.badRecords.maxErrors, rejected, written + rejected);
   }
 
   async #connect(): Promise<Outlet> {
@@ -219,9 +215,9 @@ export class WriteRun {
         : undefined,
     };
     const files = planned.filter(({ input }) => input.size !== undefined);
-    const resumed = this.#checkpoint?.resumed;
-    const earlier = resumed ? resumed.written + resumed.rejected : 0;
-    const done = resumed?.version === 1 ? earlier : files.reduce((sum, it) => sum + it.doneRecords, 0);
+    const done = this.#checkpoint?.resumed.version === 1
+      ? this.#checkpoint.doneBefore
+      : files.reduce((sum, it) => sum + it.doneRecords, 0);
     const pass = { options, reading: outlet.reading, screening, files };
     let { passes, records } = await checkFiles(
       pass,
@@ -239,37 +235,5 @@ export class WriteRun {
     this.reporter.flush();
     if (passes && this.reporter.status !== Exit.Fine) this.#phase = "refused-by-check";
     return this.#phase === "preparing" ? screening : undefined;
-  }
-
-  #notes(isWhole: boolean, isSaved: boolean): string[] {
-    const { firstUnsent, rejected } = this.#recorder;
-    const checkpoint = this.#checkpoint;
-    const { skipped = 0, unusedNames = [] } = this.#sending?.tally ?? {};
-    const client = this.#outlet?.client;
-    const mayHaveResent = client &&
-      (client.resent > 0 || (checkpoint?.wasBrokenOff && this.#recorder.written > 0));
-    return [
-      ...this.#errors?.notes ?? [],
-      isSaved && this.count.rejected > 0 && `the rejected records are in ${this.#errors!.names}`,
-      !this.#errors && rejected > 0 && skipsBadRecords(this.#options) &&
-      "--errors-file keeps every rejected record",
-      skipped > 0 && `--skip-db left out ${plural(skipped, "point")}`,
-      isWhole && !checkpoint?.resumed.written && unusedNames.length > 0 &&
-      `no point belongs to ${
-        list(unusedNames.map(quote), "or")
-      }, so --skip-db or --rename-db did nothing to it`,
-      mayHaveResent && client.endpoint.server.target === "victoriametrics" &&
-      "some points were sent again, and VictoriaMetrics keeps both copies, so duplicates may exist; " +
-        "its flag -dedup.minScrapeInterval=1ms removes them",
-      this.#phase === "refused-by-check" && "nothing was sent",
-      firstUnsent &&
-      `the first record that is not known to be stored is on line ${firstUnsent.line} of ${
-        printable(firstUnsent.file)
-      }`,
-      rejected > 0 && !skipsBadRecords(this.#options) && !isWhole &&
-      "--skipRowOnError goes on past bad records",
-      firstUnsent && checkpoint?.path && `the same command goes on from ${printable(checkpoint.path)}`,
-      this.#excess,
-    ].filter((note) => typeof note === "string");
   }
 }

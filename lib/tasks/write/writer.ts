@@ -62,6 +62,7 @@ export class Writer implements Consumer {
     if (destination === "refused") throw new Stopped();
     if (destination === "skipped") return void (this.skipped += batch.count);
     if (this.#isUnchecked) retention?.see(batch, destination, reporter.file, reporter.mutedThrough);
+    this.#options.arrival?.see(batch, destination);
     const { bytes: _, ...source } = batch.source(0);
     const checker = this.#checker;
     packer.turnTo(this.#progress);

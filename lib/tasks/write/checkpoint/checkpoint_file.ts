@@ -85,6 +85,11 @@ export class CheckpointFile {
     }
   }
 
+  /** The records that earlier runs have dealt with. */
+  get doneBefore(): number {
+    return this.resumed.written + this.resumed.rejected;
+  }
+
   /** Whether an earlier run may have sent more than it has noted. */
   get wasBrokenOff(): boolean {
     return this.#existed && !this.resumed.isFinished;

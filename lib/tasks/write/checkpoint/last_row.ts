@@ -2,6 +2,7 @@
 
 import { Byte, toText } from "../../../codec/bytes.ts";
 import { isObject, parseJson } from "../../../core/json_checks.ts";
+import { readErrorsMarker } from "../../../formats/errors_text.ts";
 import { fs } from "../../../io/builtins.ts";
 import { attempt } from "../../../io/system_error.ts";
 
@@ -51,6 +52,8 @@ export function wholeRowsLength(descriptor: number, path: string, size: number):
   const head = readAt(descriptor, path, 0, Math.min(size, GLANCE_LENGTH));
   const kind = kindOf(head);
   if (kind === "binary" || Date.now() - fs.fstatSync(descriptor).mtimeMs > FINISHED_AFTER_MS) return size;
+  // An errors file has been corrected by a person, whose editor may leave the last line end out.
+  if (readErrorsMarker(toText(head))) return size;
   for (const length of [GLANCE_LENGTH, LONGEST_ROW]) {
     const start = Math.max(0, size - length);
     const tail = readAt(descriptor, path, start, size - start);

@@ -157,7 +157,8 @@ export async function planResume(
     }
     const tail = isFile(given) ? following?.keepOpen(given, sentSize) : undefined;
     const { input, file } = tail ? { input: tail.input, file: undefined } : pinned;
-    const fingerprint = await input.fingerprint?.();
+    // That of a server says nothing about its points.
+    const fingerprint = "read" in input ? undefined : await input.fingerprint?.();
     const { fileName } = given;
     const tracking: Tracking = {
       checkpoint,

@@ -1,8 +1,14 @@
 import { quote } from "../../../codec/quote.ts";
 import type { Batch, Context } from "../../../core/batch/batch.ts";
-import { contextKey, contextName } from "../../../core/batch/context.ts";
+import {
+  afterComment,
+  contextKey,
+  contextLines,
+  contextName,
+  EXPORT_START,
+} from "../../../core/batch/context.ts";
 import { usageError } from "../../../core/report/failure.ts";
-import type { Findings } from "../../../core/report/finding.ts";
+import type { Findings, SourceRecord } from "../../../core/report/finding.ts";
 import { shellWord } from "../../../core/report/suggest.ts";
 import { isInternal, splitName } from "../../../io/server/catalog.ts";
 import { type Endpoint, spell } from "../client/endpoint.ts";
@@ -36,6 +42,10 @@ function renamed(context: Context, names: Routing["renamed"]): Context {
   };
 }
 
+export function isSkipped(context: Context, { skipped = [] }: Routing): boolean {
+  return skipped.some((name) => name === context.database || name === contextName(context));
+}
+
 /** Where the points of a context go. The database is undefined if nothing names one. */
 export function destinationOf(
   context: Context,
@@ -44,6 +54,21 @@ export function destinationOf(
   if (naming.isForced) return { database: naming.name, retentionPolicy: naming.retentionPolicy };
   const { database = naming.name, retentionPolicy } = renamed(context, names);
   return { database, retentionPolicy: naming.retentionPolicy ?? retentionPolicy };
+}
+
+/** A refused record under the CONTEXT lines of the place that it was bound for, so that it goes there once corrected. */
+export function withDestination(record: SourceRecord, options: RouterOptions): SourceRecord {
+  if (record.format !== "lp") return record;
+  const lines = record.heading.split(/(?<=\n)/);
+  const { context } = lines.reduce((state, line) => afterComment(state, line.trimEnd()), EXPORT_START);
+  const destination = destinationOf(context, options);
+  const { endpoint } = options;
+  const others = lines.filter((line) => !/^# (DML|CONTEXT-)/.test(line));
+  return {
+    ...record,
+    heading: contextLines(endpoint.server.family === "1" ? spell(destination, endpoint) : destination) +
+      others.join(""),
+  };
 }
 
 /** Says where each batch goes, by the flags and the source's own databases. */
@@ -80,9 +105,9 @@ export class Router {
 
   #choose(batch: Batch): Route {
     const { context } = batch;
-    const { skipped, endpoint, needsName, policies } = this.#options;
+    const { endpoint, needsName, policies } = this.#options;
     this.#seen.add(context.database).add(contextName(context));
-    if (skipped?.some((name) => name === context.database || name === contextName(context))) return "skipped";
+    if (isSkipped(context, this.#options)) return "skipped";
     const destination = destinationOf(context, this.#options);
     if (destination.database === undefined) {
       if (!needsName) return destination;

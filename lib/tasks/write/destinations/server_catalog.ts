@@ -3,7 +3,7 @@ import type { FieldType } from "../../../codec/values.ts";
 import type { Context } from "../../../core/batch/batch.ts";
 import { contextKey, contextName } from "../../../core/batch/context.ts";
 import { Failure, usageError } from "../../../core/report/failure.ts";
-import { fieldTypes, listPolicies, type StoredPolicy } from "../../../io/server/catalog.ts";
+import { fieldTypes, listPolicies, splitName, type StoredPolicy } from "../../../io/server/catalog.ts";
 import { Connection } from "../../../io/server/connection.ts";
 import { QueryFailure, Remote } from "../../../io/server/remote.ts";
 import type { BatchClient } from "../client/client.ts";
@@ -80,6 +80,14 @@ export class ServerCatalog {
     return secondsOf(
       (stored ?? (this.#creates && policies ? this.#source.policyFor(destination) : undefined))?.duration,
     );
+  }
+
+  /** The database and policy under which the server lists a destination, as it is now. */
+  async placeOf(destination: Context): Promise<Context> {
+    const { database = "", retentionPolicy } = spell(destination, this.#endpoint);
+    const isV1 = this.#endpoint.server.family === "1";
+    const stored = this.#among(await listPolicies(this.#remote, isV1 ? database : undefined), destination);
+    return stored ?? (isV1 ? { database, retentionPolicy } : splitName(contextName(destination)));
   }
 
   /** The types of a destination's fields. With no right to ask, it says so. */
