@@ -1,11 +1,12 @@
 import { Kind } from "../../../codec/grammar.ts";
 import { groupDigits } from "../../../codec/quote.ts";
 import type { Batch, Context } from "../../../core/batch/batch.ts";
-import { type Shape, ShapeCache } from "../../../core/batch/shape.ts";
+import { RecordNames } from "../../../core/batch/record_names.ts";
+import { HashTable, PAYLOAD } from "../../../core/hash/hash_table.ts";
 import { parseFloatBytes } from "../../../core/number_parsing.ts";
+import { Trait } from "../../../core/simd/layout.ts";
 import type { Input } from "../../../io/inputs.ts";
 import type { Consumer } from "../../../pipeline/pipeline.ts";
-import { findRepeatedKey } from "../../checks/name_checks.ts";
 import type { Inspector } from "../inspector.ts";
 import { homeOf, scopeName } from "../scope.ts";
 import type { Home } from "../summary.ts";
@@ -15,10 +16,24 @@ import { FieldCourse, MeasurementCourse, UNTIMED } from "./course.ts";
 const MAX_FIELDS = 1000;
 const MAX_MEASUREMENTS = 200;
 
-/** Where the values of a shape go. A field that is no number, or is past the limit, has no course. */
-interface Destination {
-  readonly measurement?: MeasurementCourse;
-  readonly fields: readonly (FieldCourse | undefined)[];
+/** Names past the limits are remembered too, until there are this many. */
+const MAX_REMEMBERED = 100_000;
+
+/** What is known of names, by their hashes. Null is for one that has no chart. */
+class ByHash<Value> {
+  readonly values: (Value | null)[] = [];
+  readonly #table = new HashTable(1);
+
+  get(low: number, high: number): Value | null | undefined {
+    const slot = this.#table.find(low, high);
+    return slot < 0 ? undefined : this.values[this.#table.words[slot + PAYLOAD]!];
+  }
+
+  set(low: number, high: number, value: Value | null): Value | null {
+    const slot = this.#table.add(low, high);
+    this.#table.words[slot + PAYLOAD] = this.values.push(value) - 1;
+    return value;
+  }
 }
 
 function keyOf({ database, retention_policy: policy }: Home, measurement: string): string {
@@ -32,7 +47,9 @@ export class Plotter implements Consumer {
   readonly #inspector: Inspector;
   readonly #home: Context;
   readonly #courses = new Map<string, MeasurementCourse>();
-  readonly #destinations = new ShapeCache<Destination>();
+  readonly #names = new RecordNames();
+  #measurements = new ByHash<MeasurementCourse>();
+  #fields = new ByHash<FieldCourse>();
   #context: Context | undefined;
   #fieldCount = 0;
 
@@ -55,41 +72,51 @@ export class Plotter implements Consumer {
 
   batch(batch: Batch): void {
     this.#inspector.batch(batch);
-    const destinations = this.#destinations;
-    if (batch.context !== this.#context) destinations.clear();
+    const remembered = this.#measurements.values.length + this.#fields.values.length;
+    if (batch.context !== this.#context || remembered > MAX_REMEMBERED) {
+      this.#measurements = new ByHash();
+      this.#fields = new ByHash();
+    }
     this.#context = batch.context;
     for (let record = 0; record < batch.count; record++) {
-      const shape = batch.shape(record);
-      const { measurement, fields } = destinations.get(shape) ?? destinations.set(shape, this.#find(shape));
+      const names = this.#names.pointAt(batch, record);
+      // The inspector refuses such a record.
+      const measurement = names.traits & Trait.RepeatedTag ? null : this.#measurementOf(names);
       if (!measurement) continue;
       const slot = batch.hasTime(record) ? measurement.count(batch.seconds(record)) : UNTIMED;
-      for (let i = 0, column = shape.tagCount; i < fields.length; i++, column++) {
-        const field = fields[i];
+      for (let column = names.tagCount; column < names.columnCount; column++) {
+        const kind = names.kind(column);
+        const field = kind > Kind.Unsigned ? null : this.#fieldOf(measurement, names, column);
         if (!field) continue;
-        const end = batch.valueEnd(record, column) - (shape.kind(column) === Kind.Float ? 0 : 1);
+        const end = batch.valueEnd(record, column) - (kind === Kind.Float ? 0 : 1);
         const value = parseFloatBytes(batch.bytes, batch.valueStart(record, column), end);
         field.add(slot, value, value, value, 1);
       }
     }
   }
 
-  #find(shape: Shape): Destination {
-    // The inspector refuses such a record.
-    if (findRepeatedKey(shape, 0, shape.tagCount) >= 0) return { fields: [] };
-    const key = keyOf(homeOf(scopeName(this.#context!, this.#home)), shape.measurement);
+  #measurementOf(names: RecordNames): MeasurementCourse | null {
+    const { measurementLow: low, measurementHigh: high } = names;
+    const known = this.#measurements.get(low, high);
+    if (known !== undefined) return known;
+    const key = keyOf(homeOf(scopeName(this.#context!, this.#home)), names.measurement());
     if (!this.#courses.has(key) && this.#hasRoom(this.#courses.size, MAX_MEASUREMENTS)) {
       this.#courses.set(key, new MeasurementCourse());
     }
-    const measurement = this.#courses.get(key);
-    if (!measurement) return { fields: [] };
-    const fields = shape.keys.slice(shape.tagCount).map((name, i) => {
-      if (shape.kind(shape.tagCount + i) > Kind.Unsigned) return undefined;
-      if (!measurement.fields.has(name) && this.#hasRoom(this.#fieldCount++, MAX_FIELDS)) {
-        measurement.fields.set(name, new FieldCourse());
-      }
-      return measurement.fields.get(name);
-    });
-    return { measurement, fields };
+    return this.#measurements.set(low, high, this.#courses.get(key) ?? null);
+  }
+
+  #fieldOf({ fields }: MeasurementCourse, names: RecordNames, column: number): FieldCourse | null {
+    // The halves are crossed, or field a of measurement b would be field b of measurement a.
+    const low = names.low(column) + names.measurementHigh | 0;
+    const high = names.high(column) ^ names.measurementLow;
+    const known = this.#fields.get(low, high);
+    if (known !== undefined) return known;
+    const name = names.key(column);
+    if (!fields.has(name) && this.#hasRoom(this.#fieldCount++, MAX_FIELDS)) {
+      fields.set(name, new FieldCourse());
+    }
+    return this.#fields.set(low, high, fields.get(name) ?? null);
   }
 
   #hasRoom(count: number, limit: number): boolean {

@@ -64,7 +64,7 @@ export function* stretchCharts(stretch: StretchPlot): Generator<Markup> {
   const axis = markup`<div class="plot axis"><div></div><div></div><div><span>${at(0)}</span><span>${
     at(1)
   }</span></div></div>\n`;
-  yield markup`<h3>${total}, ${at(0)} to ${at(1)}</h3>${pointsChart(stretch)}`;
+  yield markup`<h3>${total} over time</h3>${pointsChart(stretch)}`;
   for (const field of fields) yield fieldChart(field);
   yield axis;
 }
