@@ -1,9 +1,18 @@
 // The table of formats. Detection, `--format`, `--to`, help and completions all come from its rows.
 
+import { Byte, toText } from "../codec/bytes.ts";
 import type { Format } from "../core/report/finding.ts";
+import { loadLibrary } from "../io/packages.ts";
 import type { FormatRow } from "./format.ts";
 import * as lp from "./lp/format.ts";
+import { isCoreFolder } from "./parquet/core/paths.ts";
 import { isStorage, isTsm } from "./tsm/file_names.ts";
+
+/** Text can start with PAR1 too, but has no control characters after it. */
+function isParquet(head: Uint8Array): boolean {
+  return /^PAR[1E]/.test(toText(head.subarray(0, 4))) &&
+    head.subarray(4, 32).some((byte) => byte < Byte.Tab || (byte > Byte.Return && byte < Byte.Space));
+}
 
 export const FORMATS: Readonly<Record<Format, FormatRow>> = {
   lp: {
@@ -36,7 +45,18 @@ export const FORMATS: Readonly<Record<Format, FormatRow>> = {
   parquet: {
     title: "Parquet",
     extensions: ["parquet", "parq", "pqt"],
+    signature: isParquet,
+    claims: isCoreFolder,
+    takesTableFlags: true,
+    binary: () => loadLibrary("Parquet", import("./parquet/format.ts")),
     writer: () => import("./parquet/write/writer.ts"),
+  },
+  xlsx: {
+    title: "an Excel workbook",
+    extensions: ["xlsx", "xlsm"],
+    claims: (paths) => paths.some((path) => /^(\[Content_Types\]\.xml|META-INF\/manifest\.xml)$/i.test(path)),
+    takesTableFlags: true,
+    binary: () => import("./xlsx/format.ts"),
   },
   tsm: {
     title: "InfluxDB's storage",

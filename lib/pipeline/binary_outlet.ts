@@ -21,7 +21,11 @@ export function binaryOutlet(
     ...run,
     admits: (database, retentionPolicy) => context.filter?.admits({ database, retentionPolicy }) ?? true,
     setContext: (database, retentionPolicy) => outlet.setContext(database, retentionPolicy),
-    setFile: (name) => reporter.file = name,
+    setFile(name): void {
+      // What has been counted is about the file before.
+      reporter.endInput();
+      reporter.file = name;
+    },
     statement: (text) => context.sink.aside?.({ kind: "statement", bytes: toBytes(text), quirks: 0, place }),
     lines(bytes, count, locate): Promise<void> {
       outlet.passLines(bytes, count, locate);

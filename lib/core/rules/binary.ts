@@ -1,6 +1,15 @@
 import type { Explanations } from "./explanation.ts";
 
 export const BINARY_RULES = {
+  "ambiguous-sheet": {
+    summary: "a workbook with several sheets, and no --sheet",
+    reason:
+      "A workbook's first sheet is often a summary, and reading one sheet alone could leave data out unnoticed. " +
+      "Empty sheets, hidden sheets and charts do not count.",
+    wrong: "(a workbook with the sheets Summary and March)",
+    right: "(the same workbook, with --sheet March)",
+    isSketch: true,
+  },
   "damaged-file": {
     summary: "an archive, a compressed file, a Parquet file or a workbook that is cut short or damaged",
     reason:

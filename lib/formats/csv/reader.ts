@@ -56,6 +56,7 @@ export class CsvReader implements Reader<CsvState> {
       format: "csv",
       watch: lead?.plainTables.watch,
       countsRows: state.isGrid,
+      home: state.home,
     });
     this.#tokenizer = new Tokenizer(state.isGrid);
   }

@@ -9,17 +9,17 @@
 //
 // In places, the line is the row's number and the column is the cell's.
 
-import { Backlog } from "../../codec/backlog.ts";
 import { ByteWriter } from "../../codec/byte_writer.ts";
 import { NO_BYTES } from "../../codec/bytes.ts";
 import type { Precision } from "../../codec/time.ts";
 import type { FieldType } from "../../codec/values.ts";
+import type { Context } from "../../core/batch/batch.ts";
 import { type Findings, InputError, type Place } from "../../core/report/finding.ts";
 import { withoutCompressionSuffix } from "../../io/compression/index.ts";
-import type { ReaderContext } from "../reader.ts";
+import { chunkSource } from "../../io/source.ts";
+import type { BinaryOutlet } from "../format.ts";
 import { namedColumns, resolveColumns } from "../table/labels.ts";
-import { type Decisions, settingsOf, type Typing } from "../table/options.ts";
-import type { TableRun } from "../table/run.ts";
+import { type Decisions, firstTableFlag, settingsOf, type Typing } from "../table/options.ts";
 import { HeaderFlag } from "./header_flag.ts";
 import { hasFullSample, type Head } from "./infer/head.ts";
 import { findLayout } from "./infer/header.ts";
@@ -40,11 +40,17 @@ export interface RowSource {
   readonly fileName: string;
   readonly sheet?: string | undefined;
   readonly measurement?: string | undefined;
+  /** The database and retention policy that the rows belong to. */
+  readonly home?: Context | undefined;
+  /** Set if the rows were points before, so that nothing has to be guessed about them. */
+  readonly isStored?: boolean | undefined;
   readonly timezone?: string | undefined;
   readonly precision?: Precision | undefined;
   /** Without them, the header is looked for among the rows. */
   readonly columns?: readonly SourceColumn[] | undefined;
 }
+
+type RowOutlet = Pick<BinaryOutlet, "tables" | "context" | "readText">;
 
 /** The offset of the row with this number. */
 function offsetOfRow(bytes: Uint8Array, row: number): number {
@@ -74,102 +80,92 @@ function withPlaces(findings: Findings, move: <P extends Place>(place: P) => P):
   };
 }
 
-export class RowFeed {
-  readonly #source: RowSource;
-  readonly #run: TableRun;
-  readonly #context: ReaderContext;
-  readonly #backlog: Backlog;
-  #head: ByteWriter | undefined = new ByteWriter();
-  #reader: CsvReader | undefined;
+function decisionsOf(
+  { measurement, timezone, precision, columns = [] }: RowSource,
+  { tables, context }: RowOutlet,
+): Decisions {
+  const flags = resolveColumns(settingsOf(tables.options), new Set(columns.map(({ name }) => name)));
+  const named = new Set(namedColumns(flags));
+  const withRole = (wanted: SourceColumn["role"]): string[] =>
+    columns.flatMap(({ name, role }) => role === wanted && !named.has(name) ? name : []);
+  return {
+    ...columns.length > 0 ? flags : settingsOf(tables.options),
+    measurement: flags.measurement ?? (flags.measurementColumn === undefined ? measurement : undefined),
+    time: (columns.length > 0 ? flags : tables.options).time ??
+      (withRole("time").length > 0 ? withRole("time") : undefined),
+    sourceTags: withRole("tag"),
+    timezone: flags.timezone ?? timezone,
+    precision: flags.precision ?? context.settings.precision ?? precision,
+    isTyped: true,
+  };
+}
 
-  /** The rows as they are written here are ours, so no excerpt shows them. */
-  readonly #move = <P extends Place>(place: P): P => ({
-    ...place,
-    excerpt: undefined,
-    sheet: this.#source.sheet,
-  });
+/** Decides the table from the first rows. The reader stands at the first row of data; there is none for no rows. */
+function openReader(
+  source: RowSource,
+  bytes: Uint8Array,
+  isAll: boolean,
+  outlet: RowOutlet,
+): CsvReader | undefined {
+  const { fileName, columns, home } = source;
+  const { tables, context } = outlet;
+  const { header = [], skipHeader = 0 } = tables.options;
+  const given = decisionsOf(source, outlet);
+  const line = columns ? 1 : skipHeader + 1;
+  const head: Head = { bytes, start: offsetOfRow(bytes, line), line, isAll, separator: ",", isGrid: true };
+  const named = columns ? headerRow(columns) : new HeaderFlag(header).labels();
+  const layout = findLayout(head, ",", new Set(namedColumns(given)), !named);
+  if (layout.rows === 0 && !columns && isAll) return undefined;
+  const types = columns?.flatMap(({ name, type }): Typing[] => type ? [[name, type]] : []);
+  const plainTables = new PlainTables(tables, withoutCompressionSuffix(fileName), context.findings, types);
+  plainTables.watch.isOff = source.isStored ?? false;
+  const blank: CsvState = {
+    ...NO_TABLE,
+    kind: "plain",
+    given,
+    settings: given,
+    returnEndsLine: false,
+    skipLines: undefined,
+    isGrid: true,
+    home,
+  };
+  const { state, dataLine } = plainTables.first(head, layout, named, blank);
+  const reader = new CsvReader(context, state, { plainTables });
+  reader.line = dataLine;
+  return reader;
+}
 
-  static async open(source: RowSource, run: TableRun, context: ReaderContext): Promise<RowFeed> {
-    if (!source.columns?.every(({ type, role }) => type ?? role)) await run.prepare();
-    return new RowFeed(source, run, context);
-  }
-
-  private constructor(source: RowSource, run: TableRun, context: ReaderContext) {
-    this.#source = source;
-    this.#run = run;
-    this.#context = { ...context, findings: withPlaces(context.findings, this.#move), movePlace: this.#move };
-    this.#backlog = new Backlog(context.settings.maxLineLength);
-  }
-
-  /** Takes whole rows. The first 20,000 are held back until they have shown what the columns are. */
-  push(rows: Uint8Array): void {
-    this.#feed(rows, false);
-  }
-
-  end(): void {
-    this.#feed(NO_BYTES, true);
-  }
-
-  #feed(rows: Uint8Array, final: boolean): void {
-    try {
-      const head = this.#head;
-      head?.copy(rows);
-      if (head && !final && !hasFullSample(head.view())) return;
-      this.#head = undefined;
-      const bytes = head ? this.#open(head.view(), final) : rows;
-      this.#backlog.feed(bytes, final, (whole) => this.#reader?.read(whole, final) ?? whole.length);
-    } catch (error) {
-      throw error instanceof InputError ? new InputError(error.rule, this.#move(error.detail)) : error;
+/** Each piece is whole rows, and need only last until the next is asked for. */
+export async function feedRows(
+  source: RowSource,
+  pieces: AsyncGenerator<Uint8Array>,
+  outlet: RowOutlet,
+): Promise<void> {
+  const { tables, context, readText } = outlet;
+  // The rows as they are written here are ours, so no excerpt shows them.
+  const movePlace = <P extends Place>(place: P): P => ({ ...place, excerpt: undefined, sheet: source.sheet });
+  const moved = { ...context, findings: withPlaces(context.findings, movePlace), movePlace };
+  if (!source.columns?.every(({ type, role }) => type ?? role)) await tables.prepare();
+  // A sample takes as long as many times its rows, and a folder can have thousands of files that need none.
+  const needsSample = !source.isStored || firstTableFlag({ ...tables.options, measurement: undefined });
+  try {
+    const head = new ByteWriter();
+    let next = await pieces.next();
+    for (; !next.done; next = await pieces.next()) {
+      head.copy(next.value);
+      if (!needsSample || hasFullSample(head.view())) break;
     }
-  }
-
-  #given(): Decisions {
-    const { measurement, timezone, precision, columns = [] } = this.#source;
-    const flags = resolveColumns(settingsOf(this.#run.options), new Set(columns.map(({ name }) => name)));
-    const named = new Set(namedColumns(flags));
-    const withRole = (wanted: SourceColumn["role"]): string[] =>
-      columns.flatMap(({ name, role }) => role === wanted && !named.has(name) ? name : []);
-    return {
-      ...columns.length > 0 ? flags : settingsOf(this.#run.options),
-      measurement: flags.measurement ?? (flags.measurementColumn === undefined ? measurement : undefined),
-      time: (columns.length > 0 ? flags : this.#run.options).time ??
-        (withRole("time").length > 0 ? withRole("time") : undefined),
-      sourceTags: withRole("tag"),
-      timezone: flags.timezone ?? timezone,
-      precision: flags.precision ?? this.#context.settings.precision ?? precision,
-      isTyped: true,
+    const reader = openReader(source, head.view(), next.done === true, { tables, context: moved, readText });
+    if (!reader) return;
+    const first = head.view().subarray(offsetOfRow(head.view(), reader.line));
+    const all = async function* (): AsyncGenerator<Uint8Array> {
+      yield first;
+      yield* pieces;
     };
-  }
-
-  /** Decides the table, and returns the bytes from its first row of data on. */
-  #open(bytes: Uint8Array, isAll: boolean): Uint8Array {
-    const { fileName, columns } = this.#source;
-    const { header = [], skipHeader = 0 } = this.#run.options;
-    const given = this.#given();
-    const line = columns ? 1 : skipHeader + 1;
-    const head: Head = { bytes, start: offsetOfRow(bytes, line), line, isAll, separator: ",", isGrid: true };
-    const named = columns ? headerRow(columns) : new HeaderFlag(header).labels();
-    const layout = findLayout(head, ",", new Set(namedColumns(given)), !named);
-    if (layout.rows === 0 && !columns && isAll) return NO_BYTES;
-    const types = columns?.flatMap(({ name, type }): Typing[] => type ? [[name, type]] : []);
-    const plainTables = new PlainTables(
-      this.#run,
-      withoutCompressionSuffix(fileName),
-      this.#context.findings,
-      types,
-    );
-    const blank: CsvState = {
-      ...NO_TABLE,
-      kind: "plain",
-      given,
-      settings: given,
-      returnEndsLine: false,
-      skipLines: undefined,
-      isGrid: true,
-    };
-    const { state, dataLine } = plainTables.first(head, layout, named, blank);
-    this.#reader = new CsvReader(this.#context, state, { plainTables });
-    this.#reader.line = dataLine;
-    return bytes.subarray(offsetOfRow(bytes, dataLine));
+    await readText(chunkSource(all(), false), reader);
+  } catch (error) {
+    throw error instanceof InputError ? new InputError(error.rule, movePlace(error.detail)) : error;
+  } finally {
+    await pieces.return(undefined);
   }
 }

@@ -1,6 +1,7 @@
 // What a CSV reader remembers between rows, and how annotations change it.
 
 import { groupDigits, quote } from "../../codec/quote.ts";
+import type { Context } from "../../core/batch/batch.ts";
 import { findZone } from "../../core/time/zone.ts";
 import { type Annotation, type AnnotationName, isPerColumn, valuesOf } from "./annotations.ts";
 import { type Decisions, ZONE_HELP } from "../table/options.ts";
@@ -23,6 +24,8 @@ export interface CsvState {
   readonly isHeaderFixed?: boolean;
   /** As in {@link Tokenizer}. */
   readonly isGrid?: boolean | undefined;
+  /** Where a binary source says that its rows belong. */
+  readonly home?: Context | undefined;
   /** Undefined until a row of data needs it. */
   readonly table: Table | undefined;
 }

@@ -3,6 +3,7 @@
 import { ByteWriter } from "../../codec/byte_writer.ts";
 import { NO_BYTES, toBytes } from "../../codec/bytes.ts";
 import { groupDigits } from "../../codec/quote.ts";
+import type { Context } from "../../core/batch/batch.ts";
 import { type Format, timesOver } from "../../core/report/finding.ts";
 import { LineOutlet } from "../line_outlet.ts";
 import type { ReaderContext } from "../reader.ts";
@@ -21,6 +22,7 @@ export interface CollectorOptions {
   readonly watch: RowWatch | undefined;
   /** Whether places count rows rather than lines. */
   readonly countsRows?: boolean | undefined;
+  readonly home?: Context | undefined;
 }
 
 export class RowCollector {
@@ -34,10 +36,11 @@ export class RowCollector {
   #firstLine = 1;
   #table: Table | undefined;
 
-  constructor(context: ReaderContext, { format, watch, countsRows = false }: CollectorOptions) {
+  constructor(context: ReaderContext, { format, watch, countsRows = false, home }: CollectorOptions) {
     this.#context = context;
     this.#watch = watch;
     this.#outlet = new LineOutlet(context, format);
+    this.#outlet.setContext(home?.database, home?.retentionPolicy);
     this.simd = new SimdConverter(this.#lines, context.settings, countsRows);
   }
 

@@ -18,6 +18,8 @@ const RUN_OVERWRITES = new WeakMap<TableRun, Overwrites>();
 export class RowWatch {
   /** Says which flag would tell rows of one series and time apart. */
   overwriteHelp = (): string => "if a column tells the rows apart, name it with --tag";
+  /** Set for rows that a database has stored, whose order already says which value holds. */
+  isOff = false;
   readonly #findings: Findings;
   readonly #own = new Overwrites();
   readonly #ofRun: Overwrites;
@@ -31,7 +33,7 @@ export class RowWatch {
   }
 
   add(trace: Int32Array, table: Table, firstLine: number): void {
-    if (trace.length === 0) return;
+    if (trace.length === 0 || this.isOff) return;
     this.#check(this.#own, trace, table, firstLine);
     if (this.#ofRun !== this.#own) this.#check(this.#ofRun, trace, table, firstLine);
     (this.#farTimes ??= new FarTimes()).add(trace, Trace.FieldBits + fieldWords(table), firstLine);

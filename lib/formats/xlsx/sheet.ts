@@ -37,7 +37,6 @@ export class SheetRows implements XmlHandler {
   /** The whole rows come first, and end at `rowsEnd`. */
   readonly output: ByteWriter = new ByteWriter();
   rowsEnd = 0;
-  hasValues = false;
   readonly #sheet: string;
   readonly #context: SheetContext;
   readonly #value = new RichText();
@@ -131,7 +130,6 @@ export class SheetRows implements XmlHandler {
       }
       return;
     }
-    this.hasValues = true;
     for (; this.#commas < this.#column - 1; this.#commas++) output.byte(Byte.Comma);
     if (type === undefined) this.#writeNumber(bytes, length);
     else if (type === "b") {

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
 import { pathCounts } from "../../../lib/core/path_counts.ts";
-import { RowFeed } from "../../../lib/formats/csv/row_feed.ts";
+import { feedRows } from "../../../lib/formats/csv/row_feed.ts";
 import { TableRun } from "../../../lib/formats/table/run.ts";
+import { chunksOf } from "../../../lib/io/source.ts";
 
 async function read(source, rows, options = {}, simdFrom = 0) {
   let lines = "";
@@ -16,9 +17,18 @@ async function read(source, rows, options = {}, simdFrom = 0) {
   };
   const sink = { lines: (bytes) => lines += new TextDecoder().decode(bytes) };
   const settings = { dialect: "go", maxLineLength: 1e6, simdFrom };
-  const feed = await RowFeed.open(source, new TableRun(options), { settings, sink, findings });
-  for (const piece of [rows].flat()) feed.push(new TextEncoder().encode(piece));
-  feed.end();
+  const pieces = (async function* () {
+    for (const piece of [rows].flat()) yield new TextEncoder().encode(piece);
+  })();
+  const readText = async (text, reader) => {
+    for await (const chunk of chunksOf(text, 1 << 20)) reader.read(chunk, false);
+    reader.read(new Uint8Array(0), true);
+  };
+  await feedRows(source, pieces, {
+    tables: new TableRun(options),
+    context: { settings, sink, findings },
+    readText,
+  });
   return { lines, found };
 }
 

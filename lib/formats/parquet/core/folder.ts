@@ -2,7 +2,7 @@
 // path, or from the catalog.
 
 import { concat, toText } from "../../../codec/bytes.ts";
-import { list, plural } from "../../../codec/quote.ts";
+import { list, plural, printable } from "../../../codec/quote.ts";
 import { isObject, parseJson } from "../../../core/json_checks.ts";
 import { builtin } from "../../../io/builtins.ts";
 import { type Entry, fileInput, type Input } from "../../../io/inputs.ts";
@@ -81,13 +81,16 @@ function idOf(folder: string): number {
   return Number(folder.slice(folder.lastIndexOf("-") + 1));
 }
 
-/** The object store escapes some characters of a name as a URL does. */
-function nameOf(folder: string): string | undefined {
-  const spelt = folder.slice(0, Math.max(0, folder.lastIndexOf("-")));
-  return spelt.replace(
+/** Object stores escape some characters of a folder's name as a URL does. */
+export function percentDecoded(name: string): string {
+  return name.replace(
     /(%[\dA-F]{2})+/gi,
     (run) => toText(builtin("buffer").Buffer.from(run.replaceAll("%", ""), "hex")),
-  ) || undefined;
+  );
+}
+
+function nameOf(folder: string): string | undefined {
+  return percentDecoded(folder.slice(0, Math.max(0, folder.lastIndexOf("-")))) || undefined;
 }
 
 /** Undefined for a file of what has been deleted. */
@@ -169,7 +172,10 @@ export async function readCoreFolder(
 const catalogsByRun = new WeakMap<object, Map<string, Catalog>>();
 
 /** For a file that was named alone, or with a part of its folder, and still lies in its place. */
-export async function placeOnDisk(file: Input, outlet: BinaryOutlet): Promise<TablePlace | undefined> {
+export async function placeOnDisk(
+  file: Input,
+  outlet: BinaryOutlet,
+): Promise<TablePlace | "left out" | undefined> {
   const { resolve, sep } = builtin("path");
   const parts = DATA_FILE.exec(resolve(file.path ?? "").replaceAll(sep, "/"))?.groups;
   if (!parts) return undefined;
@@ -181,5 +187,7 @@ export async function placeOnDisk(file: Input, outlet: BinaryOutlet): Promise<Ta
     await warnOfWal(entries, "", outlet);
     outlet.setFile(file.name);
   }
-  return placeOf(parts, catalogs.get(parts.node!)!, outlet.tables.options.measurement);
+  const place = placeOf(parts, catalogs.get(parts.node!)!, outlet.tables.options.measurement);
+  if (!place) outlet.say(`${printable(file.name)} is of a deleted database or table, and is left out`);
+  return place ?? "left out";
 }

@@ -1,9 +1,10 @@
 // Turns the columns of a Parquet file into rows of cells, as the reader of tables takes them.
 
 import { ByteWriter } from "../../../codec/byte_writer.ts";
-import { Byte } from "../../../codec/bytes.ts";
+import { Byte, toBytes } from "../../../codec/bytes.ts";
 import { quote } from "../../../codec/quote.ts";
 import type { RandomAccess } from "../../../io/random_access.ts";
+import { writeQuoted } from "../../table/quoted_cell.ts";
 import { pageCodec } from "./codecs.ts";
 import { ColumnCursor, SLICE_ROWS, WORD } from "./column_cursor.ts";
 import type { ColumnReading } from "./column_types.ts";
@@ -17,12 +18,25 @@ const PIECE_LENGTH = 1 << 18;
 /** The cells that a slice may have, which makes the slices of a very wide file shorter. */
 const SLICE_CELLS = 1 << 18;
 
+type Cells = Pick<ColumnCursor, "text" | "starts" | "lengths">;
+
+function constantCells(value: string | undefined, sliceRows: number): Cells | undefined {
+  if (value === undefined) return undefined;
+  const [text, bytes] = [new ByteWriter(), toBytes(value)];
+  writeQuoted(text, bytes, 0, bytes.length);
+  return {
+    text: text.reserve(WORD),
+    starts: new Int32Array(sliceRows),
+    lengths: new Int32Array(sliceRows).fill(text.length),
+  };
+}
+
 /**
  * Copies a column's cells to the rows' `places`, each with a separator, and moves the places on. With `mayOverrun`
  * it copies whole words, and the next columns must cover what that spills.
  */
 function scatter(
-  cursor: ColumnCursor | undefined,
+  cursor: Cells | undefined,
   first: number,
   end: number,
   separator: Byte,
@@ -51,7 +65,7 @@ function scatter(
 }
 
 function* joinSlice(
-  cursors: readonly (ColumnCursor | undefined)[],
+  cursors: readonly (Cells | undefined)[],
   rowCount: number,
   places: Int32Array,
   output: ByteWriter,
@@ -85,11 +99,15 @@ function* joinSlice(
   }
 }
 
-/** Each piece is whole rows, and is valid until the next is asked for. A column with no reading gets empty cells. */
+/**
+ * Each piece is whole rows, and is valid until the next is asked for. A column with no reading gets empty cells, and
+ * the `constants` are further columns.
+ */
 export async function* rowsOf(
   file: RandomAccess,
   { columns, groups }: Footer,
   readings: readonly (ColumnReading | undefined)[],
+  constants: readonly (string | undefined)[],
   maxPageLength: number,
   progress: (bytes: number) => void,
 ): AsyncGenerator<Uint8Array> {
@@ -98,6 +116,7 @@ export async function* rowsOf(
     reading &&
     new ColumnCursor(columns[i]!.name, new PageReader(file, columns[i]!, maxPageLength), reading, sliceRows)
   );
+  const cells = [...cursors, ...constants.map((value) => constantCells(value, sliceRows))];
   const [places, output] = [new Int32Array(sliceRows), new ByteWriter(0)];
   for (const { rowCount, chunks } of groups) {
     for (const [i, { name, element, chunk: place }] of columns.entries()) {
@@ -114,7 +133,7 @@ export async function* rowsOf(
         Math.min(left, sliceRows),
       );
       for (const cursor of cursors) cursor?.take(count);
-      yield* joinSlice(cursors, count, places, output);
+      yield* joinSlice(cells, count, places, output);
       left -= count;
     }
     if (cursors.some((cursor) => cursor?.hasRowsInPage)) {
