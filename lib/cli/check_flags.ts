@@ -34,7 +34,7 @@ export const CHECK_FLAGS = {
   ...LIMIT_FLAGS,
 } as const;
 
-export function statedLimitsOf(flags: FlagValues<typeof LIMIT_FLAGS>): StatedLimits | undefined {
+export function statedLimitsOf(flags: Partial<FlagValues<typeof LIMIT_FLAGS>>): StatedLimits | undefined {
   const given = LIMIT_NAMES.filter((name) => flags[name] !== undefined);
   if (given.length === 0) return undefined;
   return Object.fromEntries(given.map((name) => [name, wholeNumber(name, flags[name], 1)]));
@@ -60,7 +60,7 @@ function bucketSchemas(pairs: readonly string[]): BucketSchemas | undefined {
 }
 
 export function checkOptionsOf(
-  flags: FlagValues<typeof CHECK_FLAGS>,
+  flags: Partial<FlagValues<typeof CHECK_FLAGS>>,
   target: Target,
   ignored: ReadonlySet<Rule>,
 ): CheckOptions {
@@ -70,6 +70,6 @@ export function checkOptionsOf(
     overrides: Object.fromEntries(Array.from(ignored, (rule) => [rule, "off"])),
     oldestSecond: oldestSecond(flags.retention),
     duplicates: flags.duplicates,
-    bucketSchemas: bucketSchemas(flags.schema),
+    bucketSchemas: bucketSchemas(flags.schema ?? []),
   };
 }

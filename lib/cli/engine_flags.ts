@@ -35,7 +35,7 @@ const LEAST_MEGABYTES = 64;
 /** A timer cannot be set for much longer. */
 const LONGEST_MS = 24 * 86_400_000;
 
-function bytesOf(flag: string, text: string, leastMegabytes: number): number {
+export function bytesOf(flag: string, text: string, leastMegabytes: number): number {
   const [, count, unit = "", binary] = /^([\d.]+) ?([kmgt])(i)?b?$/.exec(text.toLowerCase()) ?? [];
   const bytes = Math.floor(Number(count) * (binary ? 1024 : 1000) ** (UNITS.indexOf(unit) + 1));
   if (bytes >= leastMegabytes * 1e6) return bytes;

@@ -41,6 +41,10 @@ export const COMMANDS: Listings = {
     summary: "Run an InfluxDB 3 plugin on points, with no server",
     load: () => import("./commands/run.ts"),
   },
+  serve: {
+    summary: "Take writes, run triggers, and forward to any InfluxDB",
+    load: () => import("./commands/serve.ts"),
+  },
   explain: {
     summary: "Give the reason for a rule, with examples",
     load: () => import("./commands/explain.ts"),

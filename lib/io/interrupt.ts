@@ -17,18 +17,19 @@ let announce: (() => void) | undefined;
 let areFatal = false;
 
 /** A run that has been asked to stop gets this long to do so in good order. */
-const GRACE_MS = 5000;
+let graceMs = 5000;
 
 let stopping: AbortController | undefined;
 
 /** From now on the first signal only aborts the result. A second, or the end of the grace, ends the process. */
-export function stopRequest(): AbortSignal {
+export function stopRequest(grace: number = graceMs): AbortSignal {
+  graceMs = grace;
   return (stopping ??= new AbortController()).signal;
 }
 
 function end(signal: Signal): void {
   if (stopping && !stopping.signal.aborted) {
-    setTimeout(() => end(signal), GRACE_MS);
+    setTimeout(() => end(signal), graceMs);
     return stopping.abort();
   }
   const isWaiting = waitingCalls.count > 0;
