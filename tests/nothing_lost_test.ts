@@ -44,6 +44,7 @@ const CSV_FAULTS = [
   (row) => row.replace(".5", ".5x"),
   (row) => row.replace(/,(r\d+),/, ',"$1"x,'),
   (row) => row.replace(',"', ',"\xff'),
+  (row) => row.replace('\nb"', '\nsay "x" b"').replace('"plain"', '"a"b"').replace("ln", 'l"n'),
   (row) => `${row}x`,
   (row) => `${row},extra`,
 ];

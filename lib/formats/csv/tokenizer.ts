@@ -1,4 +1,4 @@
-import { Byte, toText } from "../../codec/bytes.ts";
+import { Byte, countLineFeeds, toText } from "../../codec/bytes.ts";
 import { ALIGNED, type TextStyle } from "../table/table.ts";
 
 export const enum Found {
@@ -74,7 +74,7 @@ export class Tokenizer {
 
   /**
    * After a fault, the row is taken to end with the line on which the faulty cell starts, or with the last
-   * line of a well-formed quoted cell that starts later on that line.
+   * line of a quoted cell that clearly goes on past that.
    */
   scan(bytes: Uint8Array, from: number, final: boolean): Found {
     const separator = this.#separator;
@@ -99,8 +99,12 @@ export class Tokenizer {
           close < 0 ||
           (at < bytes.length && bytes[at] !== separator && bytes[at] !== other && !isLineEnd(bytes[at]))
         ) {
-          const fault = close < 0 ? Found.OpenQuote : Found.TextAfterQuote;
-          return this.#endFaulty(bytes, open, final, fault);
+          if (close < 0) return this.#endFaulty(bytes, open, final, Found.OpenQuote);
+          const last = close > lineEnd(bytes, open) ? this.#closeAfterBareQuotes(bytes, close) : -1;
+          if (last >= bytes.length - 1 && !final) return Found.Incomplete;
+          const end = last < 0 || last === bytes.length ? open : last;
+          this.lines += countLineFeeds(bytes, open, end);
+          return this.#endFaulty(bytes, end, final, Found.TextAfterQuote);
         }
         for (let i = open; i < close; i++) if (bytes[i] === Byte.LineFeed) this.lines++;
         this.quoteAt = -1;
@@ -138,6 +142,19 @@ export class Tokenizer {
       { length: this.count },
       (_, index) => this.cells[index * Cell.Width + Cell.IsQuoted] === 1,
     );
+  }
+
+  /**
+   * The end of a cell of several lines whose quotes from `first` on were not doubled: -1 if a quote that starts
+   * a cell comes first, since the cell was then left open, and the length of the bytes if there is none yet.
+   */
+  #closeAfterBareQuotes(bytes: Uint8Array, first: number): number {
+    const isEdge = (at: number): boolean => bytes[at] === this.#separator || isLineEnd(bytes[at]);
+    let at = first;
+    for (; at >= 0 && at + 1 < bytes.length && !isEdge(at + 1); at = closingQuote(bytes, at)) {
+      if (isEdge(at - 1) || (bytes[at - 1] === Byte.Space && isEdge(at - 2))) return -1;
+    }
+    return at < 0 ? bytes.length : at;
   }
 
   #endFaulty(bytes: Uint8Array, open: number, final: boolean, found: Found): Found {
