@@ -8,12 +8,14 @@ import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { plural } from "../lib/codec/quote.ts";
+import { DIFF } from "./diff.ts";
 import { ENGINE } from "./engine.ts";
 import type { Bench, Section } from "./jobs.ts";
 import { NAMES, NO_END, QUADRATIC } from "./limits.ts";
 import { JobFailed } from "./measure.ts";
 import { PIPE } from "./pipe.ts";
 import { CHECKS, INSPECT, IRREGULAR, ONE_CORE, RENAME, TWO_CORES } from "./speed.ts";
+import { SERVE } from "./serve.ts";
 import { STARTUP } from "./startup.ts";
 import { heading, isMet, measuredLine, type Row, unmeasuredLine } from "./table.ts";
 import { Missing, requirePrograms, Workloads } from "./workloads.ts";
@@ -27,7 +29,9 @@ const SECTIONS: Readonly<Record<string, Section>> = {
   inspect: INSPECT,
   rename: RENAME,
   write: WRITE,
+  diff: DIFF,
   engine: ENGINE,
+  serve: SERVE,
   startup: STARTUP,
   pipe: PIPE,
   quadratic: QUADRATIC,

@@ -23,24 +23,33 @@ export function testWith(programs, name, body) {
   });
 }
 
-/** Starts a server in a scratch folder and waits for `readyUrl`. Declare the result with `await using`. */
+/**
+ * Starts a server in a scratch folder and waits for `readyUrl`. Declare the result with `await using`. `halt` kills
+ * it, and `resume` starts it again on the same files.
+ */
 export async function startServer(program, argsFor, readyUrl) {
   const folder = scratch();
-  const child = spawn(program, argsFor(folder), { stdio: "ignore" });
-  const ended = new Promise((resolve) => child.on("close", resolve));
+  const args = argsFor(folder);
+  let child, ended;
+  const halt = () => (child.kill("SIGKILL"), ended);
   const stop = async () => {
-    child.kill("SIGKILL");
-    await ended;
+    await halt();
     folder[Symbol.dispose]();
   };
-  for (let tries = 0; tries < 600 && child.exitCode === null; tries++) {
-    const response = await fetch(readyUrl).catch(() => undefined);
-    await response?.arrayBuffer();
-    if (response?.ok) return { [Symbol.asyncDispose]: stop };
-    await new Promise((resolve) => setTimeout(resolve, 50));
+  async function resume() {
+    child = spawn(program, args, { stdio: "ignore" });
+    ended = new Promise((resolve) => child.on("close", resolve));
+    for (let tries = 0; tries < 600 && child.exitCode === null; tries++) {
+      const response = await fetch(readyUrl).catch(() => undefined);
+      await response?.arrayBuffer();
+      if (response?.ok) return;
+      await new Promise((resolve) => setTimeout(resolve, 50));
+    }
+    await stop();
+    throw new Error(`${program} did not start`);
   }
-  await stop();
-  throw new Error(`${program} did not start`);
+  await resume();
+  return { halt, resume, [Symbol.asyncDispose]: stop };
 }
 
 /** A real InfluxDB 1.x on free loopback ports. `http` is more lines for that section of its configuration. */
