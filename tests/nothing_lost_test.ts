@@ -101,7 +101,10 @@ for (const [command, run] of Object.entries(COMMANDS)) {
         using folder = scratch({ [`in.${name}`]: input });
         const args = [`in.${name}`, "--errors-file", "refused", "--report", "json"];
         const { stdout, stderr } = await run(args, { cwd: folder.path });
-        let refused = readFileSync(folder.file("refused"), "latin1").replace(/^# lpkit .*\n/gm, "")
+        let refused = readFileSync(folder.file("refused"), "latin1").replace(
+          /^# (lpkit |DML|CONTEXT-).*\n/gm,
+          "",
+        )
           .replace(format.heading, "");
         let output = stdout;
         let refusals = 0;
