@@ -45,6 +45,10 @@ export const COMMANDS: Listings = {
     summary: "Take writes, run triggers, and forward to any InfluxDB",
     load: () => import("./commands/serve.ts"),
   },
+  storage: {
+    summary: "Check, measure and repair InfluxDB's files, as influx_inspect does",
+    load: () => import("./commands/storage.ts"),
+  },
   explain: {
     summary: "Give the reason for a rule, with examples",
     load: () => import("./commands/explain.ts"),
