@@ -48,15 +48,17 @@ function columnLetters(column: number): string {
 }
 
 function placeText({ line, column, sheet, offset }: Printed): string {
-  if (sheet !== undefined) return `${printable(sheet)}!${columnLetters(column)}${line}`;
-  return offset === undefined ? `${line}:${column}` : `offset ${offset}`;
+  if (sheet !== undefined) return `${printable(sheet)}!${columnLetters(column)}${line}:`;
+  if (offset !== undefined) return `offset ${offset}:`;
+  // Line 0 stands for the whole file or folder.
+  return line === 0 ? "" : `${line}:${column}:`;
 }
 
 /** A finding in one short line. */
 export function renderHeadline(finding: Printed, format: ReportFormat, paint: Paint): string {
   if (format !== "text") return render({ ...finding, help: undefined }, format, paint);
   const { file, severity, message, rule } = finding;
-  const place = paint("bold", `${printable(file)}:${placeText(finding)}:`);
+  const place = paint("bold", `${printable(file)}:${placeText(finding)}`);
   return `${place} ${paint(severity, `${severity}:`)} ${printable(message)} ${paint("faint", `[${rule}]`)}\n`;
 }
 

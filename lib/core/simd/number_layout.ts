@@ -10,10 +10,10 @@ export const enum Power {
 }
 
 export const enum NumberArea {
-  /** Digits, before the point is put among them. A vector may read 32 bytes to either side. */
-  Digits = 1024,
   Powers = 2048,
-  End = 12288,
+  /** The four digits of each number below 10,000. */
+  Digits = 12288,
+  End = 53248,
 }
 
 /** The bytes that printing one number may touch: its text, and what whole vectors write past that. */

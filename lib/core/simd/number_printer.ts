@@ -16,8 +16,8 @@ export interface PrintedNumbers {
 /** As in `-0.0000012345678901234567`. */
 const LONGEST_NUMBER = 25;
 
-/** Fills the table that assembly/number_text.ts needs: the first 128 bits of each power of ten, rounded up. */
-export function loadPowersOfTen(memory: Uint8Array): void {
+/** The first 128 bits of each power of ten, rounded up. */
+function loadPowersOfTen(memory: Uint8Array): void {
   const table = new BigUint64Array(memory.buffer, NumberArea.Powers);
   const put = (exponent: number, dividend: bigint, divisor: bigint): void => {
     const bits = (dividend + divisor - 1n) / divisor;
@@ -31,12 +31,23 @@ export function loadPowersOfTen(memory: Uint8Array): void {
   }
 }
 
+/** Fills the tables that assembly/number_text.ts needs. */
+export function loadNumberTables(memory: Uint8Array): void {
+  loadPowersOfTen(memory);
+  const pairs = new Uint16Array(memory.buffer, NumberArea.Digits);
+  const pairOf = (value: number): number => 0x3030 + (value / 10 | 0) + (value % 10 << 8);
+  for (let value = 0; value < 10_000; value++) {
+    pairs[value * 2] = pairOf(value / 100 | 0);
+    pairs[value * 2 + 1] = pairOf(value % 100);
+  }
+}
+
 /** Prints whole arrays of numbers, with no string or BigInt for any of them. */
 export class NumberPrinter {
   readonly #machine = new Machine<Exports>(code.wasm, NumberArea.End);
 
   constructor() {
-    loadPowersOfTen(this.#machine.bytes);
+    loadNumberTables(this.#machine.bytes);
   }
 
   /** Floats are spelt as by `formatFloat`, but NaN and the infinities get no text. Integers get no suffix. */

@@ -11,8 +11,8 @@ export const enum BlockType {
 
 /** Byte offsets of the areas of memory. Those of number_layout.ts come first. */
 export const enum TsmArea {
-  Results = 12288,
-  Heap = 12352,
+  Results = 53248,
+  Heap = 53312,
 }
 
 /** Byte offsets in `TsmArea.Results`, through which a call gives more than one number. */

@@ -52,8 +52,12 @@ export class FieldSchema {
   }
 
   addMeasurement({ database, retention_policy: policy, name, fields }: MeasurementSummary): void {
-    const prefix = [database ?? "", policy ?? "", name].map(goQuote).join(".");
-    for (const field of fields) this.#add(`${prefix}.${goQuote(field.name)}`, field.types);
+    for (const field of fields) this.addField([database ?? "", policy ?? "", name, field.name], field.types);
+  }
+
+  /** The path is the database, the retention policy, the measurement and the field. */
+  addField(path: readonly string[], types: readonly FieldType[]): void {
+    this.#add(path.map(goQuote).join("."), types);
   }
 
   /** Keys are taken as they stand, since early versions of influx_inspect did not quote their parts. */

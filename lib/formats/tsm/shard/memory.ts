@@ -1,7 +1,7 @@
 import type { Buffer } from "node:buffer";
 import { usageError } from "../../../core/report/failure.ts";
 import { Machine } from "../../../core/simd/machine.ts";
-import { loadPowersOfTen } from "../../../core/simd/number_printer.ts";
+import { loadNumberTables } from "../../../core/simd/number_printer.ts";
 import code from "../../../core/simd/tsm.json" with { type: "json" };
 import { type BlockType, Entry, type Result, TsmArea } from "../../../core/simd/tsm_layout.ts";
 import { asBuffer } from "../files/byte_reader.ts";
@@ -47,7 +47,7 @@ export class TsmMemory {
     this.exports = this.#machine.exports;
     this.bytes = asBuffer(this.#machine.bytes);
     this.view = new DataView(this.bytes.buffer);
-    loadPowersOfTen(this.bytes);
+    loadNumberTables(this.bytes);
   }
 
   allocate(size: number): number {
