@@ -3,7 +3,8 @@ import { Byte, byteSet } from "../../codec/bytes.ts";
 import { Kind } from "../../codec/grammar.ts";
 import { isTrue } from "../../codec/values.ts";
 import type { Batch, Context } from "../../core/batch/batch.ts";
-import { type Shape, ShapeCache } from "../../core/batch/shape.ts";
+import { RecordNames } from "../../core/batch/record_names.ts";
+import { SeriesHasher } from "../../core/batch/series_hasher.ts";
 import { Hasher, OVERREAD } from "../../core/hash/hasher.ts";
 import { parseFloatBytes, parseInt64Bytes, storeInt64 } from "../../core/number_parsing.ts";
 import { type Findings, timesOver } from "../../core/report/finding.ts";
@@ -30,6 +31,9 @@ export interface CollectorOptions {
   readonly skipsUntimed: boolean;
 }
 
+/** Series are hashed with no database, since which ones are compared is known only at the end. */
+const NO_SCOPE = new Hasher();
+
 const STRING_ESCAPES = byteSet('"\\');
 const GO_STRING_ESCAPES = byteSet('"\\nrt');
 const CONTROLS: Readonly<Record<number, number>> = { 0x6e: Byte.LineFeed, 0x72: Byte.Return, 0x74: Byte.Tab };
@@ -53,13 +57,16 @@ export class Collector {
   readonly #range:
     | readonly [startLow: number, startHigh: number, endLow: number, endHigh: number]
     | undefined;
-  /** For a shape: the hash of its measurement, and then each tag's hash or each field's label. */
-  readonly #plans = new ShapeCache<Int32Array>();
+  readonly #names = new RecordNames();
+  readonly #series = new SeriesHasher();
+  /** The hash of `#place`. */
+  readonly #scope = new Hasher();
   readonly #hasher = new Hasher();
   readonly #unescaped = new ByteWriter();
   #view: DataView = new DataView(new ArrayBuffer(0));
   #context: Context | undefined;
   #place: string | undefined;
+  #isPlaceNoted = false;
 
   constructor(collection: Collection, options: CollectorOptions, findings: Findings) {
     this.#collection = collection;
@@ -75,7 +82,8 @@ export class Collector {
     if (batch.context !== this.#context) {
       const renamed = this.#options.rename(this.#context = batch.context);
       this.#place = renamed && placeOf(renamed);
-      this.#plans.clear();
+      this.#scope.start(0, 0).text(this.#place ?? "");
+      this.#isPlaceNoted = false;
     }
     if (this.#place === undefined) return;
     this.#view = new DataView(batch.bytes.buffer, batch.bytes.byteOffset);
@@ -109,57 +117,29 @@ export class Collector {
     if (!skipsUntimed) this.#add(batch, record, 0, NO_TIME);
   }
 
-  #plan(shape: Shape): Int32Array {
-    const { measurement, keys, tagCount } = shape;
-    const plan = new Int32Array(2 + keys.length * 2);
-    const putHash = (name: string, at: number): void => {
-      const { low, high } = this.#hasher.start(at === 0 ? 0 : 1, 0).text(name);
-      plan.set([low, high], at);
-    };
-    putHash(measurement, 0);
-    keys.forEach((key, column) => {
-      if (column < tagCount) return putHash(key, 2 + column * 2);
-      const field = this.#collection.fields.numberOf({ place: this.#place!, measurement, key });
-      plan[2 + column * 2] = field << Label.FieldShift | (this.#options.isSideB ? Label.SideB : 0) |
-        shape.kind(column);
-    });
-    this.places.add(this.#place!);
-    return plan;
-  }
-
   #add(batch: Batch, record: number, timeLow: number, timeHigh: number): void {
-    const shape = batch.shape(record);
-    const plan = this.#plans.get(shape) ?? this.#plans.set(shape, this.#plan(shape));
-    const { partitions, texts } = this.#collection;
-    const { bytes } = batch;
-    const { tagCount, columnCount } = shape;
-    const hasher = this.#hasher;
-    // A sum is the same in any order of the tags.
-    let tagsLow = 0;
-    let tagsHigh = 0;
-    for (let column = 0; column < tagCount; column++) {
-      hasher.start(plan[2 + column * 2]!, plan[3 + column * 2]!);
-      const start = batch.valueStart(record, column);
-      this.#hashText(bytes, start, batch.valueEnd(record, column), batch.dialect.tagValue.escapes);
-      tagsLow = tagsLow + hasher.low | 0;
-      tagsHigh = tagsHigh + hasher.high | 0;
-    }
-    hasher.start(plan[0]!, plan[1]!).pair(tagsLow, tagsHigh);
-    const { low: seriesLow, high: seriesHigh } = hasher.seal(tagCount);
+    const { partitions, fields, texts } = this.#collection;
+    const names = this.#names.pointAt(batch, record);
+    const { bytes, tagCount, columnCount } = names;
+    const place = this.#place!;
+    if (!this.#isPlaceNoted) this.places.add(place);
+    this.#isPlaceNoted = true;
+    const { low: seriesLow, high: seriesHigh } = this.#series.series(names, NO_SCOPE);
+    const table = this.#series.table(names, this.#scope);
+    const side = this.#options.isSideB ? Label.SideB : 0;
     texts.note(seriesLow, seriesHigh, bytes, batch.start(record), batch.keyEnd(record));
     const partition = pointHash(seriesLow, timeLow, timeHigh) & PARTITION_COUNT - 1;
     const { words } = partitions;
     for (let column = tagCount; column < columnCount; column++) {
       const at = partitions.add(partition);
-      const label = plan[2 + column * 2]!;
       const start = batch.valueStart(record, column);
       const end = batch.valueEnd(record, column);
-      const kind: Kind = label & Label.KindMask;
+      const kind = names.kind(column);
       words[at + Word.SeriesLow] = seriesLow;
       words[at + Word.SeriesHigh] = seriesHigh;
       words[at + Word.TimeLow] = timeLow;
       words[at + Word.TimeHigh] = timeHigh;
-      words[at + Word.Label] = label;
+      words[at + Word.Label] = fields.numberOf(place, table, names, column) << Label.FieldShift | side | kind;
       if (kind === Kind.Float) number.setFloat64(0, parseFloatBytes(bytes, start, end), true);
       else if (kind === Kind.String) this.#hashString(batch, start + 1, end - 1);
       else if (kind === Kind.Boolean) storeInt64(number, 0, 0, isTrue(bytes[start]!) ? 1 : 0);
@@ -169,36 +149,27 @@ export class Collector {
     }
   }
 
+  /** Hashes a string as it is meant, not as it is spelt. */
   #hashString({ bytes, dialect }: Batch, start: number, end: number): void {
-    const { texts } = this.#collection;
-    const hasher = this.#hasher.start(2, 0);
-    const wasEscaped = this.#hashText(
-      bytes,
-      start,
-      end,
-      dialect.letterEscapes ? GO_STRING_ESCAPES : STRING_ESCAPES,
-    );
-    number.setInt32(0, hasher.low, true);
-    number.setInt32(4, hasher.high, true);
-    if (wasEscaped) texts.note(hasher.low, hasher.high, this.#unescaped.bytes, 0, this.#unescaped.length);
-    else texts.note(hasher.low, hasher.high, bytes, start, end);
-  }
-
-  /** Adds a text to the hasher as it is meant, not as it is spelt. Says whether it is now in `#unescaped`. */
-  #hashText(bytes: Uint8Array, start: number, end: number, escapes: Uint8Array): boolean {
     let at = start;
     while (at < end && bytes[at] !== Byte.Backslash) at++;
     if (at === end && end + OVERREAD <= this.#view.byteLength) {
-      this.#hasher.bytes(this.#view, start, end);
-      return false;
+      return this.#noteString(this.#view, bytes, start, end);
     }
-    const text = this.#unescaped;
-    text.length = 0;
+    const escapes = dialect.letterEscapes ? GO_STRING_ESCAPES : STRING_ESCAPES;
+    const text = this.#unescaped.reserve(end - start + OVERREAD);
+    let length = 0;
     for (at = start; at < end; at++) {
-      const isEscape = bytes[at] === Byte.Backslash && at + 1 < end && escapes[bytes[at + 1]!] === 1;
-      text.byte(isEscape ? CONTROLS[bytes[++at]!] ?? bytes[at]! : bytes[at]!);
+      const isEscape = bytes[at] === Byte.Backslash && escapes[bytes[at + 1]!] === 1;
+      text[length++] = isEscape ? CONTROLS[bytes[++at]!] ?? bytes[at]! : bytes[at]!;
     }
-    this.#hasher.bytes(new DataView(text.reserve(OVERREAD).buffer), 0, text.length);
-    return true;
+    this.#noteString(new DataView(text.buffer), text, 0, length);
+  }
+
+  #noteString(view: DataView, bytes: Uint8Array, start: number, end: number): void {
+    const { low, high } = this.#hasher.start(0, 0).bytes(view, start, end);
+    number.setInt32(0, low, true);
+    number.setInt32(4, high, true);
+    this.#collection.texts.note(low, high, bytes, start, end);
   }
 }

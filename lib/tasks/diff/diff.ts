@@ -110,7 +110,7 @@ export async function diff(options: DiffOptions): Promise<DiffResult> {
     const place = commonPlace(a.places, b.places, options);
     const { maxShown = DEFAULT_SHOWN, allowsExtra = false } = options;
     const matcher = new Matcher(
-      { fields: fields.comparedAs((own) => place ?? own), maxShown, allowsExtra },
+      { fields: fields.comparedAs(place), maxShown, allowsExtra },
       file,
     );
     await matcher.match(partitions);

@@ -1,5 +1,8 @@
 import type { Context } from "../../core/batch/batch.ts";
 import { contextName } from "../../core/batch/context.ts";
+import type { RecordNames } from "../../core/batch/record_names.ts";
+import { HashTable, PAYLOAD } from "../../core/hash/hash_table.ts";
+import type { Hasher } from "../../core/hash/hasher.ts";
 
 export interface FieldName {
   /** `db/rp`, `db`, or empty where the source names none. */
@@ -16,20 +19,33 @@ export function placeOf(context: Context): string {
 /** Numbers the fields of both sources. */
 export class Fields {
   readonly names: FieldName[] = [];
-  readonly #numbers = new Map<string, number>();
+  /** By the hash of a field in its measurement and place: its number plus 1. */
+  readonly #numbers = new HashTable(1);
 
-  numberOf(name: FieldName): number {
-    const text = `${name.place}\n${name.measurement}\n${name.key}`;
-    let number = this.#numbers.get(text);
-    if (number === undefined) this.#numbers.set(text, number = this.names.push(name) - 1);
-    return number;
+  /** `table` is the hash of the record's measurement in its place. */
+  numberOf(place: string, table: Hasher, record: RecordNames, column: number): number {
+    const numbers = this.#numbers;
+    const at = numbers.add(table.low + record.low(column) | 0, table.high + record.high(column) | 0) +
+      PAYLOAD;
+    if (numbers.words[at] === 0) {
+      numbers.words[at] = this.names.push({
+        place,
+        measurement: record.measurement(),
+        key: record.key(column),
+      });
+    }
+    return numbers.words[at]! - 1;
   }
 
-  /** For each field, the number of the one that it is compared as. */
-  comparedAs(placeFor: (place: string) => string): Int32Array {
-    const numbers: number[] = [];
-    // The list grows while it is walked, and each new name stands for itself.
-    for (const name of this.names) numbers.push(this.numberOf({ ...name, place: placeFor(name.place) }));
-    return Int32Array.from(numbers);
+  /** For each field, the number of the one that it is compared as. `common` makes one place of all. */
+  comparedAs(common: string | undefined): Int32Array {
+    const firsts = new Map<string, number>();
+    return Int32Array.from(this.names, (name, number) => {
+      if (common === undefined) return number;
+      this.names[number] = { ...name, place: common };
+      const text = `${name.measurement}\n${name.key}`;
+      if (!firsts.has(text)) firsts.set(text, number);
+      return firsts.get(text)!;
+    });
   }
 }
