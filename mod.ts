@@ -1,27 +1,12 @@
 /**
- * Exact reading and writing of InfluxDB line protocol. Everything here runs in Deno, Bun, Node and browsers.
+ * The codec, and the work of the commands for programs. The code that does I/O is loaded when it is first used.
+ * A bundle for browsers gets codec.ts in place of this.
  *
  * @module
  */
 
-export { Decoder } from "./lib/codec/decoder.ts";
-export type { ServerTarget } from "./lib/codec/dialect.ts";
-export { type EncodeOptions, Encoder } from "./lib/codec/encoder.ts";
-export { DecodeError, EncodeError } from "./lib/codec/errors.ts";
-export type { FieldInput } from "./lib/codec/field_input.ts";
-export { MAX_KEY_LENGTH } from "./lib/codec/line_builder.ts";
-export { Point, type PointInit } from "./lib/codec/point.ts";
-export type { DecodeOptions, Field, Tag } from "./lib/codec/record_cursor.ts";
-export { Row, type RowInit, type Rows } from "./lib/codec/row.ts";
-export { Statistic } from "./lib/codec/statistic.ts";
-export {
-  DecodeStream,
-  type DecodeStreamOptions,
-  EncodeStream,
-  type EncodeStreamOptions,
-} from "./lib/codec/streams.ts";
-export { parse, stringify } from "./lib/codec/text.ts";
-export { MAX_TIME, MIN_TIME, type Precision } from "./lib/codec/time.ts";
-export type { FieldType, FieldValue } from "./lib/codec/values.ts";
-export { CsvStream, type CsvStreamOptions } from "./lib/pipeline/csv_stream.ts";
+export * from "./codec.ts";
+export { convert, type ConvertOptions } from "./lib/tasks/library/convert.ts";
+export type { DataSource, SourceOptions } from "./lib/tasks/library/options.ts";
+export { type Finding, type Verdict, verify, type VerifyOptions } from "./lib/tasks/library/verify.ts";
 export type { Plugin, PluginApi, PluginArgs, TableBatch } from "./lib/tasks/transform/plugin/api.ts";

@@ -10,7 +10,16 @@ import { installTools, once, ROOT, setUp } from "./tools.mjs";
 export const EXECUTABLE = join(ROOT, "dist", "lpkit");
 const PACKAGE = join(ROOT, "dist", "npm");
 
-const SOURCES = ["cli.ts", "mod.ts", "worker.ts", "package.json", "lib", "corpus", "scripts/products.mjs"];
+const SOURCES = [
+  "cli.ts",
+  "codec.ts",
+  "mod.ts",
+  "worker.ts",
+  "package.json",
+  "lib",
+  "corpus",
+  "scripts/products.mjs",
+];
 
 // Without the two --no-compile flags, the executable would obey files in the user's folder.
 const COMPILE_FLAGS =
@@ -93,7 +102,18 @@ export function buildPackage({ always = false } = {}) {
     const external = Object.keys(dependencies).map((name) => `--external=${name}`);
     const forNode = ["--target=node", "--splitting", ...external, "--banner", BUILTINS_SHIM];
     setUp("bun", ["build", ...forNode, "cli.ts", "worker.ts", "--outdir", path]);
-    setUp("bun", ["build", "--target=browser", "mod.ts", "--outdir", path]);
+    setUp("bun", [
+      "build",
+      "--target=browser",
+      "--splitting",
+      ...external,
+      "mod.ts",
+      "codec.ts",
+      "--outdir",
+      path,
+    ]);
+    // In one piece, since the pieces above find each other by import.meta, which a classic script lacks.
+    setUp("bun", ["build", "--target=browser", "codec.ts", "--outfile", join(path, "browser.js")]);
     writeDeclarations(join(path, "types"));
   });
 }

@@ -7,8 +7,8 @@ import { FIELD_TYPES, type FieldType } from "../codec/values.ts";
 import type { ErrorBudget } from "../core/report/error_budget.ts";
 import { usageError } from "../core/report/failure.ts";
 import type { RejectionPolicy, Reporter, ReportSettings } from "../core/report/reporter.ts";
-import { closest } from "../core/report/suggest.ts";
-import { isRule, type Rule, RULES } from "../core/rules/catalog.ts";
+import { ruleNamed } from "../core/report/rule_named.ts";
+import type { Rule } from "../core/rules/catalog.ts";
 import { checkCsvOptions, type CsvOptions } from "../formats/csv/options.ts";
 import { isServerAddress } from "../formats/live/input.ts";
 import { resolveEncoding } from "../io/encodings.ts";
@@ -17,7 +17,7 @@ import { fileInput, type Input, standardInput } from "../io/inputs.ts";
 import { progressBar } from "../io/progress.ts";
 import type { Stream, Terminal } from "../io/terminal.ts";
 import type { ReadOptions } from "../pipeline/pipeline.ts";
-import { BLOCK_SIZE } from "../pipeline/reader_driver.ts";
+import { simdThreshold } from "../pipeline/reader_driver.ts";
 import { reporterFor, type Session } from "../tasks/session.ts";
 import type { Invocation } from "./command.ts";
 import { type FlagValues, offer, wholeNumber } from "./flags.ts";
@@ -26,9 +26,6 @@ import { sourceServer } from "./server_inputs.ts";
 import type { BAD_RECORD_FLAGS, READING_FLAGS, REPORT_FLAGS } from "./shared_flags.ts";
 
 type Reading = Invocation<typeof READING_FLAGS>;
-
-/** A piece of input of this share of a block, 16 kB, is worth the millisecond that compiling the SIMD code takes. */
-const SIMD_SHARE = 16;
 
 /** The files, URLs, servers and standard input of a command line, in its order. */
 export function inputsOf({ flags, given, terminal }: Pick<Reading, "flags" | "given" | "terminal">): Input[] {
@@ -98,19 +95,10 @@ export function readOptionsOf(
       precision: flags.precision,
       maxLineLength: wholeNumber("max-line-length", flags["max-line-length"], 1, 200_000_000) ??
         MAX_RECORD_LENGTH,
-      simdFrom: Math.min(blockSize ?? BLOCK_SIZE, BLOCK_SIZE) / SIMD_SHARE,
+      simdFrom: simdThreshold(blockSize),
       selection: { databases: flags["from-db"], retentionPolicies: flags["from-rp"] },
     },
   };
-}
-
-export function ruleNamed(name: string): Rule {
-  if (isRule(name)) return name;
-  const nearest = closest(name, Object.keys(RULES));
-  throw usageError(
-    `unknown rule ${quote(name)}`,
-    nearest ? `did you mean ${nearest}?` : "lpkit explain lists the rules",
-  );
 }
 
 export function ignoredRules(flags: FlagValues<typeof REPORT_FLAGS>): Set<Rule> {

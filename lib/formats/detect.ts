@@ -1,10 +1,8 @@
-import { Byte, find, hasBom, toText } from "../codec/bytes.ts";
+import { Byte, hasBom, toText } from "../codec/bytes.ts";
 import { Scan, Scanner } from "../codec/scanner.ts";
 import type { Format } from "../core/report/finding.ts";
 import { compressionOf } from "../io/compression/index.ts";
-
-/** Formats are told from no more than this much of an input. */
-export const HEAD_LENGTH = 1 << 16;
+import { endsLinesWithReturn, HEAD_LENGTH } from "./line_ends.ts";
 
 export const OLD_WORKBOOK = [
   "an Excel 97 workbook (.xls) or a workbook with a password",
@@ -46,13 +44,6 @@ export function describeBinary(
     "binary data, not text",
     "lpkit reads CSV, JSON and line protocol; for text, name its --format or --encoding",
   ];
-}
-
-/** Whether the first line ends in a carriage return alone, as on classic Mac OS. */
-export function endsLinesWithReturn(head: Uint8Array): boolean {
-  const first = find(head, Byte.Return, 0, Math.min(head.length, HEAD_LENGTH));
-  return head[first] === Byte.Return && head[first + 1] !== Byte.LineFeed &&
-    !head.subarray(0, first).includes(10);
 }
 
 /**

@@ -8,6 +8,7 @@ import type * as Https from "node:https";
 import type * as Os from "node:os";
 import type * as Path from "node:path";
 import type * as Tls from "node:tls";
+import type * as Url from "node:url";
 import type * as Threads from "node:worker_threads";
 import type * as Zlib from "node:zlib";
 
@@ -19,6 +20,7 @@ interface Builtins {
   os: typeof Os;
   path: typeof Path;
   tls: typeof Tls;
+  url: typeof Url;
   worker_threads: typeof Threads;
   zlib: typeof Zlib;
 }

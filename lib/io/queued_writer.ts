@@ -18,6 +18,21 @@ const MAX_QUEUED = 1 << 25;
 /** How long the last words of an interrupted run are given to reach a reader. */
 const LAST_WRITE_MS = 25;
 
+interface DenoStream {
+  write(bytes: Uint8Array): Promise<number>;
+}
+
+/** Deno's `fs.write` works in the calling thread, but its own streams do not. */
+function writeInPool(descriptor: number, bytes: Uint8Array): Promise<number> {
+  const deno = (globalThis as { Deno?: Record<"stdout" | "stderr", DenoStream> }).Deno;
+  const stream = descriptor === 1 ? deno?.stdout : descriptor === 2 ? deno?.stderr : undefined;
+  return waitingCall((done) =>
+    stream
+      ? stream.write(bytes).then((length) => done(undefined, length), (error: unknown) => done(error, 0))
+      : fs.write(descriptor, bytes, 0, bytes.length, null, done)
+  );
+}
+
 const busy = new Set<QueuedWriter>();
 let isEnding = false;
 
@@ -87,9 +102,7 @@ export class QueuedWriter {
     const descriptor = this.#descriptor ??= await this.#open!();
     [this.#queued, this.#spare] = [this.#spare, this.#queued];
     for (let bytes = this.#spare.take(); bytes.length > 0;) {
-      bytes = bytes.subarray(
-        await waitingCall((done) => fs.write(descriptor, bytes, 0, bytes.length, null, done)),
-      );
+      bytes = bytes.subarray(await writeInPool(descriptor, bytes));
     }
   }
 }

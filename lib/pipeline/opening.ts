@@ -3,7 +3,8 @@
 import { toText } from "../codec/bytes.ts";
 import { usageError } from "../core/report/failure.ts";
 import type { Format } from "../core/report/finding.ts";
-import { describeBinary, formatByContent, HEAD_LENGTH } from "../formats/detect.ts";
+import { describeBinary, formatByContent } from "../formats/detect.ts";
+import { HEAD_LENGTH } from "../formats/line_ends.ts";
 import { readErrorsMarker } from "../formats/errors_text.ts";
 import type { FormatOptions, ReadingRun, TextOpening } from "../formats/format.ts";
 import { formatByName, FORMATS, formatsWhere, READABLE_FORMATS } from "../formats/index.ts";

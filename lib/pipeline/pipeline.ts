@@ -22,8 +22,8 @@ export interface ReadOptions extends OpenOptions, DriverOptions {
   readonly csv: TableOptions;
   /** Set if an input with no points fails a strict run. */
   readonly wantsPoints?: boolean | undefined;
-  /** Gets the raw bytes read so far, and the size of all inputs if it is known. */
-  readonly progress?: ((done: number, total: number | undefined) => void) | undefined;
+  /** Gets the raw bytes read so far, and the size of all inputs if it is known. Reading waits for it. */
+  readonly progress?: ((done: number, total: number | undefined) => void | Promise<void>) | undefined;
 }
 
 export interface ReadTotals {

@@ -1,9 +1,9 @@
-import { Backlog } from "../codec/backlog.ts";
 import { NO_BYTES } from "../codec/bytes.ts";
 import { pathCounts } from "../core/path_counts.ts";
 import type { Reporter } from "../core/report/reporter.ts";
 import { FORMATS } from "../formats/index.ts";
 import type { ReaderSettings } from "../formats/reader.ts";
+import { ReaderFeed } from "../formats/reader_feed.ts";
 import { takeTurn, takeTurnIfDue } from "../io/interrupt.ts";
 import { coreCount } from "../io/threads.ts";
 import type { Consumer } from "./consumer.ts";
@@ -34,6 +34,11 @@ const SLOW_MS = 30;
 const TOLERATED_FAILURES = 8;
 const MAX_HOLD_OFF = 64;
 
+/** A sixteenth of a block, 16 kB as a rule, is worth the millisecond that compiling the SIMD code takes. */
+export function simdThreshold(blockSize: number = BLOCK_SIZE): number {
+  return Math.min(blockSize, BLOCK_SIZE) / 16;
+}
+
 export interface DriverOptions {
   readonly settings: ReaderSettings;
   readonly threads?: number | undefined;
@@ -55,7 +60,7 @@ export class ReaderDriver {
   readonly #options: DriverOptions;
   readonly #consumer: Consumer;
   readonly #reporter: Reporter;
-  readonly #onBlock: () => void;
+  readonly #onBlock: () => unknown;
   readonly #buffer: Uint8Array;
   readonly #started = performance.now();
   #pool: WorkerPool | undefined;
@@ -65,7 +70,7 @@ export class ReaderDriver {
   #failures = 0;
   #holdOff = 0;
 
-  constructor(options: DriverOptions, consumer: Consumer, reporter: Reporter, onBlock: () => void) {
+  constructor(options: DriverOptions, consumer: Consumer, reporter: Reporter, onBlock: () => unknown) {
     this.#options = options;
     this.#consumer = consumer;
     this.#reporter = reporter;
@@ -89,7 +94,7 @@ export class ReaderDriver {
   async flush(idle: boolean): Promise<void> {
     this.#reporter.flush();
     await this.#consumer.flush?.(idle);
-    this.#onBlock();
+    await this.#onBlock();
     await takeTurnIfDue();
   }
 
@@ -98,11 +103,11 @@ export class ReaderDriver {
   }
 
   async read(opened: OpenedText): Promise<void> {
-    const backlog = new Backlog(this.#options.settings.maxLineLength);
+    const feed = new ReaderFeed(opened.reader, this.#options.settings.maxLineLength);
     const queue: Block[] = [];
     const cutter = new Cutter(opened.feed);
     const tail = new TextTail();
-    const quotes = new OpenQuoteWatch(opened.reader, backlog);
+    const quotes = new OpenQuoteWatch(opened.reader, feed.backlog);
     try {
       for (let final = false; !final;) {
         const pool = this.#pool;
@@ -115,15 +120,15 @@ export class ReaderDriver {
           block = await next;
         } catch (error) {
           // What came before the damage is read first, whatever the number of threads.
-          while (queue.length > 0) await this.#settle(queue.shift()!, opened, backlog);
-          backlog.feed(NO_BYTES, true, (bytes) => opened.reader.read(bytes, false));
+          while (queue.length > 0) await this.#settle(queue.shift()!, opened, feed);
+          feed.push(NO_BYTES, false, true);
           throw error;
         }
         final = block.final;
         tail.add(block.bytes);
         queue.push(pool ? this.#share(block, pool, opened) : block);
         const room = final || block.idle || !pool ? 0 : pool.depth - 1;
-        while (queue.length > room) await this.#settle(queue.shift()!, opened, backlog);
+        while (queue.length > room) await this.#settle(queue.shift()!, opened, feed);
         if (block.idle && !final && quotes.isOverdue()) await this.#giveUp(quotes);
         this.expect(block.offset);
         // The workers' replies come in through the event loop.
@@ -153,14 +158,14 @@ export class ReaderDriver {
     return outcome ? { ...block, shared: { outcome, state: reader.state, slot } } : block;
   }
 
-  async #settle(block: Block, opened: OpenedText, backlog: Backlog): Promise<void> {
+  async #settle(block: Block, opened: OpenedText, feed: ReaderFeed): Promise<void> {
     const { reader, guess } = opened;
     const { bytes, shared, final, idle } = block;
     const outcome = await shared?.outcome;
     const guessedAt = (guess?.guessedAt ?? -1) - block.offset;
     const hasGuess = guessedAt >= 0 && guessedAt < bytes.length;
     // The worker assumed that its block starts a record, in the state that the reader had back then.
-    if (shared && outcome && backlog.isEmpty && shared.state === reader.state && !hasGuess) {
+    if (shared && outcome && feed.backlog.isEmpty && shared.state === reader.state && !hasGuess) {
       const output = typeof outcome.output === "number"
         ? shared.slot.output.subarray(0, outcome.output)
         : outcome.output;
@@ -172,7 +177,7 @@ export class ReaderDriver {
       );
       this.#consumer.sharing!.merge(outcome.part as never, output, reader.line);
       reader.line += outcome.lines;
-      backlog.keep(bytes.subarray(outcome.used));
+      feed.backlog.keep(bytes.subarray(outcome.used));
       this.sharedRecords += outcome.records;
       pathCounts.workerBlocks++;
       this.#failures = 0;
@@ -181,14 +186,14 @@ export class ReaderDriver {
       if (shared && ++this.#failures > TOLERATED_FAILURES) {
         this.#holdOff = Math.min(this.#failures, MAX_HOLD_OFF);
       }
-      if (hasGuess) this.#announceGuess(bytes.subarray(0, guessedAt), opened, backlog);
-      backlog.feed(hasGuess ? bytes.subarray(guessedAt) : bytes, final, (whole) => reader.read(whole, final));
+      if (hasGuess) this.#announceGuess(bytes.subarray(0, guessedAt), opened, feed);
+      feed.push(hasGuess ? bytes.subarray(guessedAt) : bytes, final);
     }
     await this.flush(idle || final);
   }
 
-  #announceGuess(before: Uint8Array, { reader }: OpenedText, backlog: Backlog): void {
-    backlog.feed(before, true, (bytes) => reader.read(bytes, false));
+  #announceGuess(before: Uint8Array, { reader }: OpenedText, feed: ReaderFeed): void {
+    feed.push(before, false, true);
     this.#reporter.warn("guessed-encoding", () => ({
       line: reader.line,
       column: 1,

@@ -2,6 +2,7 @@
 // and ../install.ts run it wherever the library is meant to work.
 
 import * as lpkit from "lpkit";
+import * as codec from "lpkit/codec";
 
 const { DecodeError, Decoder, DecodeStream, EncodeError, Encoder, EncodeStream, parse, Point, stringify } =
   lpkit;
@@ -39,7 +40,7 @@ async function drain(stream, show) {
 }
 
 async function main() {
-  console.log(Object.keys(lpkit).sort().join(" "));
+  console.log(Object.keys(codec).filter((name) => name in lpkit).sort().join(" "));
   const text = 'tänk,b=2,a=1 u=18446744073709551615u,s="x\ny" 9223372036854775806\n';
   const decoder = new Decoder(new TextEncoder().encode(`m f=x\n${text}`));
   while (decoder.next()) console.log(attempt(() => `${decoder.nextField().value} ${decoder.time()}`));

@@ -1,11 +1,11 @@
 import { printable } from "../../codec/quote.ts";
 import { Exit } from "../../core/report/failure.ts";
 import { shellWord } from "../../core/report/suggest.ts";
+import { ruleNamed } from "../../core/report/rule_named.ts";
 import { type Rule, RULES } from "../../core/rules/catalog.ts";
 import type { Explanation } from "../../core/rules/explanation.ts";
 import { command } from "../command.ts";
 import { wrap } from "../help.ts";
-import { ruleNamed } from "../session.ts";
 
 function example(title: string, input: string, args: readonly string[]): string {
   const lines = input.replace(/\n$/, "").split("\n").map((line) =>

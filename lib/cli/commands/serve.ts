@@ -12,7 +12,7 @@ import { bytesOf, ENGINE_FLAGS, engineOptionsOf, millisecondsOf } from "../engin
 import { group } from "../flags.ts";
 import { CONNECTION_FLAGS, CREDENTIAL_FLAGS, DESTINATION_FLAGS } from "../server_flags.ts";
 import { connectionOptionsOf, settingsOf } from "../server_settings.ts";
-import { ruleNamed } from "../session.ts";
+import { ruleNamed } from "../../core/report/rule_named.ts";
 import { REPORT_FLAGS, TARGET_FLAG } from "../shared_flags.ts";
 
 const { "max-retries": _retries, ...UPSTREAM_CONNECTION_FLAGS } = CONNECTION_FLAGS;

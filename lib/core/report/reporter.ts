@@ -12,10 +12,13 @@ import {
 } from "./finding.ts";
 import { type Paint, painter, render, renderHeadline, type ReportFormat } from "./render.ts";
 
+/** `same` stands for the record of the error before. */
+type RefusedRecord = (() => SourceRecord) | "same";
+
 export interface ReportSettings {
   readonly format: ReportFormat;
-  /** Takes the findings in place of the report. */
-  readonly onFinding?: ((finding: Finding) => void) | undefined;
+  /** Takes the findings in place of the report. An error comes with its record, unless it ends the input. */
+  readonly onFinding?: ((finding: Finding, record?: RefusedRecord) => void) | undefined;
   /** Print errors only. */
   readonly quiet?: boolean;
   /** Count warnings as failure. */
@@ -136,7 +139,7 @@ export class Reporter implements Findings {
   error(rule: Rule, describe: () => Detail, isFurther = false): void {
     if (!isFurther) this.#failed = true;
     if (this.#count("error", rule, 1) <= this.#limit("error")) {
-      this.#print(this.#finding("error", rule, describe));
+      this.#print(this.#finding("error", rule, describe), isFurther ? "same" : undefined);
     } else this.#unprinted++;
   }
 
@@ -147,7 +150,7 @@ export class Reporter implements Findings {
     if (action !== "skip") this.#failed = true;
     const inFull = this.#count("error", rule, 1) <= this.#limit("error");
     const finding = inFull || keep || action === "skip" ? this.#finding("error", rule, describe) : undefined;
-    if (finding && inFull) this.#print(finding);
+    if (finding && inFull) this.#print(finding, record);
     // With no errors file, this line is the only trace of a skipped record.
     else if (finding && isUnsaved) this.#write(renderHeadline(finding, this.#options.format, this.paint));
     else this.#unprinted++;
@@ -259,8 +262,8 @@ export class Reporter implements Findings {
     return { file: this.file, line, column, sheet, offset, severity, rule, message, help, excerpt };
   }
 
-  #print(finding: Finding): void {
-    if (this.#options.onFinding) this.#options.onFinding(finding);
+  #print(finding: Finding, record?: RefusedRecord): void {
+    if (this.#options.onFinding) this.#options.onFinding(finding, record);
     else this.#write(render(finding, this.#options.format, this.paint));
   }
 

@@ -2,7 +2,7 @@
 
 import { Scan, Scanner } from "../../codec/scanner.ts";
 import { InputError } from "../../core/report/finding.ts";
-import { endsLinesWithReturn } from "../detect.ts";
+import { endsLinesWithReturn } from "../line_ends.ts";
 import type { Reader, ReaderContext } from "../reader.ts";
 import type { Warn } from "../table/fault.ts";
 import { namedColumns } from "../table/labels.ts";

@@ -1,5 +1,5 @@
 import { EXPORT_START } from "../../core/batch/context.ts";
-import { endsLinesWithReturn } from "../detect.ts";
+import { endsLinesWithReturn } from "../line_ends.ts";
 import type { TextOpening } from "../format.ts";
 import type { Reader } from "../reader.ts";
 import { LpReader } from "./reader.ts";

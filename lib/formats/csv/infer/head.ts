@@ -1,7 +1,7 @@
 // The part of a file that decisions are made from.
 
 import { Byte, hasBom, toText } from "../../../codec/bytes.ts";
-import { endsLinesWithReturn } from "../../detect.ts";
+import { endsLinesWithReturn } from "../../line_ends.ts";
 import { isSeparator } from "../../table/options.ts";
 import { afterLineEnd, Found, lineEnd, Tokenizer } from "../tokenizer.ts";
 

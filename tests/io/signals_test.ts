@@ -1,0 +1,83 @@
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import process from "node:process";
+import { goodLines, testOnEachHost } from "../support/hosts.ts";
+import { BINARY, scratch, start } from "../support/run.ts";
+import { until } from "../support/tmux.ts";
+
+const STATUSES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
+const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+const hasPartFile = (folder) => readdirSync(folder.path).some((name) => name.endsWith(".part"));
+
+/** Sends the signal, and checks that the run ends by it and leaves the folder with these files alone. */
+async function assertEnds({ child }, signal, folder, files) {
+  const exit = new Promise((resolve) =>
+    child.on("exit", (status, killer) => resolve(status ?? STATUSES[killer]))
+  );
+  const timer = setTimeout(() => process.kill(child.pid, "SIGKILL"), 10_000);
+  child.kill(signal);
+  const status = await exit.finally(() => clearTimeout(timer));
+  for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
+  assert.deepEqual([status, readdirSync(folder.path).sort()], [STATUSES[signal], files], signal);
+}
+
+/** Stops reading a stream at its first bytes, and waits for its pipe to fill. */
+async function stall(stream) {
+  await new Promise((resolve) => stream.once("data", () => resolve(stream.pause())));
+  await pause(300);
+}
+
+testOnEachHost("SIGHUP leaves no part of an output file, an errors file or a lock", async ({ start }) => {
+  using folder = scratch();
+  const run = start(["convert", "-o", "out.lp", "--errors-file", "bad.lp"], { cwd: folder.path });
+  run.child.stdin.write(`${goodLines(10)}bad\n`);
+  await new Promise((resolve) => run.child.stderr.once("data", resolve));
+  await assertEnds(run, "SIGHUP", folder, []);
+});
+
+Deno.test("under nohup, SIGHUP leaves the run alone", async () => {
+  using folder = scratch();
+  const { child, done } = start("nohup", [BINARY, "convert", "-o", "out.lp"], { cwd: folder.path });
+  await until(() => hasPartFile(folder), () => "no part file");
+  child.kill("SIGHUP");
+  await pause(100);
+  child.stdin.end("m f=1\n");
+  assert.deepEqual([(await done).status, readFileSync(folder.file("out.lp"), "utf8")], [0, "m f=1\n"]);
+});
+
+testOnEachHost("a signal ends a run whose output nobody reads", async ({ start }) => {
+  using folder = scratch({ "a.lp": goodLines(200_000) });
+  const run = start(["convert", "a.lp", "--errors-file", "bad.lp"], { cwd: folder.path });
+  await stall(run.child.stdout);
+  await assertEnds(run, "SIGTERM", folder, ["a.lp"]);
+});
+
+testOnEachHost("a signal ends a run whose messages nobody reads", async ({ start }) => {
+  using folder = scratch({ "a.lp": "tank state=idle\n".repeat(100_000) });
+  const run = start(["convert", "a.lp", "--skipRowOnError", "-o", "out.lp"], { cwd: folder.path });
+  await stall(run.child.stderr);
+  await assertEnds(run, "SIGINT", folder, ["a.lp"]);
+});
+
+testOnEachHost("a signal ends a run that waits for the other end of a FIFO", async ({ start }) => {
+  using folder = scratch({ "a.lp": goodLines(200_000) });
+  execFileSync("mkfifo", [folder.file("fifo")]);
+  for (const words of ["fifo -o out.lp", "a.lp -o fifo --errors-file bad.lp"]) {
+    const run = start(["convert", ...words.split(" ")], { cwd: folder.path });
+    await until(() => hasPartFile(folder), () => "no part file");
+    await pause(200);
+    await assertEnds(run, "SIGTERM", folder, ["a.lp", "fifo"]);
+  }
+});
+
+testOnEachHost("each signal ends a plugin that loops", async ({ start }) => {
+  const plugin = `import { writeFileSync } from "node:fs";
+    export async function processWrites() { await 0; writeFileSync("looping", ""); for (;;); }`;
+  for (const signal of Object.keys(STATUSES)) {
+    using folder = scratch({ "a.lp": goodLines(10), "loop.mjs": plugin });
+    const run = start(["transform", "a.lp", "--plugin", "loop.mjs", "-o", "out.lp"], { cwd: folder.path });
+    await until(() => existsSync(folder.file("looping")), () => "the plugin did not start");
+    await assertEnds(run, signal, folder, ["a.lp", "loop.mjs", "looping"]);
+  }
+});
