@@ -16,7 +16,7 @@ const MODULES = ["records", "rows", "tally", "numbers", "tsm", "snappy", "dictio
 
 /** The modules' entry points, and what is too rare to earn a copy in each caller. */
 const NOT_INLINED = [
-  ...["isUtf8", "readRecords", "convertRows", "traceRows", "tallyRecords"],
+  ...["isUtf8", "readRecords", "convertRows", "traceRows", "hashRecords", "tallyRecords"],
   ...["addTemplate", "hasEvenEscapes", "hasIdleBackslash", "hashEscapedName", "scanColumns", "listDoubts"],
 ];
 

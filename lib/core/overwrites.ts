@@ -5,6 +5,7 @@
 // of a series and time takes one slot for each word in which it has a field. A later point takes a slot for each
 // field that it adds, so that the line that had a value first is always known.
 
+import { lowestBit } from "./bits.ts";
 import { HashCache } from "./hash/hash_cache.ts";
 import { HashTable, PAYLOAD } from "./hash/hash_table.ts";
 import { Hasher } from "./hash/hasher.ts";
@@ -178,8 +179,4 @@ export class OverwriteDetector {
     if (at < 0) recent.words[(at = recent.add(low, high)) + Slot.Fields] = 0;
     return at;
   }
-}
-
-export function lowestBit(bits: number): number {
-  return 31 - Math.clz32(bits & -bits);
 }

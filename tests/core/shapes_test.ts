@@ -94,6 +94,6 @@ Deno.test("the areas of the records' memory and of the tally's do not overlap", 
   assert.ok(Area.Unescaped + Capacity.Unescaped + 8 <= Area.Rows);
   assert.ok((Area.Templates - Area.Names) / (Key.Width * 4) * 2 <= Capacity.Marks);
   assert.equal(Part.Control, Area.Tally);
-  assert.ok(Part.Doubts + (Capacity.Records + Capacity.Values / 2 + 1) * 16 <= Part.KnownRecords);
+  assert.ok(Part.Doubts + (Capacity.Records * 2 + Capacity.Values / 2 + 1) * 16 <= Part.KnownRecords);
   assert.ok(Part.End + 16 <= Area.Input);
 });

@@ -12,7 +12,7 @@ import {
 } from "../../codec/time.ts";
 import { type FieldValue, readValue } from "../../codec/values.ts";
 import type { Place, SourceRecord } from "../report/finding.ts";
-import { Key, Names } from "../simd/layout.ts";
+import { Area, Key, Names } from "../simd/layout.ts";
 import type { Machine } from "../simd/machine.ts";
 import type { Shape } from "./shape.ts";
 import { ShapeTable } from "./shape_table.ts";
@@ -97,6 +97,11 @@ export class Batch {
 
   namesAt(record: number): number {
     return this.rows[record * Row.Width + Row.Names]!;
+  }
+
+  /** Whether the record's shape is one that comes again and again, so that a {@link Shape} pays. */
+  hasTemplate(record: number): boolean {
+    return this.namesAt(record) >= Area.Templates / 4;
   }
 
   tagCount(record: number): number {

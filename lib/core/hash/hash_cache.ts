@@ -34,6 +34,11 @@ export class HashCache {
     return -1;
   }
 
+  /** As `HashTable.prefetch`. */
+  prefetch(low: number): number {
+    return this.words[Math.imul(low & this.#mask, this.#width)]!;
+  }
+
   /** Gives a hash that is not there a slot, whose payload the caller must fill. */
   add(low: number, high: number): number {
     const words = this.words;

@@ -53,7 +53,16 @@ export class HashTable {
     return words[at] === 0 ? -1 : at;
   }
 
-  /** The same, but a new hash gets a slot, whose payload is zeros. */
+  /**
+   * Fetches a hash's slot into the processor's cache, and returns a word that means nothing. Misses of the cache
+   * overlap in a loop of these calls, where those of a loop of searches wait for each other.
+   */
+  prefetch(low: number, high: number): number {
+    const directory = this.#directory;
+    return directory[high & directory.length - 1]![Math.imul(low & this.#slots - 1, this.#width)]!;
+  }
+
+  /** As `find`, but a new hash gets a slot, whose payload is zeros. */
   add(low: number, high: number): number {
     const directory = this.#directory;
     const words = this.words = directory[high & directory.length - 1]!;

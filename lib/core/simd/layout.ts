@@ -41,16 +41,15 @@ export const enum Area {
   Values = Rows + Capacity.Records * 32,
   /** By a hash of a key, the count of keys at its last use: it shows whether a record has it twice. */
   Marks = Values + Capacity.Values * 4,
-  /** By a hash of a shape, the hash's high word and its template or 0. */
+  /** By a hash of a shape, the hash's high word, and its template or what came before it. */
   Directory = Marks + Capacity.Marks * 4,
   /** The {@link Names} of the batch's records that have no template. */
   Names = Directory + Capacity.Directory * 8,
-  /** A template is the {@link Names} of a shape that has come twice, and then a {@link Piece} for each column. */
+  /** A template is the {@link Names} of a shape, and then a {@link Piece} for each column. */
   Templates = Area.Names + (256 << 10),
   /** Inspect's, laid out in tally_layout.ts. */
   Tally = 2 << 20,
-  /** The test for UTF-8 needs ASCII before the input. */
-  Input = (6 << 20) + 64,
+  Input = 5 << 20,
 }
 
 /** The words that describe a record's names. Hashes are of names without their escapes. A {@link Key} for each column follows. */

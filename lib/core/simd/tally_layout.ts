@@ -15,12 +15,14 @@ export const enum Setting {
   SumsEnd,
   RunsEnd,
   DoubtsEnd,
+  /** Keeps the compiler from dropping the reads that prefetch. */
+  Prefetched,
 }
 
 /** Slots of 64-bit hashes, which are powers of two. Two neighbours make a bucket, the later hash first. */
 export const enum Known {
-  Records = 262144,
-  Items = 131072,
+  Records = 131072,
+  Items = 65536,
 }
 
 /** The words in which records of one shape are added up. A time is read as one 64-bit number, too. */
@@ -45,9 +47,15 @@ export const enum Doubt {
   Low,
   High,
   Record,
-  /** -1 for the series. */
+  /** Or a {@link Whole}. */
   Column,
   Width,
+}
+
+export const enum Whole {
+  Series = -1,
+  /** It follows a record's doubts, with the hash by which the record is known once they all are. */
+  Record = -2,
 }
 
 /** Byte offsets. The lists have room for a batch's 2,048 records and 32,768 columns. */
@@ -58,7 +66,9 @@ export const enum Part {
   Sums = SumIndex + 4096 * 4,
   /** A second and a number of points for each. */
   Runs = Sums + 2048 * Sum.Width * 4,
-  Doubts = Runs + 2048 * 8,
+  /** The hash of each record. */
+  Hashes = Runs + 2048 * 8,
+  Doubts = Hashes + 2048 * 8,
   /** Hashes of a shape with a series key as it is spelt, all of whose items are known. */
   KnownRecords = 3 << 20,
   /** Hashes of items that have been counted. */

@@ -23,9 +23,21 @@ export function writeText(
   escapes: Uint8Array,
   hasLetterEscapes: boolean,
 ): void {
-  let target = output.reserve((end - start) * 2 + 2);
+  output.byte(Byte.Quote);
+  writeTextEnd(output, bytes, start, end, escapes, hasLetterEscapes);
+}
+
+/** The same without the opening quote. `start` must not lie within an escape. */
+export function writeTextEnd(
+  output: ByteWriter,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  escapes: Uint8Array,
+  hasLetterEscapes: boolean,
+): void {
+  let target = output.reserve((end - start) * 2 + 1);
   let length = output.length;
-  target[length++] = Byte.Quote;
   for (let i = start; i < end; i++) {
     let byte = bytes[i]!;
     if (byte === Byte.Backslash && i + 1 < end) {
@@ -57,13 +69,25 @@ function controlEscape(byte: number): Uint8Array {
 
 /** Writes the digits of an integer, which come without their suffix. */
 export function writeInteger(output: ByteWriter, bytes: Uint8Array, start: number, end: number): void {
-  const first = bytes[start] === Byte.Minus ? start + 1 : start;
-  if (bytes[first] !== Byte.Zero || end - start === 1) output.copy(bytes, start, end);
+  if (keptOfInteger(bytes, start, end) > start) output.copy(bytes, start, end);
   else output.text(String(BigInt(toText(bytes, start, end))));
 }
 
 /** An ordinary decimal of up to 17 digits keeps them, but for final zeros. Any other gets its shortest form. */
 export function writeFloat(output: ByteWriter, bytes: Uint8Array, start: number, end: number): void {
+  const kept = keptOfFloat(bytes, start, end);
+  if (kept > start) output.copy(bytes, start, kept);
+  else output.text(formatFloat(Number(toText(bytes, start, end))));
+}
+
+/** Where the bytes end that are the number's JSON as they stand, or `start` if it must be spelt anew. */
+export function keptOfInteger(bytes: Uint8Array, start: number, end: number): number {
+  const first = bytes[start] === Byte.Minus ? start + 1 : start;
+  return bytes[first] !== Byte.Zero || end - start === 1 ? end : start;
+}
+
+/** As {@link keptOfInteger}. */
+export function keptOfFloat(bytes: Uint8Array, start: number, end: number): number {
   const first = bytes[start] === Byte.Minus ? start + 1 : start;
   const point = skipDigits(bytes, first, end);
   const isPlain = point === end || (bytes[point] === Byte.Dot && skipDigits(bytes, point + 1, end) === end);
@@ -73,8 +97,7 @@ export function writeFloat(output: ByteWriter, bytes: Uint8Array, start: number,
   const isOrdinary = isBelowOne
     ? point === first + 1 && last - first <= 19 && (last === point || skipZeros(bytes, point + 1) - point < 6)
     : point > first && point - first <= 15 && last - first <= 18;
-  if (isPlain && isOrdinary) output.copy(bytes, start, last);
-  else output.text(formatFloat(Number(toText(bytes, start, end))));
+  return isPlain && isOrdinary ? last : start;
 }
 
 function skipZeros(bytes: Uint8Array, from: number): number {

@@ -1,6 +1,7 @@
 // Finds rows that give a field a second value for one series and time, in memory that does not grow.
 
-import { FieldNumbers, FIELDS_IN_A_WORD, lowestBit, OverwriteDetector } from "../../core/overwrites.ts";
+import { lowestBit } from "../../core/bits.ts";
+import { FieldNumbers, FIELDS_IN_A_WORD, OverwriteDetector } from "../../core/overwrites.ts";
 import { Limit, Trace } from "../../core/simd/row_layout.ts";
 import type { Table } from "./table.ts";
 

@@ -92,6 +92,10 @@ export class Checker {
   /** The first record from `from` that needs a closer look, or `to`. Nearly every record ends here. */
   #skipOrdinary(batch: Batch, from: number, to: number): number {
     if (batch !== this.#batch || batch.context !== this.#context) this.#enter(batch);
+    if (from === 0 && !batch.hasTemplate(batch.count - 1)) {
+      this.#clean.prefetch(batch);
+      if (this.schema.isFull) this.schema.prefetch(batch);
+    }
     if (this.#checksEveryTime) return from;
     const { rows, names, bytes } = batch;
     const quirkMask = this.#quirkMask;
@@ -163,7 +167,9 @@ export class Checker {
       schema.admit(names, this.file, problems);
     }
     if (problems.list.length === 0) this.#clean.add(words, at, !schema.isFull);
-    else this.#verdicts[low & KEPT_VERDICTS - 1] = { low, high, version, problems: problems.list };
+    else if (names.batch.hasTemplate(names.record)) {
+      this.#verdicts[low & KEPT_VERDICTS - 1] = { low, high, version, problems: problems.list };
+    }
     return problems.list;
   }
 

@@ -1,6 +1,8 @@
+import { Row } from "../../codec/grammar.ts";
+import type { Batch } from "../../core/batch/batch.ts";
 import { HashCache } from "../../core/hash/hash_cache.ts";
 import { Hasher } from "../../core/hash/hasher.ts";
-import { Key, Names } from "../../core/simd/layout.ts";
+import { Area, Key, Names } from "../../core/simd/layout.ts";
 
 /** 1 MB and 2 MB. What has been forgotten is merely checked again. */
 const SHAPE_SLOTS = 1 << 17;
@@ -11,6 +13,8 @@ const COLUMN_SLOTS = 1 << 18;
  * has passed once passes for good, so a new list of such columns needs no check, unless it has a trait.
  */
 export class CleanNames {
+  /** Keeps the compiler from dropping the reads of `prefetch`. */
+  prefetched = 0;
   readonly #shapes = new HashCache(SHAPE_SLOTS, 0);
   readonly #columns = new HashCache(COLUMN_SLOTS, 0);
   readonly #scope: Hasher;
@@ -23,6 +27,17 @@ export class CleanNames {
     this.#scope = scope;
     this.#traits = traits;
     this.#checksColumns = checksColumns;
+  }
+
+  /** See `HashTable.prefetch`. */
+  prefetch({ rows, names, count }: Batch): void {
+    if (!this.#checksColumns) return;
+    let sum = 0;
+    for (let row = 0; row < count * Row.Width; row += Row.Width) {
+      const at = rows[row + Row.Names]!;
+      if (at < Area.Templates / 4) sum |= this.#shapes.prefetch(this.#low(names, at));
+    }
+    this.prefetched = sum;
   }
 
   has(words: Int32Array, at: number): boolean {

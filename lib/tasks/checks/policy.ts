@@ -45,9 +45,25 @@ export const LIMIT_RULES = {
   string: ["string-too-long", "--max-string-length"],
 } as const;
 
+/** All that a case's problems have in common. There can be one on every line, so it is worked out once. */
+interface Grading {
+  readonly rule: Rule;
+  readonly severity: Severity | undefined;
+  readonly isStored: boolean;
+  readonly namesTargets: boolean;
+}
+
+function withTargets(name: Case, words: () => Words): () => Words {
+  return () => {
+    const [message, help] = words();
+    return [`${message} (affects ${list(affectedBy(name))})`, help];
+  };
+}
+
 /** Decides how grave each case is, for one target and one set of flags. */
 export class Policy {
   readonly options: CheckOptions;
+  readonly #gradings = new Map<Case, Grading>();
 
   constructor(options: CheckOptions) {
     this.options = options;
@@ -62,17 +78,11 @@ export class Policy {
 
   /** The problem that a case is here, if any. With no target, a warning names the targets that it hits. */
   problem(name: Case, words: () => Words, column?: number): Problem | undefined {
-    const severity = this.severity(name);
-    if (!severity) return undefined;
-    const { rule, grades } = CASES[name];
-    const { target } = this.options;
-    const problem = { rule, severity, isStored: gradeOf(name, target) === "C", column, words };
-    if (target.name !== undefined || grades[0] !== "w" || grades === "wwwwwww") return problem;
-    const naming = (): Words => {
-      const [message, help] = words();
-      return [`${message} (affects ${list(affectedBy(name))})`, help];
-    };
-    return { ...problem, words: naming };
+    let grading = this.#gradings.get(name);
+    if (!grading) this.#gradings.set(name, grading = this.#grade(name));
+    const { rule, severity, isStored, namesTargets } = grading;
+    return severity &&
+      { rule, severity, isStored, column, words: namesTargets ? withTargets(name, words) : words };
   }
 
   /** The most of something that raises no finding. */
@@ -102,6 +112,17 @@ export class Policy {
         const bound = amount > firm ? groupDigits(firm) : `${groupDigits(this.safeAmount(limit))} ${whose}`;
         return [`${message}, over the limit of ${bound}`, `${help}; if the server allows more, pass ${flag}`];
       },
+    };
+  }
+
+  #grade(name: Case): Grading {
+    const { rule, grades } = CASES[name];
+    const { target } = this.options;
+    return {
+      rule,
+      severity: this.severity(name),
+      isStored: gradeOf(name, target) === "C",
+      namesTargets: target.name === undefined && grades[0] === "w" && grades !== "wwwwwww",
     };
   }
 

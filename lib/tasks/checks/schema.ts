@@ -5,11 +5,12 @@
 import { Kind } from "../../codec/grammar.ts";
 import { groupDigits, printable, quote } from "../../codec/quote.ts";
 import { typeOfKind } from "../../codec/values.ts";
+import type { Batch } from "../../core/batch/batch.ts";
 import type { RecordNames } from "../../core/batch/record_names.ts";
 import { HashTable, PAYLOAD } from "../../core/hash/hash_table.ts";
 import { Hasher } from "../../core/hash/hasher.ts";
 import { floatRows } from "../../core/rows.ts";
-import { Trait } from "../../core/simd/layout.ts";
+import { Names, Trait } from "../../core/simd/layout.ts";
 import { Declined } from "../../pipeline/worker_job.ts";
 import { isTimeKey } from "./name_checks.ts";
 import type { Policy, Problem } from "./policy.ts";
@@ -63,6 +64,8 @@ export class Schema {
   readonly memory: SharedArrayBuffer;
   /** Counts the changes. */
   version = 0;
+  /** Keeps the compiler from dropping the reads of `prefetch`. */
+  prefetched = 0;
   /** The hash of the database and policy. */
   readonly scope: Hasher = new Hasher();
   readonly #slots: HashTable;
@@ -98,6 +101,22 @@ export class Schema {
     this.#scopeBytes = scope.length;
   }
 
+  /** Fetches the slots of a batch's measurements: see `HashTable.prefetch`. */
+  prefetch(batch: Batch): void {
+    const { names, count } = batch;
+    const table = this.#table;
+    let sum = 0;
+    for (let record = 0; record < count; record++) {
+      const at = batch.namesAt(record);
+      table.start(this.scope.low, this.scope.high).pair(
+        names[at + Names.MeasurementLow]!,
+        names[at + Names.MeasurementHigh]!,
+      );
+      sum |= this.#slots.prefetch(table.low, table.high);
+    }
+    this.prefetched = sum;
+  }
+
   /** Checks a record against what is known, and learns its columns unless a server would refuse it. */
   admit(names: RecordNames, file: string, problems: Problems): void {
     // Read first: once it is set, a worker sees all that the table will ever hold.
@@ -111,7 +130,7 @@ export class Schema {
     let columns = width || 1;
     let firstExcess = -1;
     for (let column = 0; column < names.columnCount; column++) {
-      const uses = this.#read(low + names.low(column) | 0, high + names.high(column) | 0);
+      const uses = width === 0 ? 0 : this.#read(low + names.low(column) | 0, high + names.high(column) | 0);
       if (uses !== 0) {
         if (this.#compare(names, column, uses, file, problems)) learns = true;
       } else if (!isTimeKey(names, column)) {

@@ -57,10 +57,17 @@ export class Cardinality {
     return this.#counters.cells[counter + Counter.Count]!;
   }
 
+  /** See `HashTable.prefetch`. */
+  prefetch(counter: number, low: number, high: number): number {
+    return this.#counters.cells[counter + Counter.Sketch] === 0 ? this.#kept.prefetch(low, high) : 0;
+  }
+
   add(counter: number, low: number, high: number): void {
     const kept = this.#kept;
-    if (kept.find(low, high) >= 0) return;
     const { cells } = this.#counters;
+    // A sketch is small enough for the processor's cache, and most hashes would not change it.
+    const own = cells[counter + Counter.Sketch]! | 0;
+    if ((own !== 0 && !this.#sketches[own - 1]!.wouldChange(low, high)) || kept.find(low, high) >= 0) return;
     const { keptEach, keptInAll, sketches } = this.#limits;
     // With no sketch of its own to be had, a large counter is better off among the kept hashes.
     const wantsSketch = cells[counter + Counter.Count]! >= keptEach && this.#sketches.length < sketches;

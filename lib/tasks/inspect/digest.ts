@@ -1,7 +1,7 @@
 // What is left of a block's records once they are boiled down: what to add to rows of the catalog.
 
 import type { ByteWriter } from "../../codec/byte_writer.ts";
-import type { Rows } from "../../core/rows.ts";
+import type { FloatRows } from "../../core/rows.ts";
 import { Span } from "./span.ts";
 
 /**
@@ -17,6 +17,9 @@ export const enum TablePart {
 export const enum FieldPart {
   Use,
   Values,
+  /** The hash of its column. */
+  Low,
+  High,
   Width,
 }
 
@@ -62,7 +65,7 @@ export function pack({ tables, runs, fields, items }: Digest, output: ByteWriter
 export function unpack(
   [tables, runs, fields, items]: Packing,
   bytes: Uint8Array,
-  room: Rows<Float64Array>,
+  room: FloatRows,
 ): Digest {
   room.length = 0;
   room.add(Math.ceil(items / 8));

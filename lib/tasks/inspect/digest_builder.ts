@@ -5,10 +5,6 @@ import { clearSpan } from "./span.ts";
 /** Rows of the catalog whose parts can be found again. Past that, a row merely gets several parts. */
 const INDEX_BITS = 12;
 
-function slotOf(row: number): number {
-  return Math.imul(row, 0x9e3779b1 | 0) >>> 32 - INDEX_BITS;
-}
-
 export class DigestBuilder {
   readonly tables = floatRows();
   /** The width of the timeline's buckets. */
@@ -40,7 +36,7 @@ export class DigestBuilder {
   /** Where a table's span starts in `tables`. */
   spanOf(table: number): number {
     const { tables } = this;
-    const slot = slotOf(table);
+    const slot = Math.imul(table, 0x9e3779b1 | 0) >>> 32 - INDEX_BITS;
     let part = this.#tableIndex[slot]!;
     if (part < tables.length && tables.cells[part + TablePart.Table] === table) return part;
     part = this.#tableIndex[slot] = tables.add(TablePart.Width);
@@ -49,17 +45,24 @@ export class DigestBuilder {
     return part;
   }
 
-  addValues(use: number, values: number): void {
-    const fields = this.#fields;
-    const slot = slotOf(use);
-    let part = this.#fieldIndex[slot]!;
-    if (part < fields.length && fields.cells[part + FieldPart.Use] === use) {
-      fields.cells[part + FieldPart.Values]! += values;
-      return;
+  /** Counts values of a column that has a part already, and says whether it has. */
+  addValues(low: number, high: number, values: number): boolean {
+    const { cells, length } = this.#fields;
+    const part = this.#fieldIndex[low & (1 << INDEX_BITS) - 1]!;
+    if (part >= length || cells[part + FieldPart.Low] !== low || cells[part + FieldPart.High] !== high) {
+      return false;
     }
-    part = this.#fieldIndex[slot] = fields.add(FieldPart.Width);
-    fields.cells[part + FieldPart.Use] = use;
-    fields.cells[part + FieldPart.Values] = values;
+    cells[part + FieldPart.Values]! += values;
+    return true;
+  }
+
+  addField(use: number, low: number, high: number, values: number): void {
+    const part = this.#fieldIndex[low & (1 << INDEX_BITS) - 1] = this.#fields.add(FieldPart.Width);
+    const { cells } = this.#fields;
+    cells[part + FieldPart.Use] = use;
+    cells[part + FieldPart.Values] = values;
+    cells[part + FieldPart.Low] = low;
+    cells[part + FieldPart.High] = high;
   }
 
   addItem(counter: number, low: number, high: number, line: number): void {

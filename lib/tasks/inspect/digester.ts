@@ -3,6 +3,7 @@ import { RecordNames } from "../../core/batch/record_names.ts";
 import { SeriesHasher } from "../../core/batch/series_hasher.ts";
 import { Hasher } from "../../core/hash/hasher.ts";
 import type { Findings } from "../../core/report/finding.ts";
+import { Key, Names } from "../../core/simd/layout.ts";
 import { Declined } from "../../pipeline/worker_job.ts";
 import { BasicChecks } from "../checks/basic_checks.ts";
 import { type Catalog, Table, UNLISTED } from "./catalog.ts";
@@ -12,8 +13,11 @@ import { scopeName } from "./scope.ts";
 import { includeTime, Span } from "./span.ts";
 import { Tally, type TallyListener } from "./tally.ts";
 
-/** A smaller batch is not worth compiling the tally for. */
-const TALLY_FROM = 32;
+/** A batch of fewer bytes is not worth compiling the tally for. */
+const TALLY_FROM = 4096;
+
+/** Prefetching pays for this many fields of a record. A wider one most likely has columns that others have too. */
+const PREFETCHED_FIELDS = 3;
 
 /** Boils records down to a digest: the part of inspect's work that any thread can do. */
 export class Digester implements TallyListener {
@@ -48,7 +52,9 @@ export class Digester implements TallyListener {
     this.#context = batch.context;
     this.#isCatalogFull = this.#hints.isCatalogFull;
     this.digest.bucketSeconds = this.#hints.bucketSeconds;
-    const tally = batch.count < TALLY_FROM ? undefined : this.#tally ??= new Tally(this);
+    if (!batch.hasTemplate(batch.count - 1)) this.#prefetchNames(batch);
+    const isSmall = batch.end(batch.count - 1) - batch.start(0) < TALLY_FROM;
+    const tally = isSmall || !batch.machine ? undefined : this.#tally ??= new Tally(this, this.#hints);
     tally?.begin(batch, this.#scope);
     for (let record = 0; (record = tally?.take(batch, record) ?? record) < batch.count; record++) {
       this.#add(batch, record);
@@ -57,9 +63,17 @@ export class Digester implements TallyListener {
 
   points(batch: Batch, record: number, points: number, mayHaveNewTags: boolean): number {
     const names = this.#enter(batch, record);
-    for (let column = mayHaveNewTags ? 0 : names.tagCount; column < names.columnCount; column++) {
-      const data = this.#columnData(column);
-      if (data >= 0 && column >= names.tagCount) this.digest.addValues(data, points);
+    for (let column = 0; mayHaveNewTags && column < names.tagCount; column++) this.#columnData(column);
+    const { digest } = this;
+    const words = batch.names;
+    const table = this.#tableHash;
+    let key = batch.namesAt(record) + Names.Width + names.tagCount * Key.Width;
+    for (let column = names.tagCount; column < names.columnCount; column++, key += Key.Width) {
+      const low = table.low + words[key + Key.Low]! | 0;
+      const high = table.high + words[key + Key.High]! + words[key + Key.Kind]! | 0;
+      if (digest.addValues(low, high, points)) continue;
+      const use = this.#columnData(column);
+      if (use >= 0) digest.addField(use, low, high, points);
     }
     return this.digest.spanOf(this.#table);
   }
@@ -73,14 +87,33 @@ export class Digester implements TallyListener {
     isSameRecord: boolean,
   ): boolean {
     const names = isSameRecord ? this.#names : this.#enter(batch, record);
-    if (this.#hints.isCounted(low, high)) return true;
     const isTag = column >= 0 && column < names.tagCount;
     const counter = isTag
       ? this.#columnData(column)
       : ~(this.#table + (column < 0 ? Table.Series : Table.CloudSeries));
-    if (isTag && counter < 0) return true;
+    if (isTag && counter < 0) return false;
     this.digest.addItem(counter, low, high, batch.line(record) - this.lineBefore);
-    return false;
+    return true;
+  }
+
+  /** See `HashTable.prefetch`. */
+  #prefetchNames(batch: Batch): void {
+    const { names: words, count } = batch;
+    const [hints, table, scope] = [this.#hints, this.#hasher, this.#scope];
+    let sum = 0;
+    for (let record = 0; record < count; record++) {
+      const at = batch.namesAt(record);
+      table.start(scope.low, scope.high).pair(
+        words[at + Names.MeasurementLow]!,
+        words[at + Names.MeasurementHigh]!,
+      );
+      sum |= hints.prefetchName(table.low);
+      const end = Math.min(words[at + Names.Columns]!, words[at + Names.Tags]! + PREFETCHED_FIELDS);
+      for (let column = words[at + Names.Tags]!; column < end; column++) {
+        sum |= hints.prefetchName(table.low + words[at + Names.Width + column * Key.Width + Key.Low]! | 0);
+      }
+    }
+    hints.prefetched = sum;
   }
 
   /** Takes any record, as the tally takes the usual ones. */
@@ -101,14 +134,20 @@ export class Digester implements TallyListener {
     for (let column = 0; column < names.tagCount; column++) {
       const { low, high } = this.#series.tag(names, column, table);
       hasher.start(hasher.low + low | 0, hasher.high + high | 0);
-      this.item(batch, record, column, low, high, true);
+      this.#addItem(column, low, high);
     }
     hasher.pair(table.low, table.high);
     const { low, high } = hasher;
-    this.item(batch, record, -1, low, high, true);
+    this.#addItem(-1, low, high);
     for (let column = names.tagCount; column < names.columnCount; column++) {
       hasher.start(low, high).pair(names.low(column), names.high(column));
-      this.item(batch, record, column, hasher.low, hasher.high, true);
+      this.#addItem(column, hasher.low, hasher.high);
+    }
+  }
+
+  #addItem(column: number, low: number, high: number): void {
+    if (!this.#hints.isCounted(low, high)) {
+      this.item(this.#names.batch, this.#names.record, column, low, high, true);
     }
   }
 

@@ -3,8 +3,8 @@ import { HashTable, PAYLOAD } from "../../core/hash/hash_table.ts";
 
 export const MAX_NAMES = 250_000;
 
-/** 4 MB of the latest hashes that have been counted. */
-const COUNTED_SLOTS = 1 << 19;
+/** 2 MB of the latest hashes that have been counted. */
+const COUNTED_SLOTS = 1 << 18;
 
 const enum Word {
   BucketSeconds,
@@ -25,6 +25,8 @@ export interface HintMemory {
  */
 export class Hints {
   readonly memory: HintMemory;
+  /** Keeps the compiler from dropping the reads that prefetch. */
+  prefetched = 0;
   readonly #names: HashTable;
   readonly #counted: HashCache;
   readonly #words: Int32Array;
@@ -67,6 +69,14 @@ export class Hints {
   setData(low: number, high: number, data: number): void {
     const slot = this.#names.add(low, high);
     this.#names.words[slot + PAYLOAD] = data + 1;
+  }
+
+  prefetchName(low: number): number {
+    return this.#names.prefetch(low, 0);
+  }
+
+  prefetchCounted(low: number): number {
+    return this.#counted.prefetch(low);
   }
 
   isCounted(low: number, high: number): boolean {

@@ -8,7 +8,7 @@ import type { Consumer } from "../../pipeline/pipeline.ts";
 import type { Sharing } from "../../pipeline/worker_job.ts";
 import type { Sighting } from "../../core/sighting.ts";
 import { Cardinality, type CountingLimits } from "./cardinality.ts";
-import { Catalog, FieldUse, MAX_NAME_MEBIBYTES } from "./catalog.ts";
+import { Catalog, FieldUse, MAX_NAME_MEBIBYTES, Table } from "./catalog.ts";
 import { type Digest, FieldPart, Item, type Packing, Run, TablePart, unpack } from "./digest.ts";
 import { Digester } from "./digester.ts";
 import { Hints, MAX_NAMES } from "./hints.ts";
@@ -107,8 +107,15 @@ export class Inspector implements Consumer, Sharing<Packing> {
 
   #add({ tables, runs, fields, items }: Digest, lineBefore: number): void {
     const { catalog } = this;
+    const spans = catalog.tables.cells;
+    let sum = 0;
     for (let part = 0; part < tables.length; part += TablePart.Width) {
-      includeSpan(catalog.tables.cells, tables[part + TablePart.Table]! | 0, tables, part);
+      const table = tables[part + TablePart.Table]! | 0;
+      sum += spans[table]! + spans[table + Table.Node]!;
+    }
+    this.#hints.prefetched = sum;
+    for (let part = 0; part < tables.length; part += TablePart.Width) {
+      includeSpan(spans, tables[part + TablePart.Table]! | 0, tables, part);
     }
     const uses = catalog.fields.cells;
     for (let part = 0; part < fields.length; part += FieldPart.Width) {
@@ -125,6 +132,14 @@ export class Inspector implements Consumer, Sharing<Packing> {
     const { cardinality, catalog } = this;
     const hints = this.#hints;
     const { cells } = catalog.tables;
+    let sum = 0;
+    for (let item = 0; item < items.length; item += Item.Width) {
+      const counter = items[item + Item.Counter]!;
+      const low = items[item + Item.Low]!;
+      sum |= hints.prefetchCounted(low) |
+        cardinality.prefetch(counter < 0 ? cells[~counter]! | 0 : counter, low, items[item + Item.High]!);
+    }
+    hints.prefetched = sum;
     for (let item = 0; item < items.length; item += Item.Width) {
       const counter = items[item + Item.Counter]!;
       const low = items[item + Item.Low]!;

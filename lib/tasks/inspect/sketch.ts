@@ -30,6 +30,11 @@ export class Sketch {
     this.#chances = size;
   }
 
+  wouldChange(low: number, high: number): boolean {
+    const before = this.#registers[low & this.#registers.length - 1]!;
+    return updated(before, Math.clz32(high) + 1) !== before;
+  }
+
   /** Returns how much the estimate grows, which is 0 for a hash that has been added before. */
   add(low: number, high: number): number {
     const registers = this.#registers;

@@ -1,8 +1,9 @@
 import type { ByteWriter } from "../../codec/byte_writer.ts";
-import { Byte, NO_BYTES } from "../../codec/bytes.ts";
+import { Byte } from "../../codec/bytes.ts";
 import { Row } from "../../codec/grammar.ts";
 import { floorDivide, NANOSECONDS_IN, type Precision } from "../../codec/time.ts";
 import type { Findings } from "../../core/report/finding.ts";
+import { WordView } from "../../core/word_view.ts";
 import { tallyLostDigits } from "../convert/converter.ts";
 import type { Cursor } from "./cursor.ts";
 import { Part, Piece } from "./layout.ts";
@@ -22,18 +23,6 @@ function copyWords(source: DataView, start: number, end: number, target: DataVie
   }
 }
 
-/** A view that follows a buffer as it is replaced. */
-class Window {
-  #bytes = NO_BYTES;
-  #view = new DataView(NO_BYTES.buffer);
-
-  on(bytes: Uint8Array): DataView {
-    if (bytes !== this.#bytes) this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    this.#bytes = bytes;
-    return this.#view;
-  }
-}
-
 /** Puts the output of records together from their plan's pieces. */
 export class Assembler {
   /** Where the output of each record of the last run ends. */
@@ -42,9 +31,9 @@ export class Assembler {
   readonly #literals: ByteWriter;
   readonly #unit: Precision;
   readonly #findings: Findings;
-  readonly #pool = new Window();
-  readonly #input = new Window();
-  readonly #target = new Window();
+  readonly #pool = new WordView();
+  readonly #input = new WordView();
+  readonly #target = new WordView();
 
   constructor(output: ByteWriter, literals: ByteWriter, unit: Precision, findings: Findings) {
     this.#output = output;

@@ -4,7 +4,7 @@
 import { Kind } from "../../../codec/grammar.ts";
 import { Area, Capacity, Key, Names, Trait } from "../layout.ts";
 import { hashEscapedName, hashName, joined } from "./hashing.ts";
-import { beginName, hasBackslash, kindAt, tagValue, value } from "./values.ts";
+import { beginName, hasBackslash, kindAt, kindOfShortNumber, nameStops, tagValue, value } from "./values.ts";
 import { byteAt } from "./vectors.ts";
 
 /** What `scanColumns` returns if the record has more columns than there is room for. */
@@ -81,21 +81,37 @@ export function scanColumns(start: i32, names: i32, values: i32, room: i32): i32
     }
     if (column >= room) return NO_ROOM;
     const key = at + 1;
-    beginName();
-    const equals = tagValue(key);
-    if (equals === 0 || byteAt(equals) !== 0x3d) return 0;
-    if (hasBackslash && !hasEvenEscapes(key, equals, tags < 0 ? -1 : 0x22)) return 0;
-    const hash = hasBackslash ? hashEscapedName(key, equals) : hashName(key, equals);
-    const kind = tags < 0 ? Kind.Tag : kindAt(equals + 1);
-    at = value(equals + 1, kind);
-    if (at === 0) return 0;
+    // Most columns end at the second stop of 32 bytes. Going on from there, the processor need not wait for the
+    // value to be checked.
+    const stops = nameStops(key) | nameStops(key + 16) << 16;
+    const laterStops = stops & stops - 1;
+    let equals = key + ctz<i32>(stops);
+    let kind = -1;
+    let hash = u64(0);
+    at = key + ctz<i32>(laterStops);
+    if (laterStops !== 0 && equals > key && byteAt(equals) === 0x3d) {
+      hash = hashName(key, equals);
+      if (tags >= 0) kind = kindOfShortNumber(equals + 1, at - equals - 1);
+      else if (at > equals + 1 && byteAt(at) !== 0x5c) kind = Kind.Tag;
+    } else {
+      beginName();
+      equals = tagValue(key);
+      if (equals === 0 || byteAt(equals) !== 0x3d) return 0;
+      if (hasBackslash && !hasEvenEscapes(key, equals, tags < 0 ? -1 : 0x22)) return 0;
+      hash = hasBackslash ? hashEscapedName(key, equals) : hashName(key, equals);
+    }
+    if (kind < 0) {
+      kind = tags < 0 ? Kind.Tag : kindAt(equals + 1);
+      at = value(equals + 1, kind);
+      if (at === 0) return 0;
+      if (kind === Kind.Unsigned) traits |= Trait.Unsigned;
+    }
     store<u64>(values + column * 8, joined(at, equals + 1));
     store<u64>(keys + column * Key.Width * 4, hash, Key.Low * 4);
     store<u64>(keys + column * Key.Width * 4, joined(equals - key, kind), Key.Kind * 4);
     keysLow = (rotl<i32>(keysLow, 5) ^ i32(hash)) * i32(0x9e3779b1) + kind;
     keysHigh = (rotl<i32>(keysHigh, 5) ^ i32(hash >>> 32)) * i32(0x85ebca77) + kind;
     if (byteAt(key) === 0x5f || (load<i32>(key) === TIME && equals - key === 4)) traits |= Trait.OddName;
-    if (kind === Kind.Unsigned) traits |= Trait.Unsigned;
     if (isRepeated(hash, keys, column)) traits |= Trait.RepeatedKey | (tags < 0 ? Trait.RepeatedTag : 0);
   }
   store<u64>(names, joined(keysHigh, keysLow), Names.KeysLow * 4);

@@ -6,11 +6,14 @@
 import { Quirk, Row } from "../../../codec/grammar.ts";
 import { Area, Capacity, Control, Key, Names } from "../layout.ts";
 import { NO_ROOM, scanColumns } from "./names.ts";
-import { matchColumns, sizeOf, templateOf } from "./templates.ts";
+import { matchColumns, shapeHashOf, sizeOf, templateOf } from "./templates.ts";
 import { beginRecord, stringBreaks, valueQuirks } from "./values.ts";
 import { byteAt, wideNonDigits } from "./vectors.ts";
 
 export { isUtf8 } from "./vectors.ts";
+
+/** The hash of the shape of the last record that was scanned. */
+let lastShape: i32 = 0;
 
 /** Reads what follows the fields into a row, and returns where the next record starts, or 0. */
 function finishRecord(start: i32, fieldsEnd: i32, row: i32): i32 {
@@ -70,7 +73,8 @@ export function readRecords(): void {
       isFull = next === NO_ROOM;
       next = next > 0 ? finishRecord(at, next, row) : 0;
       if (next === 0) break;
-      template = templateOf(at, names, spans);
+      template = templateOf(at, names, spans, previous !== 0 ? i32(shapeHashOf(previous)) : lastShape);
+      lastShape = i32(shapeHashOf(names));
       if (template === 0) store<i32>(Control.NamesEnd * 4, names + sizeOf(names));
       else names = template;
       if (previous !== 0) store<i32>(previous, template, Names.Successor * 4);

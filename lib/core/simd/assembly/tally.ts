@@ -5,7 +5,7 @@
 
 import { Quirk, Row } from "../../../codec/grammar.ts";
 import { Area, Capacity, Key, Names, Trait } from "../layout.ts";
-import { Doubt, Known, Part, Setting, Sum } from "../tally_layout.ts";
+import { Doubt, Known, Part, Setting, Sum, Whole } from "../tally_layout.ts";
 import { hashEscapedName, hashKey, hashName, joined, pair, sum } from "./hashing.ts";
 import { byteAt, lanesOf } from "./vectors.ts";
 
@@ -74,11 +74,29 @@ function listDoubts(record: i32, names: i32, table: u64, first: i32): i32 {
     doubt = addDoubt(doubt, tag, record, column);
   }
   const series = pair(table, total);
-  doubt = addDoubt(doubt, series, record, -1);
+  doubt = addDoubt(doubt, series, record, Whole.Series);
   for (let column = tags; column < load<i32>(names, Names.Columns * 4); column++) {
     doubt = addDoubt(doubt, pair(series, load<u64>(keys + column * Key.Width * 4)), record, column);
   }
   return doubt;
+}
+
+/** Hashes each record's shape and series key. In a loop of their own, the misses of the processor's cache overlap. */
+export function hashRecords(): void {
+  const scope = load<u64>(Part.Control + Setting.ScopeLow * 4);
+  let prefetched = 0;
+  for (let record = 0; record < setting(Setting.Count); record++) {
+    const row = Area.Rows + record * Row.Width * 4;
+    const seed = scope ^ load<u64>(load<i32>(row, Row.Names * 4) * 4, Names.KeysLow * 4);
+    store<u64>(
+      Part.Hashes + record * 8,
+      hashKey(seed, load<i32>(row, Row.Start * 4), load<i32>(row, Row.KeyEnd * 4)),
+    );
+  }
+  for (let record = 0; record < setting(Setting.Count); record++) {
+    prefetched |= load<i32>(bucketOf(load<u64>(Part.Hashes + record * 8), Part.KnownRecords, Known.Records));
+  }
+  store<i32>(Part.Control + Setting.Prefetched * 4, prefetched);
 }
 
 export function tallyRecords(): void {
@@ -106,7 +124,7 @@ export function tallyRecords(): void {
     if ((load<i32>(row, Row.Quirks * 4) & (Quirk.LongFloat | Quirk.DoubleBackslash)) !== 0) break;
     if (time !== end && (end - time !== digits || u32(byteAt(time) - 0x31) > 2)) break;
 
-    const hash = hashKey(scope ^ load<u64>(names, Names.KeysLow * 4), start, load<i32>(row, Row.KeyEnd * 4));
+    const hash = load<u64>(Part.Hashes + record * 8);
     const known = bucketOf(hash, Part.KnownRecords, Known.Records);
     const firstDoubt = doubtsEnd;
     if (hash !== lastHash && !isIn(known, hash)) {
@@ -121,6 +139,10 @@ export function tallyRecords(): void {
       if (after === firstDoubt) {
         store<u64>(known, load<u64>(known), 8);
         store<u64>(known, hash);
+      } else {
+        store<u64>(after, hash, Doubt.Low * 4);
+        store<u64>(after, joined(Whole.Record, record), Doubt.Record * 4);
+        doubtsEnd += Doubt.Width * 4;
       }
     }
     lastHash = hash;

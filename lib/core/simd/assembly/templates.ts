@@ -84,17 +84,25 @@ export function addTemplate(start: i32, names: i32, values: i32): i32 {
   return template;
 }
 
-/** The template of a record that has been scanned, or 0. A shape gets one when it comes for the second time. */
-export function templateOf(start: i32, names: i32, values: i32): i32 {
-  const hash = load<u64>(names, Names.MeasurementLow * 4) ^ load<u64>(names, Names.KeysLow * 4);
+export function shapeHashOf(names: i32): u64 {
+  return load<u64>(names, Names.MeasurementLow * 4) ^ load<u64>(names, Names.KeysLow * 4);
+}
+
+/**
+ * The template of a record that has been scanned, or 0. A template is of use only if it can be foreseen, so a
+ * shape gets one when it has twice come after the same shape, whose hash is `before`.
+ */
+export function templateOf(start: i32, names: i32, values: i32, before: i32): i32 {
+  const hash = shapeHashOf(names);
   const entry = Area.Directory + (i32(hash >>> 8) & Capacity.Directory - 1) * 8;
-  let template = load<i32>(entry, 4);
-  if (load<i32>(entry) !== i32(hash >>> 32)) {
-    if (template === 0) store<i32>(entry, i32(hash >>> 32));
-    return 0;
+  const isListed = load<i32>(entry) === i32(hash >>> 32);
+  // Addresses are even, so an odd word is the hash of the shape that came before.
+  const template = load<i32>(entry, 4);
+  if (template !== 0 && (template & 1) === 0) {
+    return isListed && fits(start, names, values, template) ? template : 0;
   }
-  if (template !== 0) return fits(start, names, values, template) ? template : 0;
-  template = addTemplate(start, names, values);
-  store<i32>(entry, template, 4);
-  return template;
+  const added = template === (before | 1) && isListed ? addTemplate(start, names, values) : 0;
+  store<i32>(entry, i32(hash >>> 32));
+  store<i32>(entry, added !== 0 ? added : before | 1, 4);
+  return added;
 }

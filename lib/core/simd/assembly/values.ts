@@ -18,14 +18,19 @@ export function beginName(): void {
   hasBackslash = false;
 }
 
+/** A bit for each of the 16 bytes at the address that may end a name: delimiters, controls and the backslash. */
+export function nameStops(address: i32): i32 {
+  const bytes = load<v128>(address);
+  const delimiters = v128.or(lanesOf(bytes, 0x2c), lanesOf(bytes, 0x3d));
+  const others = v128.or(lanesUpTo(bytes, 0x20), v128.or(lanesOf(bytes, 0x5c), lanesOf(bytes, 0x7f)));
+  return i8x16.bitmask(v128.or(delimiters, others));
+}
+
 /** It reads keys, too. */
 export function tagValue(start: i32): i32 {
   let at = start;
   for (;;) {
-    const bytes = load<v128>(at);
-    const delimiters = v128.or(lanesOf(bytes, 0x2c), lanesOf(bytes, 0x3d));
-    const others = v128.or(lanesUpTo(bytes, 0x20), v128.or(lanesOf(bytes, 0x5c), lanesOf(bytes, 0x7f)));
-    const stops = i8x16.bitmask(v128.or(delimiters, others));
+    const stops = nameStops(at);
     if (stops === 0) {
       at += 16;
       continue;
@@ -118,4 +123,15 @@ export function kindAt(start: i32): i32 {
   if (first > 0x39) return Kind.Boolean;
   const suffix = byteAt(start + ctz<i32>(wideNonDigits(start) & ~1));
   return suffix === 0x69 ? Kind.Integer : suffix === 0x75 ? Kind.Unsigned : Kind.Float;
+}
+
+/** The kind of a value with no name's stop in it, if it is a short number with no sign or exponent, or else -1. */
+export function kindOfShortNumber(start: i32, length: i32): i32 {
+  if (u32(length - 1) >= u32(FloatDigits.Exact)) return -1;
+  const others = nonDigits(start) & (1 << length) - 1;
+  if (others === 0) return Kind.Float;
+  if (((others & others - 1) | (others & 1)) !== 0) return -1;
+  const other = byteAt(start + ctz<i32>(others));
+  if (others >>> length - 1 === 0) return other === 0x2e ? Kind.Float : -1;
+  return other === 0x69 ? Kind.Integer : -1;
 }
