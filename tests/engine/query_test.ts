@@ -118,6 +118,11 @@ Deno.test("query: DataFusion's spellings mean what they mean there", async () =>
   ]);
 });
 
+Deno.test("query: a series is the same however its tags are spelt", async () => {
+  const input = "m,a=1,b=2 x=1,y=1 1700000000000000000\nm,b=2,a=1 y=2 1700000000000000000\n";
+  assert.deepEqual(await rows("SELECT x, y FROM m", input), ["1.0,2.0"]);
+});
+
 Deno.test("query: names that differ only in case stay apart", async () => {
   const input = "t a=1,A=2 1700000000000000000\nT a=3 1700000000000000000\n";
   assert.deepEqual(await rows('SELECT x.a, x."A", y.a FROM t x, "T" y', input), ["1.0,2.0,3.0"]);

@@ -1,7 +1,12 @@
 import { type Appender, CHUNK_ROWS, type DataChunk, type DuckDb, StringCell } from "./duckdb.ts";
 import { type PendingRows, SPAN_WIDTH } from "./pending_rows.ts";
 
-const TIME_BYTES = 8;
+const enum Column {
+  Time,
+  Series,
+  FirstKey,
+}
+
 const CELL_WORDS = StringCell.Width / 4;
 const WORD = 2 ** 32;
 
@@ -12,7 +17,7 @@ const WORD = 2 ** 32;
 export class ChunkWriter {
   readonly #duckdb: DuckDb;
   readonly #blob: DataChunk;
-  /** Chunks by their number of columns: a time, and then text. */
+  /** Chunks by their number of keys, whose cells are text. */
   readonly #chunks = new Map<number, DataChunk>();
   readonly #cells = new Int32Array(CHUNK_ROWS * CELL_WORDS);
   readonly #validity = new Int32Array(CHUNK_ROWS / 32);
@@ -40,26 +45,27 @@ export class ChunkWriter {
   append(appender: Appender, rows: PendingRows, columnCount: number): void {
     const duckdb = this.#duckdb;
     const chunk = this.#chunkOf(columnCount);
-    const [cells, validity, times] = [this.#cells, this.#validity, rows.times].map((it) =>
-      it.buffer as ArrayBuffer
-    );
+    const copy = (column: number, words: Int32Array, first: number, count: number): void =>
+      duckdb.copy_data_to_vector(
+        duckdb.data_chunk_get_vector(chunk, column),
+        0,
+        words.buffer as ArrayBuffer,
+        first * 4,
+        count * 4,
+      );
+    const validity = this.#validity.buffer;
     for (let first = 0; first < rows.count; first += CHUNK_ROWS) {
       const count = Math.min(CHUNK_ROWS, rows.count - first);
       duckdb.data_chunk_reset(chunk);
-      duckdb.copy_data_to_vector(
-        duckdb.data_chunk_get_vector(chunk, 0),
-        0,
-        times!,
-        first * TIME_BYTES,
-        count * TIME_BYTES,
-      );
+      copy(Column.Time, rows.times, first * 2, count * 2);
+      copy(Column.Series, rows.series, first, count);
       for (let column = 0; column < columnCount; column++) {
-        const vector = duckdb.data_chunk_get_vector(chunk, column + 1);
         const nulls = this.#fill(rows.spans[column], first, count);
-        if (nulls < count) duckdb.copy_data_to_vector(vector, 0, cells!, 0, count * StringCell.Width);
+        if (nulls < count) copy(Column.FirstKey + column, this.#cells, 0, count * CELL_WORDS);
         if (nulls === 0) continue;
+        const vector = duckdb.data_chunk_get_vector(chunk, Column.FirstKey + column);
         duckdb.vector_ensure_validity_writable(vector);
-        duckdb.copy_data_to_vector_validity(vector, 0, validity!, 0, validity!.byteLength);
+        duckdb.copy_data_to_vector_validity(vector, 0, validity, 0, validity.byteLength);
       }
       duckdb.data_chunk_set_size(chunk, count);
       duckdb.append_data_chunk(appender, chunk);
@@ -69,8 +75,8 @@ export class ChunkWriter {
   #chunkOf(columnCount: number): DataChunk {
     const { create_data_chunk, create_logical_type, Type } = this.#duckdb;
     if (!this.#chunks.has(columnCount)) {
-      const texts = Array(columnCount).fill(create_logical_type(Type.VARCHAR));
-      this.#chunks.set(columnCount, create_data_chunk([create_logical_type(Type.TIMESTAMP_NS), ...texts]));
+      const types = [Type.TIMESTAMP_NS, Type.INTEGER, ...Array(columnCount).fill(Type.VARCHAR)];
+      this.#chunks.set(columnCount, create_data_chunk(types.map((type) => create_logical_type(type))));
     }
     return this.#chunks.get(columnCount)!;
   }

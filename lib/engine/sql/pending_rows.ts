@@ -9,7 +9,7 @@ import type { Batch } from "../../core/batch/batch.ts";
 /** A start in the text, and a length plus one, so that zeros are a null. */
 export const SPAN_WIDTH = 2;
 
-const FIRST_CAPACITY = 16;
+const SPARE_ROWS = 64;
 const WORD = 2 ** 32;
 
 function grown(numbers: Int32Array, length: number): Int32Array {
@@ -44,16 +44,25 @@ function holdsBackslash(bytes: Uint8Array, start: number, end: number): boolean 
 export class PendingRows {
   count = 0;
   /** The low and the high half of each time in nanoseconds. */
-  times: Int32Array = new Int32Array(FIRST_CAPACITY * 2);
+  times: Int32Array;
+  /** The number of each row's series. */
+  series: Int32Array;
   /** For each stored column. One that no row has is absent. */
   readonly spans: (Int32Array | undefined)[] = [];
-  #capacity = FIRST_CAPACITY;
+  #capacity: number;
 
-  add(source: RowSource, record: number, { sources, targets, kinds }: RowPlan): void {
+  constructor(expectedRows = 0) {
+    this.#capacity = expectedRows + SPARE_ROWS;
+    this.times = new Int32Array(this.#capacity * 2);
+    this.series = new Int32Array(this.#capacity);
+  }
+
+  add(source: RowSource, record: number, { sources, targets, kinds }: RowPlan, series: number): void {
     if (this.count === this.#capacity) this.#grow();
     const { batch, shift, hasBackslash } = source;
     const { values, bytes } = batch;
     const first = batch.rows[record * Row.Width + Row.Values]!;
+    this.series[this.count] = series;
     const cell = this.count * SPAN_WIDTH;
     for (let i = 0; i < sources.length; i++) {
       const kind = kinds[i]!;
@@ -87,8 +96,9 @@ export class PendingRows {
   }
 
   #grow(): void {
-    const capacity = this.#capacity *= 4;
+    const capacity = this.#capacity *= 2;
     this.times = grown(this.times, capacity * 2);
+    this.series = grown(this.series, capacity);
     this.spans.forEach((spans, column) => this.spans[column] = spans && grown(spans, capacity * SPAN_WIDTH));
   }
 }

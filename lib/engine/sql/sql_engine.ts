@@ -6,7 +6,7 @@ import { MACROS } from "./macros.ts";
 import { Session } from "./session.ts";
 import { sqlErrorOf } from "./sql_error.ts";
 import { parseStatement, type Statement } from "./statement.ts";
-import { ROWS_SCHEMA } from "./stored_table.ts";
+import { ROWS_SCHEMA } from "./row_table.ts";
 
 export interface SqlOptions {
   /** Bytes of tables and working data, past which DuckDB moves them to disk. */

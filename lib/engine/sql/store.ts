@@ -10,13 +10,14 @@ import { Catalog } from "./catalog.ts";
 import { ChunkWriter } from "./chunk_writer.ts";
 import { StringCell } from "./duckdb.ts";
 import { CLOCK_VARIABLE } from "./macros.ts";
-import type { RowPlan, RowSource } from "./pending_rows.ts";
+import type { RowSource } from "./pending_rows.ts";
 import { Query } from "./query.ts";
+import { SeriesNumbers } from "./series_numbers.ts";
 import type { Parameters, Session } from "./session.ts";
 import type { SqlEngine } from "./sql_engine.ts";
 import { SqlError, sqlErrorOf } from "./sql_error.ts";
 import { namesRead, type Statement } from "./statement.ts";
-import { StoredTable } from "./stored_table.ts";
+import { type ShapePlan, StoredTable } from "./stored_table.ts";
 import { sqlName } from "./tokens.ts";
 import { columnOrder, createVirtualTable, informationSchema, type VirtualTables } from "./virtual_tables.ts";
 
@@ -52,7 +53,7 @@ export type Loader = (batch: Batch, findings: Findings, arrival: number) => bool
 
 interface Destination {
   readonly table: StoredTable;
-  readonly plan: RowPlan;
+  readonly plan: ShapePlan;
 }
 
 /** One database's points, as tables that SQL can read. Its methods must not overlap in time. */
@@ -61,6 +62,7 @@ export class Store {
   readonly #engine: SqlEngine;
   readonly #tables = new Map<string, StoredTable>();
   readonly #text = new ByteWriter(1 << 16);
+  readonly #numbers = new SeriesNumbers();
   readonly #writer: ChunkWriter;
   #uncommittedBytes = 0;
   /** Some measurements, to suggest one for a misspelt name. */
@@ -88,11 +90,11 @@ export class Store {
         if (need === "names") continue;
         const destination = need === "rows" ? this.#destinationOf(shape, fields) : need;
         if (need === "rows") needs.set(shape, destination);
-        destination.table.arrive(arrival);
-        destination.table.pending.add(
+        destination.table.add(
           source ??= this.#copy(batch, record, arrival),
           record,
           destination.plan,
+          this.#numbers,
         );
       }
       return isUsed;
@@ -159,17 +161,16 @@ export class Store {
 
   async #append(commits: boolean): Promise<void> {
     const { session } = this.#engine;
+    const tables = [...this.#tables.values()].flatMap(({ series, lines }) => [series, lines]);
     try {
       if (this.#text.length > 0) {
         this.#uncommittedBytes += this.#text.length;
         this.#text.copy(PADDING);
         this.#writer.setText(this.#text.take());
-        for (const table of this.#tables.values()) {
-          if (table.pending.count > 0) await table.append(session, this.#writer);
-        }
+        for (const table of tables) await table.append(session, this.#writer);
       }
       if (!commits) return;
-      for (const table of this.#tables.values()) table.commit(session);
+      for (const table of tables) table.commit(session);
       this.#uncommittedBytes = 0;
     } catch (error) {
       throw sqlErrorOf(error);
