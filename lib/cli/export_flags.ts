@@ -3,13 +3,16 @@
 import { type Exit, usageError } from "../core/report/failure.ts";
 import { readTimeBound } from "../core/time/bound.ts";
 import { isServerAddress } from "../formats/live/input.ts";
+import { isCoreFolder } from "../formats/parquet/core/paths.ts";
 import { ALL_TIME, type TimeRange } from "../formats/tsm/files/keys.ts";
 import { fs } from "../io/builtins.ts";
 import { fileInput, standardInput } from "../io/inputs.ts";
 import type { Operand } from "../formats/tsm/store/listing.ts";
+import { outputFormatOf } from "../tasks/convert/destination.ts";
 import { type ExportOptions, exportPoints } from "../tasks/export/export.ts";
 import type { Invocation } from "./command.ts";
 import { group, parseArguments } from "./flags.ts";
+import { FORMAT_OUTPUT_FLAGS, outputOptionsOf } from "./output_flags.ts";
 import { CONNECTION_FLAGS, CREDENTIAL_FLAGS, DESTINATION_FLAGS } from "./server_flags.ts";
 import { hostServer } from "./server_inputs.ts";
 import { sessionOf } from "./session.ts";
@@ -36,7 +39,10 @@ export const EXPORT_FLAGS = {
     unserved: { help: "Include shards that the metadata calls deleted, or does not list" },
   }),
   ...group("Output", {
+    to: FORMAT_OUTPUT_FLAGS.to,
     output: { ...OUTPUT_FLAGS.output, aliases: ["out", "output-path"] },
+    "output-dir": FORMAT_OUTPUT_FLAGS["output-dir"],
+    "no-formula-guard": FORMAT_OUTPUT_FLAGS["no-formula-guard"],
     compress: { help: "Gzip the output, whatever its name" },
     "split-fields": { help: "Write a line for each value" },
     ddl: { help: "Start with the statements that make the databases, for influx -import" },
@@ -92,6 +98,19 @@ function operandOf(path: string, { terminal }: ExportInvocation): Operand {
   return stat && !stat.isFile() && !stat.isDirectory() ? fileInput(path) : path;
 }
 
+/** That is the folder of a node, or the one above it. The folders of 1.x and 2.x are not listed to find out. */
+function isInfluxDb3Folder(path: string): boolean {
+  try {
+    const isNode = (folder: string): boolean =>
+      ["catalog", "_catalog_checkpoint", "dbs"].some((name) => fs.existsSync(`${folder}/${name}`));
+    return [".", ...fs.readdirSync(path)].some((name) => isNode(`${path}/${name}`)) &&
+      isCoreFolder(fileInput(path).entries!().map(({ innerPath }) => innerPath));
+  } catch {
+    // What cannot be read is reported when it is opened.
+    return false;
+  }
+}
+
 export function runExport(
   invocation: ExportInvocation,
   paths: readonly string[],
@@ -100,18 +119,36 @@ export function runExport(
   const { flags } = invocation;
   if (flags.ddl && flags.lponly) throw usageError("--ddl and --lponly contradict each other");
   if (flags.json && !flags.list) {
-    throw usageError("--json is for --list", "lpkit convert --to json writes points as JSON");
+    throw usageError("--json is for --list", "--to json writes points as JSON");
+  }
+  const output = outputOptionsOf({ ...flags, "output-precision": undefined });
+  const lineFlag = (["compress", "split-fields", "ddl", "lponly"] as const).find((flag) => flags[flag]);
+  if (lineFlag && outputFormatOf(output) !== "lp") {
+    throw usageError(`--${lineFlag} is only for line protocol`);
   }
   const isServer = (path: string): boolean => path === flags.host || isServerAddress(path);
+  const coreFolders = paths.filter((path) => !isServer(path) && isInfluxDb3Folder(path));
+  const unfit = (["start", "end", "split-fields", "list"] as const).find((flag) => flags[flag]);
+  if (coreFolders.length > 0 && unfit) {
+    throw usageError(
+      `--${unfit} is not for a folder of InfluxDB 3`,
+      "lpkit transform and lpkit inspect read it too",
+    );
+  }
   const { flags: unset } = parseArguments([], READING_FLAGS, () => undefined);
   const session = sessionOf(
     { ...invocation, flags: { ...unset, ...flags, measurement: undefined } },
     "v1",
-    paths.filter(isServer).map((address) => hostServer(invocation, address)),
+    [
+      ...coreFolders.map(fileInput),
+      ...paths.filter(isServer).map((address) => hostServer(invocation, address)),
+    ],
   );
   const doubts: (readonly [string, string])[] = [];
   return exportPoints(session, {
-    operands: paths.filter((path) => !isServer(path)).map((path) => operandOf(path, invocation)),
+    operands: paths.filter((path) => !isServer(path) && !coreFolders.includes(path)).map((path) =>
+      operandOf(path, invocation)
+    ),
     storage: {
       measurements: flags.measurement.length > 0 ? flags.measurement : undefined,
       range: rangeOf(invocation, doubts),
@@ -123,7 +160,8 @@ export function runExport(
       takesNewestRun: flags["newest-run"],
     },
     doubts,
-    output: flags.output ?? (flags.list ? undefined : defaults.output),
+    ...output,
+    output: flags.output ?? (flags.list || output.outputDir !== undefined ? undefined : defaults.output),
     gzips: flags.compress,
     headings: flags.lponly ? "none" : flags.ddl ? "ddl" : defaults.headings,
     list: flags.list ? flags.json ? "json" : "text" : undefined,

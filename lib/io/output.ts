@@ -1,6 +1,7 @@
 import { ByteWriter } from "../codec/byte_writer.ts";
 import { AtomicFile } from "./atomic_file.ts";
-import { type Compressor, compressorFor } from "./compression/index.ts";
+import { compressorFor } from "./compression/compressor.ts";
+import type { Compressor } from "./compression/index.ts";
 import type { Terminal } from "./terminal.ts";
 
 /** Anything longer is written as it stands, and not gathered first. */

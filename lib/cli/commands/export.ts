@@ -12,6 +12,10 @@ export default command({
   examples: [
     ["A backup, to line protocol", "lpkit export backup/ -o points.lp"],
     [
+      "A backup, to a Parquet file for each measurement",
+      "lpkit export backup/ --to parquet --output-dir tables",
+    ],
+    [
       "A database of a running server",
       "lpkit export --host http://localhost:8086 --from-db plant -o plant.lp.gz",
     ],

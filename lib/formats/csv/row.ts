@@ -19,6 +19,8 @@ export interface Row {
   readonly line: number;
   /** Whether its places count cells rather than bytes. */
   readonly isGrid?: boolean;
+  /** Set for the names that a source gives its columns, which have no padding to take off. */
+  readonly isExact?: boolean;
 }
 
 /** Keeps the row that the tokenizer has just read from `start`. */
@@ -47,6 +49,7 @@ export function headerOf(row: Row, labels: readonly string[]): Header {
 
 /** A spreadsheet's header cell may have several lines, which no key can. */
 export function labelsOf(header: Row): string[] {
+  if (header.isExact && !header.cells.some((cell) => /[\r\n\t]/.test(cell))) return [...header.cells];
   return header.cells.slice(0, filledWidth(header.cells)).map((cell) =>
     cell.trim().replace(/^="([^"]*)"$/, "$1").replace(/[\r\n\t]+/g, " ")
   );

@@ -63,7 +63,7 @@ function offsetOfRow(bytes: Uint8Array, row: number): number {
 
 function headerRow(columns: readonly SourceColumn[]): Row {
   const cells = columns.map(({ name }) => name);
-  return { cells, trimmed: cells, bytes: NO_BYTES, offsets: [], line: 1, isGrid: true };
+  return { cells, trimmed: cells, bytes: NO_BYTES, offsets: [], line: 1, isGrid: true, isExact: true };
 }
 
 function withPlaces(findings: Findings, move: <P extends Place>(place: P) => P): Findings {
@@ -130,7 +130,8 @@ function openReader(
     home,
   };
   const { state, dataLine } = plainTables.first(head, layout, named, blank);
-  const reader = new CsvReader(context, state, { plainTables });
+  const table = state.table && { ...state.table, mayLackTime: source.isStored };
+  const reader = new CsvReader(context, { ...state, table }, { plainTables });
   reader.line = dataLine;
   return reader;
 }

@@ -165,7 +165,7 @@ export class RowConverter {
         return new Remark("missing-fields", "", 0, message, help);
       }
       this.#warnings.push(new Remark("skipped-row", "", 0, `${message}, so it is skipped`));
-    } else if (kind === "plain" && timeColumn && time === "") {
+    } else if (kind === "plain" && timeColumn && time === "" && !this.table.mayLackTime) {
       const help = "fill it in, or pass --skipRowOnError to leave such rows out";
       return remarkOn(timeColumn, "", new Problem("missing-time", "is empty, so the row has no time", help));
     }

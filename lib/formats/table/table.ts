@@ -76,6 +76,8 @@ export interface Table extends TextStyle {
   readonly header: readonly string[];
   readonly measurement: Column | undefined;
   /** In the order of their labels' bytes. */
+  /** Set for rows that were points before, so that one with no time is meant to have none. */
+  readonly mayLackTime?: boolean | undefined;
   readonly tags: readonly TagColumn[];
   /** A column that holds more tags, as `site=a,line=2`. */
   readonly tagSet?: Column | undefined;

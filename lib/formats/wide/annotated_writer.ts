@@ -33,7 +33,7 @@ interface Column {
 
 interface AnnotatedFile {
   readonly table: WideTable;
-  /** Those of the table that is being written, after the measurement and the time. Replaced, never changed. */
+  /** Those of the table that is being written, after the time and the measurement. Replaced, never changed. */
   columns: readonly Column[];
   pending: ByteWriter;
 }
@@ -89,7 +89,7 @@ class AnnotatedCsvWriter implements TableWriter {
         : undefined;
     this.#schema = new WideSchema({ splitsContexts: this.#hasFolder, refusesName }, options.findings);
     this.#output = openTableFiles(options, "csv");
-    this.#cells = new CsvCells(options.precision, false);
+    this.#cells = new CsvCells(options.precision, "annotated");
   }
 
   batch(batch: Batch, first: number, end: number): void {
@@ -135,9 +135,10 @@ class AnnotatedCsvWriter implements TableWriter {
       : this.#plan(file, placement, batch, record);
     const output = file.pending;
     const rowStart = output.length;
-    output.copy(measurement);
-    output.byte(Byte.Comma);
+    // The time stands first, since a row that starts with spaces and # is a comment.
     this.#cells.time(output, batch, record);
+    output.byte(Byte.Comma);
+    output.copy(measurement);
     for (let place = 0; place < sources.length; place++) {
       output.byte(Byte.Comma);
       const source = sources[place]!;
@@ -176,7 +177,7 @@ class AnnotatedCsvWriter implements TableWriter {
     const output = file.pending;
     const types = columns.map(({ kind, isLiteral }) => isLiteral ? "field" : DATATYPES[kind]);
     if (file.columns.length > 0) output.byte(Byte.LineFeed);
-    output.text(`#datatype measurement,dateTime:RFC3339Nano,${types.join(",")}\n_measurement,_time`);
+    output.text(`#datatype dateTime:RFC3339Nano,measurement,${types.join(",")}\n_time,_measurement`);
     for (const { name } of columns) {
       output.byte(Byte.Comma);
       output.copy(this.#cells.spell(name));

@@ -19,18 +19,26 @@ const STARTS_FORMULA = byteSet("=+-@\t\r");
 
 const APOSTROPHE = 0x27;
 
+/**
+ * `guarded` puts an apostrophe before a formula. The readers of annotated CSV drop one carriage return before
+ * each line feed, even inside quotes, so `annotated` gives them one more.
+ */
+export type CellStyle = "plain" | "guarded" | "annotated";
+
 /** Spells values as the cells of CSV. */
 export class CsvCells {
   /** How many cells have got an apostrophe before them. */
   guarded = 0;
   readonly #guardsFormulas: boolean;
+  readonly #doublesReturns: boolean;
   readonly #text = new ByteWriter();
   readonly #time: RecordTime;
   readonly #times = new Rfc3339Writer();
 
-  constructor(precision: Precision | undefined, guardsFormulas: boolean) {
+  constructor(precision: Precision | undefined, style: CellStyle) {
     this.#time = new RecordTime(precision);
-    this.#guardsFormulas = guardsFormulas;
+    this.#guardsFormulas = style === "guarded";
+    this.#doublesReturns = style === "annotated";
   }
 
   /** The cell for a name. */
@@ -76,7 +84,13 @@ export class CsvCells {
       target[to++] = APOSTROPHE;
       this.guarded++;
     }
-    for (let i = 0; i < length; i++) if ((target[to++] = text[i]!) === Byte.Quote) target[to++] = Byte.Quote;
+    for (let i = 0; i < length; i++) {
+      const byte = target[to++] = text[i]!;
+      if (byte === Byte.Quote) target[to++] = byte;
+      else if (
+        byte === Byte.Return && this.#doublesReturns && i + 1 < length && text[i + 1] === Byte.LineFeed
+      ) target[to++] = byte;
+    }
     if (needsQuotes) target[to++] = Byte.Quote;
     output.length = to;
   }

@@ -64,7 +64,7 @@ class CsvWriter implements TableWriter {
     const { folder, path, findings } = this.#options = options;
     this.#schema = new WideSchema({ splitsContexts: folder !== undefined }, findings);
     this.#output = openTableFiles(options, "csv");
-    this.#cells = new CsvCells(options.precision, options.guardsFormulas ?? true);
+    this.#cells = new CsvCells(options.precision, options.guardsFormulas === false ? "plain" : "guarded");
     // The output's own disk has to have room for the rows, which the temporary folder may not.
     const isFile = path !== undefined && path !== "-" && isReplaceable(path);
     this.#spool = new Spool(isFile ? builtin("path").dirname(path) : folder);

@@ -55,9 +55,13 @@ export function freeName(name: string, taken: { has(name: string): boolean }): s
   return taken.has(name) ? freeName(`_${name}`, taken) : name;
 }
 
+const PIPED = "INPUT | lpkit convert …";
+
 function renaming(name: string, kind: Kind): string {
   const role = kind === Kind.Tag ? "tag" : "field";
-  return `lpkit transform --rename-${role} ${shellWord(`${name}=${name.trim().replace(/^_+/, "")}_${role}`)}`;
+  return `lpkit transform --rename-${role} ${
+    shellWord(`${name}=${name.trim().replace(/^_+/, "")}_${role}`)
+  } ${PIPED}`;
 }
 
 function clash(shape: Shape, column: number, earlier: Kind): Refusal {
@@ -70,7 +74,7 @@ function clash(shape: Shape, column: number, earlier: Kind): Refusal {
       rule: "tag-field-clash",
       column,
       message,
-      help: `rename one first: ${renaming(name, Kind.Tag)}`,
+      help: `rename one on the way in: ${renaming(name, Kind.Tag)}`,
     };
   }
   const isNumeric = [kind, earlier].every((it) => it !== Kind.String && it !== Kind.Boolean);
@@ -81,7 +85,7 @@ function clash(shape: Shape, column: number, earlier: Kind): Refusal {
     message: `field ${quote(name)} of ${where} is ${typeOfKind(kind)} here and ${
       typeOfKind(earlier)
     } before, and a column has one type`,
-    help: `give it one first: lpkit transform --cast ${shellWord(`${name}=${common}`)}`,
+    help: `give it one on the way in: lpkit transform --cast ${shellWord(`${name}=${common}`)} ${PIPED}`,
   };
 }
 
@@ -150,7 +154,12 @@ export class WideSchema {
       if (!isReplaced && earlier !== kind) return clash(shape, column, earlier);
       const message = this.#options.refusesName?.(name);
       if (message) {
-        return { rule: "reserved-key", column, message, help: `rename it first: ${renaming(name, kind)}` };
+        return {
+          rule: "reserved-key",
+          column,
+          message,
+          help: `rename it on the way in: ${renaming(name, kind)}`,
+        };
       }
     }
     if (keys.some((name) => !table.columns.has(name))) this.#options.beforeGrowth?.(table);

@@ -1,8 +1,8 @@
-// The table of compressions. Detection, --compression, file names and the docs all follow from it.
+// The table of compressions. Detection, --compression, file names and the docs all follow from it. It loads
+// nothing of the runtime, since the readers that run in a browser use it too.
 
-import { groupDigits, printable } from "../../codec/quote.ts";
-import { usageError } from "../../core/report/failure.ts";
-import { builtin } from "../builtins.ts";
+import type * as Zlib from "node:zlib";
+import { groupDigits } from "../../codec/quote.ts";
 import { Feed } from "../feed.ts";
 import { loadLibrary } from "../packages.ts";
 import { type Source, SourceError } from "../source.ts";
@@ -17,7 +17,7 @@ interface Compression {
   readonly tarExtensions: readonly string[];
   readonly decoder: () => Promise<(source: Source) => Source>;
   /** Each call of a compressor makes a whole member, and members can be joined. Undefined if the runtime has none. */
-  readonly compressor?: () => Compressor | undefined;
+  readonly compressor?: (zlib: typeof Zlib) => Compressor | undefined;
 }
 
 const TABLE = {
@@ -26,7 +26,7 @@ const TABLE = {
     extensions: [".gz"],
     tarExtensions: [".tgz"],
     decoder: async () => (await import("./gzip.ts")).gunzip,
-    compressor: () => (bytes) => builtin("zlib").gzipSync(bytes),
+    compressor: (zlib) => (bytes) => zlib.gzipSync(bytes),
   },
   zstd: {
     // pzstd starts with a frame that is to be skipped.
@@ -34,8 +34,7 @@ const TABLE = {
     extensions: [".zst", ".zstd"],
     tarExtensions: [".tzst"],
     decoder: async () => (await import("./zstd.ts")).zstdDecoder(),
-    compressor() {
-      const zlib = builtin("zlib");
+    compressor(zlib) {
       if (!zlib.zstdCompressSync) return undefined;
       return (bytes) => zlib.zstdCompressSync(bytes, { params: { [zlib.constants.ZSTD_c_checksumFlag]: 1 } });
     },
@@ -90,7 +89,7 @@ export function compressionOf(head: Uint8Array): CompressionName | undefined {
   return COMPRESSION_NAMES.find((name) => COMPRESSIONS[name].signature.test(hex));
 }
 
-function extensionOf(fileName: string): string {
+export function extensionOf(fileName: string): string {
   return /\.[^./]*$/.exec(fileName)?.[0].toLowerCase() ?? "";
 }
 
@@ -102,19 +101,6 @@ export function withoutCompressionSuffix(fileName: string): string {
     if (tarExtensions.includes(extension)) return `${fileName.slice(0, -extension.length)}.tar`;
   }
   return fileName;
-}
-
-/** What compresses a file of this name, if its extension asks for that. */
-export function compressorFor(path: string): Compressor | undefined {
-  const name = COMPRESSION_NAMES.find((name) => COMPRESSIONS[name].extensions.includes(extensionOf(path)));
-  if (name === undefined) return undefined;
-  const compressor = COMPRESSIONS[name].compressor?.();
-  if (compressor) return compressor;
-  const reason = COMPRESSIONS[name].compressor ? "this runtime cannot write" : "lpkit does not write";
-  throw usageError(
-    `cannot write ${printable(path)}: ${reason} ${name}`,
-    `end the name in .gz, or pipe into ${name}`,
-  );
 }
 
 function bounded(packed: Source, decode: (source: Source) => Source, name: string, limit: number): Source {

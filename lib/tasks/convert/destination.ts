@@ -3,7 +3,7 @@
 import { list } from "../../codec/quote.ts";
 import type { Precision } from "../../codec/time.ts";
 import { usageError } from "../../core/report/failure.ts";
-import type { Format } from "../../core/report/finding.ts";
+import type { Findings, Format } from "../../core/report/finding.ts";
 import type { Reporter } from "../../core/report/reporter.ts";
 import { formatByName, FORMATS, formatsWhere, WRITABLE_FORMATS } from "../../formats/index.ts";
 import { withoutCompressionSuffix } from "../../io/compression/index.ts";
@@ -55,13 +55,14 @@ export async function openDestination(
   session: Pick<Session, "inputs" | "terminal">,
   options: OutputOptions,
   reporter: Reporter,
+  findings: Findings = reporter,
 ): Promise<Destination> {
   const { output: path, outputDir: folder, precision = "ns", guardsFormulas } = options;
   const to = outputFormatOf(options);
   const { writer: load, title } = FORMATS[to]!;
   if (typeof load !== "function") {
     const output = openDataOutput(session, path, reporter);
-    const consumer = new Converter({ name: "convert", to, precision }, reporter, output);
+    const consumer = new Converter({ name: "convert", to, precision }, findings, output);
     return { consumer, commit: () => output.commit(), close: () => output.close() };
   }
   const [{ openWriter }, { TableConverter }] = await Promise.all([
@@ -76,8 +77,8 @@ export async function openDestination(
     precision,
     guardsFormulas,
     beforeReplacing,
-    findings: reporter,
+    findings,
   });
-  const consumer = new TableConverter(writer, reporter, precision, folder === undefined);
+  const consumer = new TableConverter(writer, findings, precision, folder === undefined);
   return { consumer, commit: () => writer.commit(), close: () => writer.close() };
 }

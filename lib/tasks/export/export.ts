@@ -15,18 +15,23 @@ import { bytesInput, type Input } from "../../io/inputs.ts";
 import { Output } from "../../io/output.ts";
 import { checkPathClashes } from "../../io/path_clashes.ts";
 import { readInputs } from "../../pipeline/pipeline.ts";
+import {
+  type Destination,
+  openDestination,
+  outputFormatOf,
+  type OutputOptions,
+} from "../convert/destination.ts";
 import { type Session, withBadRecords } from "../session.ts";
 import { contentsTable, listContents } from "./contents.ts";
 import { ExportWriter, type Headings } from "./export_writer.ts";
+import { type CountedExport, stoppingAtRefusal, TableExport } from "./table_export.ts";
 
-export interface ExportOptions {
+export interface ExportOptions extends OutputOptions {
   /** Folders, backups and files. The session's own inputs are sources that read themselves, and follow these. */
   readonly operands: readonly Operand[];
   readonly storage: StorageOptions;
   /** What seems wrong with the bounds of the range of time, each with its help. */
   readonly doubts?: readonly (readonly [string, string])[];
-  /** A file; standard output by default. */
-  readonly output?: string | undefined;
   readonly gzips?: boolean | undefined;
   readonly headings: Headings;
   /** Says what there is, and exports nothing. */
@@ -109,15 +114,29 @@ function warnOfUnmet(
   });
 }
 
+async function openExport(
+  session: Session,
+  options: ExportOptions,
+  reporter: Reporter,
+): Promise<Destination & { consumer: CountedExport }> {
+  if (outputFormatOf(options) !== "lp") {
+    const destination = await openDestination(session, options, reporter, stoppingAtRefusal(reporter));
+    return { ...destination, consumer: new TableExport(destination.consumer) };
+  }
+  const output = new Output(options.output, session.terminal, undefined, options.gzips);
+  const consumer = new ExportWriter(output, options.headings, options.storage.range ?? ALL_TIME);
+  return { consumer, commit: () => output.commit(), close: () => output.close() };
+}
+
 async function writePoints(
   { session, shards }: Chosen,
   options: ExportOptions,
   reporter: Reporter,
 ): Promise<string> {
-  const { storage, headings, output: path } = options;
-  const output = new Output(path, session.terminal, undefined, options.gzips);
+  const { storage, outputDir, output: path = outputDir } = options;
+  const output = await openExport(session, options, reporter);
   try {
-    const writer = new ExportWriter(output, headings, storage.range ?? ALL_TIME);
+    const writer = output.consumer;
     let values = 0;
     const stored: SelfReadingInput = {
       ...bytesInput("the shards", new Uint8Array(0)),
@@ -136,7 +155,7 @@ async function writePoints(
       reporter,
     );
     // Damage fails the run, but what could be read is what the user came for.
-    output.commit();
+    await output.commit();
     const points = plural(writer.lineCount, storage.splitsFields ? "line" : "point");
     const source = hasShards ? ` with ${plural(values, "value")} from ${plural(shards.length, "shard")}` : "";
     const databases = writer.databases.size > 0 ? ` of ${plural(writer.databases.size, "database")}` : "";

@@ -148,7 +148,10 @@ export async function readCoreFolder(
   const nodes = new Set(
     [DATA_FILE, WAL_FILE].flatMap((pattern) => matching(entries, pattern)).map(([, { node }]) => node!),
   );
-  const named = outlet.context.settings.selection?.databases ?? [];
+  const { storage } = outlet.options;
+  const hasInternal = storage?.includesInternal ||
+    outlet.context.settings.selection?.databases?.includes(INTERNAL_DATABASE);
+  const measurements = outlet.tables.options.measurement === undefined ? storage?.measurements : undefined;
   let deleted = 0;
   for (const node of nodes) {
     const catalog = await readCatalog(entries, node, outlet);
@@ -161,8 +164,9 @@ export async function readCoreFolder(
       outlet.setFile(file.name);
       const place = placeOf(parts, catalog, outlet.tables.options.measurement);
       if (!place) deleted++;
-      const isWanted = place && (place.database !== INTERNAL_DATABASE || named.includes(INTERNAL_DATABASE));
-      if (isWanted && outlet.admits(place.database, undefined)) await readFile(file, place);
+      const isWanted = place && (place.database !== INTERNAL_DATABASE || hasInternal);
+      const isChosen = isWanted && (!measurements || measurements.includes(place.measurement));
+      if (isChosen && outlet.admits(place.database, undefined)) await readFile(file, place);
       else outlet.progress(file.size ?? 0);
     }
   }
