@@ -7,6 +7,7 @@ import { FORMATS } from "../formats/index.ts";
 import type { Reader } from "../formats/reader.ts";
 import type { TableOptions } from "../formats/table/options.ts";
 import { TableRun } from "../formats/table/run.ts";
+import { type ArchiveKind, archiveKindOf } from "../io/archive/signatures.ts";
 import type { Input } from "../io/inputs.ts";
 import { letSignalsIn } from "../io/interrupt.ts";
 import { type Source, SourceError } from "../io/source.ts";
@@ -25,6 +26,9 @@ export interface ReadOptions extends OpenOptions, DriverOptions {
   /** Gets the raw bytes read so far, and the size of all inputs if it is known. Reading waits for it. */
   readonly progress?: ((done: number, total: number | undefined) => void | Promise<void>) | undefined;
 }
+
+/** Enough for a zip of compressed tars of workbooks. An archive can be made to hold itself. */
+const MAX_ARCHIVE_DEPTH = 3;
 
 export interface ReadTotals {
   /** Raw bytes, before they are decompressed and decoded. */
@@ -65,7 +69,7 @@ class Pipeline {
   readonly #reporter: Reporter;
   readonly #counter: CountingSink;
   readonly #run: ReadingRun;
-  readonly #size: number | undefined;
+  #size: number | undefined;
   /** That of the input being read, if it is text. */
   #reader: Reader | undefined;
 
@@ -92,7 +96,8 @@ class Pipeline {
     return this.#run.tables.isTableOpen();
   }
 
-  async read(input: Input): Promise<void> {
+  /** `depth` counts the archives that the input lies in. */
+  async read(input: Input, depth = 0): Promise<void> {
     const reporter = this.#reporter;
     reporter.file = input.name;
     this.#reader = undefined;
@@ -101,7 +106,7 @@ class Pipeline {
       if ("read" in input) {
         await this.#readOutlet(input, "lp", (outlet) => (input as SelfReadingInput).read(outlet));
       } else if (input.entries) await this.#readBinary(input, input.format!);
-      else await this.#readBytes(input);
+      else if (await this.#readBytes(input, depth) === "archive") return;
       this.#count(this.#records() - before);
     } catch (error) {
       if (error instanceof SourceError) {
@@ -130,16 +135,19 @@ class Pipeline {
     );
   }
 
-  async #readBytes(input: Input): Promise<void> {
+  async #readBytes(input: Input, depth: number): Promise<"archive" | void> {
     const { source, close } = await input.open();
     const before = this.totals.bytes;
     try {
       const unpacked = await unpack(this.#counting(source), input, this.#options);
       const { format } = unpacked;
-      if (format !== undefined && FORMATS[format]!.binary) {
+      const archive = archiveKindOf(unpacked.head);
+      if (archive || (format !== undefined && FORMATS[format]!.binary)) {
         const binary = await binaryInput(input, unpacked);
         if (binary === input) this.totals.bytes = before;
-        return await this.#readBinary(binary, format);
+        return await (archive
+          ? this.#readArchive(binary, archive, depth)
+          : this.#readBinary(binary, format!));
       }
       // Workers start while a table's sample is looked at.
       this.driver.expect(this.#size ?? input.size ?? 0);
@@ -150,6 +158,25 @@ class Pipeline {
     } finally {
       close();
     }
+  }
+
+  async #readArchive(input: Input, kind: ArchiveKind, depth: number): Promise<"archive"> {
+    if (depth === MAX_ARCHIVE_DEPTH) {
+      throw new SourceError(
+        "expansion-limit",
+        `archives lie more than ${depth} deep`,
+        "unpack the outer ones",
+      );
+    }
+    const { withArchive } = await import("../io/archive/inputs.ts");
+    await withArchive(input, kind, async (archive) => {
+      const members = expandFolders([archive], this.#options.format);
+      // Progress goes by the bytes of the members, in place of the archive's.
+      if (this.#size !== undefined) this.#size += members.reduce((sum, { size = 0 }) => sum + size, 0);
+      if (this.#size !== undefined && input.isRereadable) this.#size -= input.size ?? 0;
+      for (const member of members) await this.read(member, depth + 1);
+    });
+    return "archive";
   }
 
   async #readBinary(input: Input, format: Format): Promise<void> {

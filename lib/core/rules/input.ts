@@ -2,10 +2,11 @@ import type { Explanations } from "./explanation.ts";
 
 export const INPUT_RULES = {
   "binary-input": {
-    summary: "a workbook, archive or other file that is not text",
-    reason: "lpkit reads text, plain or gzipped. Save a workbook as CSV, and unpack other archives into a " +
-      "pipe.",
-    wrong: "PK\u0003\u0004",
+    summary: "a file that is in none of lpkit's formats",
+    reason:
+      "lpkit reads text, Parquet, .xlsx workbooks and InfluxDB's own files, also compressed or in a zip or " +
+      "tar archive. Save an older workbook as .xlsx, and export other data as CSV.",
+    wrong: "%PDF-1.7",
     right: "pump flow=1",
   },
   "damaged-gzip": {

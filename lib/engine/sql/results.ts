@@ -18,7 +18,7 @@ export async function* asTable(query: Query): Pieces {
 
 /** With `onGuarded`, text that a spreadsheet would run gets an apostrophe, and that is told if there is any. */
 export async function* asCsv(query: Query, onGuarded?: (count: number) => void): Pieces {
-  const names = new CsvCells(undefined, onGuarded !== undefined);
+  const names = new CsvCells(undefined, onGuarded ? "guarded" : "plain");
   let header = toBytes(`${query.columns.map(({ name }) => toText(names.spell(name))).join(",")}\n`);
   const report = (count: number): void =>
     void (count + names.guarded > 0 && onGuarded!(count + names.guarded));

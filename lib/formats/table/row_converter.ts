@@ -142,7 +142,8 @@ export class RowConverter {
         "put a mark such as - in each empty cell",
       );
     }
-    if (kind === "plain" && cells.length < width) {
+    // A sheet does not store the empty cells at the end of a row.
+    if (kind === "plain" && !this.table.isTyped && cells.length < width) {
       const message = `${counts(cells.length)}, so its last cells are taken to be empty`;
       this.#warnings.push(
         new Remark("too-few-cells", "", cells.length, message, "check that it is not cut short"),

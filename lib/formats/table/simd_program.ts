@@ -243,7 +243,7 @@ export function compileProgram(
   code.set(Program.Width, header.length);
   code.set(Program.Trims, Number(table.trims));
   code.set(Program.OperationsEnd, Room.Program + operationsEnd);
-  code.set(Program.ShortRows, isPlain ? -1 : 0);
+  code.set(Program.ShortRows, isPlain && !isTyped ? -1 : 0);
   code.set(Program.EmptyRows, -1);
   code.set(Program.ShiftedDigits, SHIFTED_DIGITS[table.kind]);
   code.set(Program.EpochFractions, Number(isPlain));

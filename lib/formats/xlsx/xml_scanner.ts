@@ -32,7 +32,8 @@ const LONGEST_ENTITY = 12;
 const SECTIONS = [["!--", "-->"], ["?", "?>"], ["![CDATA[", "]]>"]] as const;
 
 export function damagedWorkbook(reason: string): SourceError {
-  return new SourceError("damaged-file", `the workbook is damaged: ${reason}`, COPY_AGAIN);
+  const help = `${COPY_AGAIN}, or open it in a spreadsheet and save it as .xlsx or CSV`;
+  return new SourceError("damaged-file", `the workbook is damaged: ${reason}`, help);
 }
 
 export interface XmlHandler {

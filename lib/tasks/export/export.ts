@@ -133,7 +133,8 @@ async function writePoints(
   options: ExportOptions,
   reporter: Reporter,
 ): Promise<string> {
-  const { storage, outputDir, output: path = outputDir } = options;
+  const { storage } = options;
+  const path = options.output ?? options.outputDir;
   const output = await openExport(session, options, reporter);
   try {
     const writer = output.consumer;
