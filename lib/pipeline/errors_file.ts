@@ -27,6 +27,8 @@ export interface ErrorsFileOptions {
   readonly precision?: ReadPrecision | undefined;
   /** The run's other outputs. */
   readonly others?: readonly OutputPath[] | undefined;
+  /** The descriptor behind `-` among them. */
+  readonly standardOutput?: number | undefined;
   /** Set if the run passes good records on, so that a corrected errors file can be its input too. */
   readonly passesRecordsOn: boolean;
   /** Asks for a file that grows in its place. With `marks`, a later run can go on with it, as this one does. */
@@ -191,9 +193,10 @@ export class ErrorsFile {
   }
 }
 
-function checkPath(path: string, { inputs, others = [], passesRecordsOn, label }: ErrorsFileOptions): void {
+function checkPath(path: string, options: ErrorsFileOptions): void {
+  const { inputs, others = [], standardOutput, passesRecordsOn, label } = options;
   const mayReplace = (): boolean => passesRecordsOn && readErrorsMarker(readFileStart(path)) !== undefined;
   // Here `-` is a file of that name, and not standard output.
   const own = { label: label ?? "--errors-file", path: path === "-" ? "./-" : path, mayReplace };
-  checkPathClashes([...others, own], inputs);
+  checkPathClashes([...others, own], inputs, standardOutput);
 }

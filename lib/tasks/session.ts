@@ -76,7 +76,7 @@ export async function withBadRecords(
     .ErrorsFile.open(errorsFile, {
       ...rest,
       inputs,
-      others: outputs,
+      others: outputs, standardOutput: terminal.out.descriptor,
       passesRecordsOn,
       precision: session.reading.settings.precision,
     });

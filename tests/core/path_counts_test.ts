@@ -7,9 +7,9 @@ const POINTS = 20_000;
 
 const lines = (line) => Array.from({ length: POINTS }, (_, i) => `${line(i)}\n`).join("");
 
-async function countsOf(args, text) {
+async function countsOf(args, text, threads = 1) {
   using folder = scratch({ input: text });
-  const { status, stderr } = await lpkit([...args, "--threads=1", "input"], {
+  const { status, stderr } = await lpkit([...args, `--threads=${threads}`, "input"], {
     cwd: folder.path,
     env: { LPKIT_PATH_COUNTS: "1" },
   });
@@ -47,3 +47,15 @@ Deno.test("the SIMD lane converts ordinary CSV", async () => {
 Deno.test("inspect adds up ordinary records in WebAssembly", async () => {
   assertNearlyAll((await countsOf(["inspect"], USUAL)).talliedRecords);
 });
+
+const TABLE = `time,n\n${lines((i) => `${1_700_000_000 + i},${i}`)}`;
+
+for (const [name, text] of [["line protocol", USUAL], ["CSV", TABLE]]) {
+  for (const command of ["verify", "convert", "inspect"]) {
+    Deno.test(`workers take blocks of ${name} in ${command}, and fail on none`, async () => {
+      const { workerBlocks, mainBlocks, workerFailures } = await countsOf([command, "--block-size=4096"], text, 2);
+      assert.equal(workerFailures, 0);
+      assert.ok(workerBlocks > mainBlocks / 10, `${workerBlocks} in a worker, ${mainBlocks} in the main thread`);
+    });
+  }
+}

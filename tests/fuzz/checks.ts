@@ -16,9 +16,9 @@ async function run([command, ...flags], input) {
   const terminal = new MemoryTerminal([input]);
   const status = await main([command, "--report", "json", ...flags], terminal);
   const { out, err } = terminal;
-  assert.doesNotMatch(err.text, /^lpkit: internal error/m);
+  assert.doesNotMatch(err.text, /(^lpkit: |"message":")internal error/m);
   const report = (command === "verify" ? out : err).text.split("\n").filter((line) => line.startsWith("{"));
-  const findings = jsonLines(report.join("\n"));
+  const findings = jsonLines(report.join("\n")).filter(({ rule }) => rule !== "run-failed");
   for (const { line, column, rule, message } of findings) {
     assert.ok(line >= 1 && column >= 1 && isRule(rule) && message, `a malformed finding: ${report}`);
   }

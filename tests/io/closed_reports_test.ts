@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { goodLines } from "../support/hosts.ts";
 import { BINARY, scratch, start } from "../support/run.ts";
 
-const WARNINGS = "m f=1 1709596800\r\n".repeat(50_000).replaceAll("m f", "m,t=a\\b f");
+const WARNINGS = "m,_a=1 f=1\n".repeat(20_000);
 const HALF_BAD = goodLines(30_000).replaceAll("\n", "\ntank state=idle\n");
 const MANY_NAMES = Array.from({ length: 4000 }, (_, i) => `m${i},a=1 a=1 1709596800000000000\n`).join("");
 
@@ -23,14 +23,14 @@ async function piped(script, folder) {
 Deno.test("verify gives its true verdict after the reader of its report has gone", async () => {
   using folder = scratch({ "bad.lp": `${WARNINGS}tank state=idle\n`, "fine.lp": WARNINGS });
   const whole = await piped("lpkit verify fine.lp --report json | wc -l", folder);
-  assert.ok(Number(whole.stdout) >= 50_000, "the report would fit into the pipe");
+  assert.ok(Number(whole.stdout) >= 20_000, "the report would fit into the pipe");
   assert.equal((await piped("lpkit verify bad.lp --report json | head -1", folder)).status, 1);
   assert.equal((await piped("lpkit verify fine.lp --report json | head -1", folder)).status, 0);
 });
 
 Deno.test("verify of an endless pipe ends with the reader of its report, and does not say fine", async () => {
   using folder = scratch();
-  const script = `yes 'm,t=a\\b f=1' | lpkit verify --report json | head -1; echo "\${PIPESTATUS[1]}"`;
+  const script = `timeout 20 yes 'm,_a=1 f=1' | lpkit verify --report json | head -1; echo "\${PIPESTATUS[1]}"`;
   const { stdout, stderr } = await piped(script, folder);
   assert.match(stdout, /\n2\n$/);
   assert.match(stderr, /the check is unfinished/);

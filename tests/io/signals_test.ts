@@ -16,7 +16,7 @@ async function assertEnds({ child }, signal, folder, files) {
     child.on("exit", (status, killer) => resolve(status ?? STATUSES[killer]))
   );
   const timer = setTimeout(() => process.kill(child.pid, "SIGKILL"), 10_000);
-  child.kill(signal);
+  process.kill(child.pid, signal);
   const status = await exit.finally(() => clearTimeout(timer));
   for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
   assert.deepEqual([status, readdirSync(folder.path).sort()], [STATUSES[signal], files], signal);
@@ -40,7 +40,7 @@ Deno.test("under nohup, SIGHUP leaves the run alone", async () => {
   using folder = scratch();
   const { child, done } = start("nohup", [BINARY, "convert", "-o", "out.lp"], { cwd: folder.path });
   await until(() => hasPartFile(folder), () => "no part file");
-  child.kill("SIGHUP");
+  process.kill(child.pid, "SIGHUP");
   await pause(100);
   child.stdin.end("m f=1\n");
   assert.deepEqual([(await done).status, readFileSync(folder.file("out.lp"), "utf8")], [0, "m f=1\n"]);

@@ -85,7 +85,7 @@ for (const [program, ...args] of [["node", "--input-type=module", "--eval"], ["b
       const { ok, points } = await verify(convert(process.env.FILE, { tags: "site" }), { target: "v1" });
       console.log(ok, points, codec.Point === Point, "verify" in codec);`;
     const { stdout, stderr } = await start(program, [...args, script], {
-      env: { FILE: folder.file("tank.csv.gz") },
+      env: { HOME: folder.path, FILE: folder.file("tank.csv.gz") },
     }).done;
     assert.equal(stdout, "true 1 true false\n", stderr);
   });
