@@ -76,7 +76,8 @@ export async function withBadRecords(
     .ErrorsFile.open(errorsFile, {
       ...rest,
       inputs,
-      others: outputs, standardOutput: terminal.out.descriptor,
+      others: outputs,
+      standardOutput: terminal.out.descriptor,
       passesRecordsOn,
       precision: session.reading.settings.precision,
     });

@@ -53,9 +53,16 @@ const TABLE = `time,n\n${lines((i) => `${1_700_000_000 + i},${i}`)}`;
 for (const [name, text] of [["line protocol", USUAL], ["CSV", TABLE]]) {
   for (const command of ["verify", "convert", "inspect"]) {
     Deno.test(`workers take blocks of ${name} in ${command}, and fail on none`, async () => {
-      const { workerBlocks, mainBlocks, workerFailures } = await countsOf([command, "--block-size=4096"], text, 2);
+      const { workerBlocks, mainBlocks, workerFailures } = await countsOf(
+        [command, "--block-size=4096"],
+        text,
+        2,
+      );
       assert.equal(workerFailures, 0);
-      assert.ok(workerBlocks > mainBlocks / 10, `${workerBlocks} in a worker, ${mainBlocks} in the main thread`);
+      assert.ok(
+        workerBlocks > mainBlocks / 10,
+        `${workerBlocks} in a worker, ${mainBlocks} in the main thread`,
+      );
     });
   }
 }

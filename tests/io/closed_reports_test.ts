@@ -30,7 +30,8 @@ Deno.test("verify gives its true verdict after the reader of its report has gone
 
 Deno.test("verify of an endless pipe ends with the reader of its report, and does not say fine", async () => {
   using folder = scratch();
-  const script = `timeout 20 yes 'm,_a=1 f=1' | lpkit verify --report json | head -1; echo "\${PIPESTATUS[1]}"`;
+  const script =
+    `timeout 20 yes 'm,_a=1 f=1' | lpkit verify --report json | head -1; echo "\${PIPESTATUS[1]}"`;
   const { stdout, stderr } = await piped(script, folder);
   assert.match(stdout, /\n2\n$/);
   assert.match(stderr, /the check is unfinished/);
