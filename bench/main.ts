@@ -18,6 +18,7 @@ import { CHECKS, INSPECT, IRREGULAR, ONE_CORE, RENAME, TWO_CORES } from "./speed
 import { SERVE } from "./serve.ts";
 import { STARTUP } from "./startup.ts";
 import { heading, isMet, measuredLine, type Row, unmeasuredLine } from "./table.ts";
+import { PARQUET, WORKBOOKS } from "./tables.ts";
 import { Missing, requirePrograms, Workloads } from "./workloads.ts";
 import { WRITE } from "./write.ts";
 
@@ -32,6 +33,8 @@ const SECTIONS: Readonly<Record<string, Section>> = {
   diff: DIFF,
   engine: ENGINE,
   serve: SERVE,
+  parquet: PARQUET,
+  workbook: WORKBOOKS,
   startup: STARTUP,
   pipe: PIPE,
   quadratic: QUADRATIC,
