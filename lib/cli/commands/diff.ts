@@ -5,6 +5,7 @@ import { readTimeBound } from "../../core/time/bound.ts";
 import { isServerAddress } from "../../formats/live/input.ts";
 import { isInternal, splitName } from "../../io/server/catalog.ts";
 import { PipeClosed } from "../../io/system_error.ts";
+import { expandFolders } from "../../pipeline/folders.ts";
 import { targetNamed } from "../../tasks/checks/targets.ts";
 import { diff, type DiffSide } from "../../tasks/diff/diff.ts";
 import { jsonReport, textReport } from "../../tasks/diff/report.ts";
@@ -23,8 +24,8 @@ const FLAGS = {
   end: { value: "TIME", help: "Compare points before this time" },
   ...group("Where A's data is in B", {
     db: { short: "d", value: "NAME", aliases: ["database", "bucket"], help: "The database or bucket" },
-    rp: DESTINATION_FLAGS.rp,
-    org: DESTINATION_FLAGS.org,
+    rp: { value: "NAME", help: "The retention policy" },
+    org: { value: "NAME", env: DESTINATION_FLAGS.org.env, help: "The bucket's organization" },
   }),
   ...CREDENTIAL_FLAGS,
   ...READING_FLAGS,
@@ -54,7 +55,8 @@ function sidesOf(invocation: Comparing): DiffSide[] {
   const ofB = new SourceFilter({ databases, retentionPolicies: policy ? [policy] : flags["from-rp"] });
   const isInA = (context: Context): boolean => flags["from-db"].length > 0 || !isInternal(context);
   const isInB = (context: Context): boolean =>
-    ofB.admits(context) && (databases.length > 0 || !isInternal(context));
+    ofB.admits({ retentionPolicy: context.retentionPolicy ?? "autogen", database: context.database }) &&
+    (databases.length > 0 || !isInternal(context));
   const rename = ({ database, retentionPolicy }: Context): Context => ({
     database: target?.database ?? database,
     retentionPolicy: policy ?? retentionPolicy,
@@ -63,12 +65,14 @@ function sidesOf(invocation: Comparing): DiffSide[] {
     const admits = index === 0 ? isInA : isInB;
     const part = index === 1 ? { admits } : {};
     const takesHostFlags = index === 1 || (!areServers[1] && flags["from-token"] === undefined);
-    // A server may hold bytes that the default grammar refuses.
-    const reading = readOptionsOf(invocation, areServers[index] ? "v1" : targetNamed(flags.target).dialect);
+    const inputs = areServers[index]
+      ? [(takesHostFlags ? hostServer : sourceServer)(invocation, source.value, part)]
+      : expandFolders(inputsOf({ ...invocation, given: [source] }), flags.format);
+    // A server and its files may hold bytes that the default grammar refuses.
+    const isStored = areServers[index] || inputs.every(({ format }) => format === "tsm");
+    const reading = readOptionsOf(invocation, isStored ? "v1" : targetNamed(flags.target).dialect);
     return {
-      inputs: areServers[index]
-        ? [(takesHostFlags ? hostServer : sourceServer)(invocation, source.value, part)]
-        : inputsOf({ ...invocation, given: [source] }),
+      inputs,
       reading: index === 0
         ? reading
         : { ...reading, settings: { ...reading.settings, selection: undefined } },

@@ -5,6 +5,7 @@ import type { AddressInfo } from "node:net";
 import manifest from "../../../package.json" with { type: "json" };
 import { concat } from "../../codec/bytes.ts";
 import { groupDigits, quote } from "../../codec/quote.ts";
+import { collectGarbage } from "../../core/garbage.ts";
 import { usageError } from "../../core/report/failure.ts";
 import { builtin } from "../../io/builtins.ts";
 import { errorCode } from "../../io/system_error.ts";
@@ -41,6 +42,9 @@ const BODY_BUDGET = 16 << 20;
 /** What a body of unknown length is taken to weigh, and how far gzip is taken to have shrunk one. */
 const [UNKNOWN_LENGTH, GZIP_RATIO] = [1 << 18, 8];
 
+/** Each body leaves twice its size behind. A collection takes a few milliseconds, and so much takes a hundred. */
+const COLLECT_AFTER_BYTES = 16 << 20;
+
 const BIND_REASONS: Readonly<Record<string, string>> = {
   EADDRINUSE: "another program is listening there",
   EADDRNOTAVAIL: "this machine has no such address",
@@ -54,6 +58,7 @@ export class Listener {
   readonly #underWay = new Set<Promise<void>>();
   readonly #waiting: (() => void)[] = [];
   #reserved = 0;
+  #uncollected = 0;
   #isClosing = false;
 
   constructor(options: ListenerOptions, routes: Routes) {
@@ -173,6 +178,10 @@ export class Listener {
     } finally {
       socket.setTimeout(idleMs);
       this.#reserved -= weight;
+      if ((this.#uncollected += weight) > COLLECT_AFTER_BYTES) {
+        this.#uncollected = 0;
+        setTimeout(collectGarbage);
+      }
       for (const go of this.#waiting.splice(0)) go();
     }
   }

@@ -9,9 +9,9 @@ import { Byte, toBytes, toText } from "../../codec/bytes.ts";
 import { escapeName, type NameRole } from "../../codec/escape.ts";
 import { quote } from "../../codec/quote.ts";
 import type { Columns } from "../../io/server/catalog.ts";
-import type { Remote } from "../../io/server/remote.ts";
+import { cutReply, type Remote } from "../../io/server/remote.ts";
 import type { LineBlocks } from "./line_blocks.ts";
-import { isFloat, isString, Mark, MessagePack } from "./message_pack.ts";
+import { isFloat, isString, MalformedMessage, Mark, MessagePack } from "./message_pack.ts";
 
 interface Field {
   readonly key: string;
@@ -41,9 +41,8 @@ function writeString(output: ByteWriter, bytes: Uint8Array, start: number, end: 
 }
 
 export class InfluxqlLines {
-  readonly pack: MessagePack = new MessagePack();
-  /** The statements whose last chunk has come. */
-  finished = 0;
+  readonly #pack = new MessagePack();
+  #finished = 0;
   readonly #remote: Remote;
   readonly #blocks: LineBlocks;
   readonly #time = new ByteWriter();
@@ -57,16 +56,30 @@ export class InfluxqlLines {
     this.#blocks = blocks;
   }
 
-  startReply(measurements: ReadonlyMap<string, Columns>): void {
-    this.pack.reset();
-    this.finished = 0;
+  /** Returns how many statements have had their last chunk. */
+  async read(body: AsyncIterable<Uint8Array>, measurements: ReadonlyMap<string, Columns>): Promise<number> {
+    const [pack, blocks] = [this.#pack, this.#blocks];
+    pack.reset();
+    this.#finished = 0;
     this.#measurements = measurements;
     this.#heading = "";
+    try {
+      for await (const bytes of body) {
+        pack.push(bytes);
+        while (pack.next()) {
+          this.#chunk();
+          if (blocks.isFull) await blocks.pass();
+        }
+      }
+    } catch (error) {
+      throw error instanceof MalformedMessage ? this.#remote.unreadable("its reply is damaged", "") : error;
+    }
+    if (pack.isWithinMessage) throw cutReply();
+    return this.#finished;
   }
 
-  /** Reads the message at the cursor. */
-  chunk(): void {
-    const { pack } = this;
+  #chunk(): void {
+    const pack = this.#pack;
     for (let left = pack.enter(); left > 0; left--) {
       const key = pack.binaryString();
       if (key === "error") throw this.#remote.failed(textOf(pack.binaryString()));
@@ -76,7 +89,7 @@ export class InfluxqlLines {
   }
 
   #result(): void {
-    const { pack } = this;
+    const pack = this.#pack;
     let isPartial = false;
     for (let left = pack.enter(); left > 0; left--) {
       const key = pack.binaryString();
@@ -85,11 +98,11 @@ export class InfluxqlLines {
       if (key !== "series") pack.skip();
       else for (let series = pack.enter(); series > 0; series--) this.#series();
     }
-    if (!isPartial) this.finished++;
+    if (!isPartial) this.#finished++;
   }
 
   #series(): void {
-    const { pack } = this;
+    const pack = this.#pack;
     let name = "";
     const tags: [string, string][] = [];
     for (let left = pack.enter(); left > 0; left--) {
@@ -109,7 +122,7 @@ export class InfluxqlLines {
   }
 
   #columns(measurement: string): void {
-    const keys = Array.from({ length: this.pack.enter() }, () => this.pack.binaryString());
+    const keys = Array.from({ length: this.#pack.enter() }, () => this.#pack.binaryString());
     const heading = [measurement, ...keys].join("\u0100");
     if (heading === this.#heading) return;
     this.#heading = heading;
@@ -148,7 +161,7 @@ export class InfluxqlLines {
   }
 
   #rows(series: Uint8Array): void {
-    const { pack } = this;
+    const pack = this.#pack;
     const { bytes } = pack;
     const { output } = this.#blocks;
     const fields = this.#fields;
@@ -182,7 +195,7 @@ export class InfluxqlLines {
   }
 
   #value(field: Field, output: ByteWriter): void {
-    const { pack } = this;
+    const pack = this.#pack;
     const mark = pack.bytes[pack.at]!;
     if (isString(mark)) {
       const length = pack.enter();

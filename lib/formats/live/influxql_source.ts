@@ -9,9 +9,9 @@ import { type Columns, listColumns, type StoredPolicy, unlessRefused } from "../
 import { influxql, influxqlName, influxqlQuestion, type QueryRow } from "../../io/server/queries.ts";
 import { cutReply, type Remote } from "../../io/server/remote.ts";
 import { mappingOf } from "./dbrp.ts";
+import { readJsonChunks } from "./influxql_json.ts";
 import { InfluxqlLines } from "./influxql_lines.ts";
 import type { LineBlocks } from "./line_blocks.ts";
-import { MalformedMessage } from "./message_pack.ts";
 import { overlap, type Wanted, type Window } from "./window.ts";
 
 /** Measurements that are asked for in one request, so that many small ones do not cost a round trip each. */
@@ -160,27 +160,12 @@ export class InfluxqlSource {
     part: Part,
     statementCount: number,
   ): Promise<void> {
-    const [blocks, lines] = [this.#blocks, this.#lines];
-    if (!type?.startsWith(MESSAGE_PACK)) {
-      throw this.#remote.unreadable(
-        "it does not answer in MessagePack, the one format that keeps every type",
-        "InfluxDB does from 1.4 on, unless a proxy drops the Accept header; or read its data folder",
-      );
-    }
+    const blocks = this.#blocks;
     blocks.startReply();
-    lines.startReply(part.measurements);
-    try {
-      for await (const bytes of body) {
-        lines.pack.push(bytes);
-        while (lines.pack.next()) {
-          lines.chunk();
-          if (blocks.isFull) await blocks.pass();
-        }
-      }
-    } catch (error) {
-      throw error instanceof MalformedMessage ? this.#remote.unreadable("its reply is damaged", "") : error;
-    }
-    if (lines.pack.isWithinMessage || lines.finished < statementCount) throw cutReply();
+    const finished = type?.startsWith(MESSAGE_PACK)
+      ? await this.#lines.read(body, part.measurements)
+      : await readJsonChunks(this.#remote, blocks, body, part.measurements);
+    if (finished < statementCount) throw cutReply();
     await blocks.pass();
   }
 }

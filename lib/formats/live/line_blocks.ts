@@ -83,14 +83,14 @@ export class LineBlocks {
     return false;
   }
 
-  leaveOut(message: string): void {
+  leaveOut(message: string, help = "line protocol cannot spell it; correct it in the source"): void {
     if (this.#named.has(message)) return;
     this.#named.add(message);
     this.#outlet.context.findings.error("unwritable-value", () => ({
       line: this.#lines + this.count + 1,
       column: 1,
       message,
-      help: "line protocol cannot spell it; correct it in the source",
+      help,
     }));
   }
 }

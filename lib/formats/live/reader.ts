@@ -68,7 +68,7 @@ export async function readServer(source: ServerSource, outlet: BinaryOutlet): Pr
     const isNamed = includesInternal || (outlet.context.settings.selection?.databases.length ?? 0) > 0;
     const admits = source.admits ?? ((policy) => isNamed || !isInternal(policy));
     const policies = all.filter((policy) =>
-      outlet.admits(policy.database, policy.retentionPolicy) && admits(policy)
+      outlet.admits(policy.database, policy.retentionPolicy ?? "autogen") && admits(policy)
     );
     const internal = isNamed || source.admits ? [] : all.filter(isInternal).map(({ database }) => database);
     if (internal.length > 0) {

@@ -87,6 +87,25 @@ testWith(["influxd", "influx"], "clients write through it to a real influxd", as
     assert.equal(await stored("plant"), `pump flow=1.5 ${T}\n`);
   });
 
+  await t.step("the official JavaScript clients of 2.x and 3", async () => {
+    await influxd.query("CREATE DATABASE js");
+    const { status, stdout, stderr } = await start("node", [
+      "tests/engine/server/clients.mjs",
+      gateway.url,
+      token,
+    ]).done;
+    assert.equal(status, 0, stderr);
+    assert.match(stdout, /^400 .*unquoted-string.*\n400 [^]*unquoted-string/);
+    const points = (await stored("js")).split("\n");
+    assert.deepEqual([points.length, points[0], ...points.slice(-3)], [
+      303,
+      `two,site=a\\ b n=0i ${T}`,
+      `v3_default flow=1.5,on=true ${T}`,
+      `v3_no_sync flow=1.5,on=true ${T}`,
+      "",
+    ]);
+  });
+
   await t.step("what the upstream rejects is kept, holds nothing up, and can be sent again", async () => {
     await gateway.ask("/write?db=plant&rp=old", `pump flow="high" ${T + 1n}\npump flow=2 ${T + 2n}`);
     await gateway.ask("/write?db=missing&precision=s", "tank level=3 1709625600");

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
+import process from "node:process";
 import { gzipSync } from "node:zlib";
-import { lpkit } from "../../support/run.ts";
+import { lpkit, ROOT } from "../../support/run.ts";
 import { startGateway, T } from "./support.ts";
 import { startUpstream } from "./upstream.ts";
 
@@ -98,3 +99,21 @@ Deno.test("alone, it holds a field to its first type, and refuses what --target 
   assert.match((await gateway.ask("/write?db=a", "m,k=a k=1")).json.error, /tag-field-clash/);
   assert.equal(await gateway.metric("queue_points"), 3);
 });
+
+for (
+  const launch of [["node", `${ROOT}dist/npm/cli.js`], [process.execPath, "run", "-qA", `${ROOT}cli.ts`]]
+) {
+  Deno.test(`it takes, forwards and stops under ${launch[0] === "node" ? "Node" : "Deno"}`, async () => {
+    await using upstream = await startUpstream();
+    await using gateway = await startGateway(["--forward", upstream.url], {
+      launch,
+      env: { DENO_DIR: `${ROOT}dist/deno-cache` },
+    });
+    assert.equal(
+      (await gateway.ask("/write?db=a", gzipSync(`m f=1 ${T}`), { "Content-Encoding": "gzip" })).status,
+      204,
+    );
+    await gateway.drained();
+    assert.deepEqual([(await gateway.end("SIGTERM")).status, upstream.lines], [0, [`a: m f=1 ${T}`]]);
+  });
+}

@@ -78,6 +78,24 @@ testWith(
       assert.match(denied.stderr, /denied access.*--from-token/);
     });
 
+    await t.step("a server that answers in JSON alone", async () => {
+      let isCut = true;
+      const cutOnce = (body, { query }) =>
+        query.epoch && isCut && !(isCut = false) ? body.subarray(0, body.indexOf("\n") + 1) : body;
+      await using relay = await startRelay(influxd, cutOnce, ({ headers }) => void delete headers.accept);
+      assert.equal(sorted(pointsOf(await read(relay.url, "--from-db", "other"))), sorted(many));
+      const odd = 'odd,t=1\\ 2 b=true,f=1,i=9007199254740993i,s="\\"1\\\\",z=-0 1700000000000000001\n';
+      await influxd.query("CREATE DATABASE odd");
+      await influxd.write("odd", odd);
+      assert.equal(pointsOf(await read(relay.url, "--from-db", "odd")), odd);
+      await influxd.write("odd", Buffer.from('odd s="\xff" 2', "latin1"));
+      assert.match((await read(relay.url, "--from-db", "odd")).stderr, /error: .*U\+FFFD/);
+      assert.match(
+        (await read(relay.url, "--from-db", "plant")).stderr,
+        /the type of the numbers in the field "k"/,
+      );
+    });
+
     const chunkAfter = (body, share) =>
       body.indexOf(Buffer.from("\x81\xa7results", "latin1"), body.length * share | 0);
     const FAULTS = {

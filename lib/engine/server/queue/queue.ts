@@ -84,6 +84,8 @@ export class Queue {
       );
     }
     await this.#appender.append(entry).catch((error: unknown) => {
+      // The failure has sealed the newest segment. If all of it is forwarded, nothing else would free its room.
+      this.#segments.dropForwarded();
       throw this.#refuse(fileFailure("write", folder, error).message);
     });
     if (this.#trouble !== undefined) this.#options.log("the queue takes writes again");

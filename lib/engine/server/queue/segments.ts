@@ -81,11 +81,10 @@ export class Segments {
   dropForwarded(): void {
     const { segment, offset } = this.forwarded;
     const isDone = ({ number, size, isSealed }: Segment): boolean =>
-      isSealed && (number < segment || (number === segment && offset >= size));
-    while (this.list[0] && isDone(this.list[0])) {
-      const { path } = this.list[0];
-      attempt("write", path, () => fs.rmSync(path, { force: true }));
-      this.list.shift();
+      isSealed && (number < segment || size <= (number === segment ? offset : SEGMENT_HEADER.length));
+    for (const done of this.list.filter(isDone)) {
+      attempt("write", done.path, () => fs.rmSync(done.path, { force: true }));
+      this.list.splice(this.list.indexOf(done), 1);
     }
   }
 
