@@ -3,6 +3,7 @@
 import { FIELD_TYPES } from "../codec/values.ts";
 import { usageError } from "../core/report/failure.ts";
 import type { Pairs } from "../engine/python/plugin_call.ts";
+import type { Session } from "../tasks/session.ts";
 import type { LabelledLink, StepRequest } from "../tasks/transform/links.ts";
 import type { StepName } from "../tasks/transform/step_makers.ts";
 import type { Invocation } from "./command.ts";
@@ -59,6 +60,15 @@ export const TRANSFORM_FLAGS = {
   }),
 } as const;
 
+/** `write` reads a file twice and accounts for each record, so it takes the steps that see one point at a time. */
+const WIDE_STEP_FLAG = /^(join|plugin|plugin-arg)$/;
+
+export const POINT_STEP_FLAGS = Object.fromEntries(
+  Object.entries(TRANSFORM_FLAGS).filter(([name]) =>
+    !WIDE_STEP_FLAG.test(name) && !(name in PYTHON_FLAGS) && !(name in HISTORY_FLAGS)
+  ),
+) as Omit<typeof TRANSFORM_FLAGS, "join" | "plugin" | "plugin-arg" | keyof typeof PYTHON_FLAGS | keyof typeof HISTORY_FLAGS>;
+
 function stepRequestsOf(given: readonly Given[]): StepRequest[] {
   const requests: (StepRequest & { scope?: string; args: string[] })[] = [];
   for (const { name = "", value } of given) {
@@ -88,13 +98,24 @@ function stepRequestsOf(given: readonly Given[]): StepRequest[] {
   return requests;
 }
 
-/** Steps count what they do, so each pass over the input needs links of its own. */
-export async function linksOf(
-  { flags, given, terminal }: Pick<
-    Invocation<typeof READING_FLAGS & Omit<typeof TRANSFORM_FLAGS, StepName>>,
-    "flags" | "given" | "terminal"
-  >,
-): Promise<LabelledLink[]> {
+/** Absent for a command that takes no plugin. */
+type PythonFlags = Parameters<typeof localPluginOptionsOf>[0];
+
+type Stepping = Pick<
+  Invocation<typeof READING_FLAGS & Pick<typeof TRANSFORM_FLAGS, "allow-lossy" | "allow-merge" | "sanitize">>,
+  "flags" | "given" | "terminal"
+>;
+
+/** The session of another command than `transform`, with any steps on its command line. */
+export async function withSteps(session: Session, invocation: Stepping, python?: PythonFlags): Promise<Session> {
+  const links = await linksOf(invocation, python);
+  if (links.length === 0) return session;
+  const { stepsBeforeConsumer } = await import("../tasks/transform/before_consumer.ts");
+  const steps = stepsBeforeConsumer(links, () => linksOf(invocation, python));
+  return { ...session, reading: { ...session.reading, steps, asSent: invocation.flags.sanitize } };
+}
+
+export async function linksOf({ flags, given, terminal }: Stepping, python?: PythonFlags): Promise<LabelledLink[]> {
   const requests = stepRequestsOf(given);
   if (requests.length === 0) return [];
   const { makeLinks } = await import("../tasks/transform/links.ts");
@@ -108,7 +129,7 @@ export async function linksOf(
     async startPython(step): Promise<LabelledLink["link"]> {
       const { PythonStep } = await import("../engine/replay/python_step.ts");
       return PythonStep.start(
-        { ...localPluginOptionsOf(flags, terminal), ...step, args: step.args as Pairs },
+        { ...localPluginOptionsOf(python!, terminal), ...step, args: step.args as Pairs },
         terminal,
       );
     },

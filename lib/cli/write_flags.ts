@@ -10,6 +10,7 @@ import type { Invocation } from "./command.ts";
 import { group, wholeNumber } from "./flags.ts";
 import { SERVER_FLAGS } from "./server_flags.ts";
 import { BAD_RECORD_FLAGS, READING_FLAGS, TARGET_FLAG } from "./shared_flags.ts";
+import { POINT_STEP_FLAGS } from "./step_flags.ts";
 
 export const WRITE_FLAGS = {
   ...SERVER_FLAGS,
@@ -34,6 +35,7 @@ export const WRITE_FLAGS = {
     check: { help: "Read the server back at the end, and exit with 1 unless it holds every value" },
     follow: { help: "Keep sending what is added to the files and folders, until SIGTERM" },
   }),
+  ...POINT_STEP_FLAGS,
   ...BAD_RECORD_FLAGS,
   ...READING_FLAGS,
   precision: { ...READING_FLAGS.precision, env: ["INFLUX_PRECISION"] },

@@ -2,7 +2,7 @@ import { Byte, NO_BYTES } from "../codec/bytes.ts";
 import { diagnose, tooLong } from "../codec/diagnose.ts";
 import { DIALECTS } from "../codec/dialect.ts";
 import { Scan } from "../codec/scanner.ts";
-import { type Context, NO_CONTEXT, type Origin } from "../core/batch/batch.ts";
+import { type Batch, type Context, NO_CONTEXT, type Origin } from "../core/batch/batch.ts";
 import { Batcher, INPUT_START } from "../core/batch/batcher.ts";
 import { contextLines } from "../core/batch/context.ts";
 import type { Format, Place, SourceRecord } from "../core/report/finding.ts";
@@ -21,6 +21,8 @@ export interface ConvertedRows {
   readonly input: Uint8Array;
   readonly firstLine: number;
   readonly heading: () => string;
+  /** For lines that were made from other points: a refused one is then shown and saved as the user wrote it. */
+  readonly originals?: { readonly batch: Batch; readonly records: readonly number[] } | undefined;
 }
 
 /** Lines that stand for themselves, since their source is no text. */
@@ -151,8 +153,9 @@ export class LineOutlet {
     if (this.#bare) {
       return this.#bare.locate?.(offset - INPUT_START) ?? { line: this.#bare.firstLine + lines, column: 1 };
     }
-    const { sources, input, firstLine } = this.#rows;
+    const { sources, input, firstLine, originals } = this.#rows;
     const row = this.#rowAt(offset);
+    if (originals) return originals.batch.place(originals.records[row / Source.Width]!);
     const [start, end] = [sources[row + Source.Start]!, sources[row + Source.End]!];
     const place = placeIn({ bytes: input, start, end, line: firstLine + sources[row + Source.Line]! }, start);
     return this.#context.movePlace?.(place) ?? place;
@@ -163,8 +166,9 @@ export class LineOutlet {
       const bytes = this.#batcher!.batch.bytes.subarray(offset, end);
       return { format: "lp", heading: contextLines(this.#home), bytes };
     }
-    const { sources, input, heading } = this.#rows;
+    const { sources, input, heading, originals } = this.#rows;
     const row = this.#rowAt(offset);
+    if (originals) return originals.batch.source(originals.records[row / Source.Width]!);
     const bytes = input.subarray(sources[row + Source.Start]!, sources[row + Source.End]!);
     return { format: this.#format, heading: heading(), bytes };
   }

@@ -1,4 +1,6 @@
+import type { DialectName } from "../codec/dialect.ts";
 import type { Format } from "../core/report/finding.ts";
+import type { Reporter } from "../core/report/reporter.ts";
 import type { RecordSink } from "../formats/reader.ts";
 import type { Input } from "../io/inputs.ts";
 import type { Sharing } from "./worker_job.ts";
@@ -16,4 +18,12 @@ export interface Consumer extends RecordSink {
   flush?(idle: boolean): void | Promise<void>;
   /** If present, worker threads take a share of the blocks. */
   readonly sharing?: Sharing<never> | undefined;
+}
+
+/** Changes the points on their way to a consumer. */
+export interface Steps {
+  /** What was asked for. A checkpoint knows the steps by this. */
+  readonly labels: readonly string[];
+  /** `dialect` is the grammar by which the consumer is to get the result. `end` is called after the last input. */
+  connect(consumer: Consumer, dialect: DialectName, reporter: Reporter): Promise<Consumer & { end(): Promise<void> }>;
 }

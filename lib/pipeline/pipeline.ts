@@ -11,7 +11,7 @@ import { type ArchiveKind, archiveKindOf } from "../io/archive/signatures.ts";
 import type { Input } from "../io/inputs.ts";
 import { letSignalsIn } from "../io/interrupt.ts";
 import { type Source, SourceError } from "../io/source.ts";
-import type { Consumer } from "./consumer.ts";
+import type { Consumer, Steps } from "./consumer.ts";
 import { CountingSink } from "./counting_sink.ts";
 import { expandFolders } from "./folders.ts";
 import { binaryInput, type OpenOptions, openText, unpack, warnOfTableFlags } from "./opening.ts";
@@ -21,6 +21,7 @@ export type { Consumer };
 
 export interface ReadOptions extends OpenOptions, DriverOptions {
   readonly csv: TableOptions;
+  readonly steps?: Steps | undefined;
   /** Set if an input with no points fails a strict run. */
   readonly wantsPoints?: boolean | undefined;
   /** Gets the raw bytes read so far, and the size of all inputs if it is known. Reading waits for it. */
@@ -29,6 +30,11 @@ export interface ReadOptions extends OpenOptions, DriverOptions {
 
 /** Enough for a zip of compressed tars of workbooks. An archive can be made to hold itself. */
 const MAX_ARCHIVE_DEPTH = 3;
+
+/** Whether good records may be left out, so that a run which ends well has still not stored all of its input. */
+export function passesOver({ steps, settings: { selection } }: ReadOptions): boolean {
+  return steps !== undefined || Object.values(selection ?? {}).some((names) => names.length > 0);
+}
 
 export interface ReadTotals {
   /** Raw bytes, before they are decompressed and decoded. */
@@ -45,6 +51,15 @@ export async function readInputs(
   consumer: Consumer,
   reporter: Reporter,
 ): Promise<ReadTotals> {
+  const { steps, settings } = options;
+  if (steps) {
+    const stepping = await steps.connect(consumer, settings.dialect, reporter);
+    // Steps read and spell names as InfluxDB 1.x and 2.x do.
+    const reading = { ...options, steps: undefined, settings: { ...settings, dialect: "v1" } } as const;
+    const totals = await readInputs(inputs, reading, stepping, reporter);
+    await stepping.end();
+    return totals;
+  }
   const files = expandFolders(inputs, options.format);
   const pipeline = new Pipeline(files, options, consumer, reporter);
   try {

@@ -4,6 +4,7 @@ import { command } from "../command.ts";
 import { FORMAT_OUTPUT_FLAGS, outputOptionsOf } from "../output_flags.ts";
 import { sessionOf } from "../session.ts";
 import { BAD_RECORD_FLAGS, READING_FLAGS, TARGET_FLAG } from "../shared_flags.ts";
+import { TRANSFORM_FLAGS, withSteps } from "../step_flags.ts";
 
 export default command({
   usage: "[FLAGS] [FILE...]",
@@ -21,12 +22,14 @@ export default command({
   ],
   flags: {
     ...FORMAT_OUTPUT_FLAGS,
+    ...TRANSFORM_FLAGS,
     ...BAD_RECORD_FLAGS,
     ...READING_FLAGS,
     target: { ...TARGET_FLAG, group: "Input", help: "Read line protocol by this server's grammar" },
   },
-  run(invocation) {
+  async run(invocation) {
     const { flags } = invocation;
-    return convert(sessionOf(invocation, targetNamed(flags.target).dialect), outputOptionsOf(flags));
+    const session = await withSteps(sessionOf(invocation, targetNamed(flags.target).dialect), invocation, flags);
+    return convert(session, outputOptionsOf(flags));
   },
 });

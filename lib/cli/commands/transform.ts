@@ -26,7 +26,7 @@ export default command({
   },
   async run(invocation) {
     const { flags } = invocation;
-    const links = await linksOf(invocation);
+    const links = await linksOf(invocation, flags);
     const session = sessionOf(invocation, "v1");
     // Bytes that are not UTF-8 are for --sanitize to remove, and no sign of another encoding.
     const reading = { ...session.reading, asSent: flags.sanitize };

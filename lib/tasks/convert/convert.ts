@@ -1,5 +1,5 @@
 import { Exit } from "../../core/report/failure.ts";
-import { readInputs } from "../../pipeline/pipeline.ts";
+import { passesOver, readInputs } from "../../pipeline/pipeline.ts";
 import { dataOutputPath, endOf } from "../data_output.ts";
 import { type Session, withBadRecords } from "../session.ts";
 import { openDestination, type OutputOptions } from "./destination.ts";
@@ -17,6 +17,7 @@ export function convert(session: Session, options: ConvertOptions): Promise<Exit
       // Under --strict a warning fails the run, and a failed run leaves no file.
       if (reporter.status !== Exit.Fine) return;
       await destination.commit();
+      if (passesOver(reading)) return;
       return options.outputDir === undefined ? endOf(options.output) : "stored";
     } finally {
       destination.close();

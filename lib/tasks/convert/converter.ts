@@ -1,15 +1,14 @@
 import type { ByteWriter } from "../../codec/byte_writer.ts";
 import { Byte } from "../../codec/bytes.ts";
-import { quote } from "../../codec/quote.ts";
 import { type Precision, UNIT_NAMES } from "../../codec/time.ts";
 import type { Batch, Context } from "../../core/batch/batch.ts";
-import { contextKey, contextName } from "../../core/batch/context.ts";
 import { LineRun } from "../../core/batch/line_run.ts";
 import { type Findings, type Format, timesOver } from "../../core/report/finding.ts";
 import { JsonWriter } from "../../formats/json/writer.ts";
 import type { Consumer } from "../../pipeline/pipeline.ts";
 import type { Sharing, Task, TaskFactory, TaskSpec } from "../../pipeline/worker_job.ts";
 import { BasicChecks } from "../checks/basic_checks.ts";
+import { watchForMerges } from "./merge_watch.ts";
 
 export interface ConvertSpec extends TaskSpec {
   readonly name: "convert";
@@ -34,34 +33,6 @@ export function tallyLostDigits(findings: Findings, batch: Batch, record: number
     }));
 }
 
-/** Warns when an output that names no database gets the points of a second one. */
-export class MergedDatabases {
-  readonly #findings: Findings;
-  readonly #contexts = new Set<string>();
-  #firstContext: Context | undefined;
-  #context: Context | undefined;
-
-  constructor(findings: Findings) {
-    this.#findings = findings;
-  }
-
-  enter(batch: Batch): void {
-    if (batch.context === this.#context) return;
-    const context = this.#context = batch.context;
-    if (contextName(context) === "" || this.#contexts.size === this.#contexts.add(contextKey(context)).size) {
-      return;
-    }
-    const first = this.#firstContext ??= context;
-    if (first === context) return;
-    this.#findings.warn("merged-databases", () => ({
-      ...batch.place(0),
-      message: `the output merges the points of ${quote(contextName(context))} with those of ` +
-        `${quote(contextName(first))}: it names no database or retention policy`,
-      help: "lpkit migrate writes a file for each, and lpkit write sends each to its own place",
-    }));
-  }
-}
-
 /** Writes each good record as line protocol or JSON. It serves the main thread and the workers alike. */
 export class Converter implements Consumer, Task<undefined>, Sharing<undefined> {
   readonly sharing: Sharing<undefined> = this;
@@ -71,20 +42,24 @@ export class Converter implements Consumer, Task<undefined>, Sharing<undefined> 
   readonly #output: Destination;
   readonly #checks: BasicChecks;
   readonly #json: JsonWriter | undefined;
-  #databases: MergedDatabases;
+  #noteContext: ReturnType<typeof watchForMerges>;
 
   constructor(spec: ConvertSpec, findings: Findings, output: Destination) {
     this.#spec = spec;
     this.#findings = findings;
     this.#output = output;
-    this.#databases = new MergedDatabases(findings);
+    this.#noteContext = watchForMerges(findings);
     this.#checks = new BasicChecks(findings);
     this.#json = spec.to === "json" ? new JsonWriter(output.buffer, findings) : undefined;
     if (spec.to === "lp" && spec.precision === "ns") this.lines = (bytes) => output.write(bytes);
   }
 
+  enter(context: Context): void {
+    this.#noteContext(context);
+  }
+
   batch(batch: Batch): void {
-    this.#databases.enter(batch);
+    this.#noteContext(batch.context, batch);
     if (!this.#json && batch.precision === this.#spec.precision) return this.#copy(batch);
     const { precision } = this.#spec;
     for (let record = 0; record < batch.count; record++) {
@@ -101,7 +76,7 @@ export class Converter implements Consumer, Task<undefined>, Sharing<undefined> 
 
   /** A new context always reaches the main thread first, so a worker need not compare them. */
   start(): void {
-    this.#databases = new MergedDatabases(this.#findings);
+    this.#noteContext = watchForMerges(this.#findings);
   }
 
   finish(): undefined {}

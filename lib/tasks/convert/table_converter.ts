@@ -8,7 +8,8 @@ import { WideSchema } from "../../formats/wide/schema.ts";
 import type { Consumer } from "../../pipeline/pipeline.ts";
 import { Declined, type Sharing, type TaskFactory } from "../../pipeline/worker_job.ts";
 import { BasicChecks } from "../checks/basic_checks.ts";
-import { MergedDatabases, tallyLostDigits } from "./converter.ts";
+import { tallyLostDigits } from "./converter.ts";
+import { watchForMerges } from "./merge_watch.ts";
 
 /** Gives a writer of tables the runs of records that pass the checks of every conversion. */
 export class TableConverter implements Consumer {
@@ -17,7 +18,7 @@ export class TableConverter implements Consumer {
   readonly #findings: Findings;
   readonly #precision: Precision;
   readonly #checks: BasicChecks;
-  readonly #databases: MergedDatabases | undefined;
+  readonly #noteContext: ReturnType<typeof watchForMerges> | undefined;
   readonly #scratch = new ByteWriter();
 
   /** `merges` says that all databases go to one output. */
@@ -31,7 +32,7 @@ export class TableConverter implements Consumer {
     this.#findings = findings;
     this.#precision = precision;
     this.#checks = new BasicChecks(findings);
-    this.#databases = merges ? new MergedDatabases(findings) : undefined;
+    this.#noteContext = merges ? watchForMerges(findings) : undefined;
     if (writer.spec) {
       this.sharing = {
         spec: () => writer.spec!(),
@@ -41,7 +42,7 @@ export class TableConverter implements Consumer {
   }
 
   batch(batch: Batch): void {
-    this.#databases?.enter(batch);
+    this.#noteContext?.(batch.context, batch);
     const precision = this.#precision;
     let first = 0;
     for (let record = 0; record < batch.count; record++) {

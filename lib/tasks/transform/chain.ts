@@ -1,11 +1,10 @@
 import type { Precision } from "../../codec/time.ts";
 import type { Batch } from "../../core/batch/batch.ts";
+import type { Findings } from "../../core/report/finding.ts";
 import type { Reporter } from "../../core/report/reporter.ts";
 import type { Aside } from "../../formats/reader.ts";
-import type { Output } from "../../io/output.ts";
 import type { Consumer } from "../../pipeline/pipeline.ts";
 import { BasicChecks } from "../checks/basic_checks.ts";
-import { Document } from "./document.ts";
 import { Rewriter } from "./rewriter.ts";
 import type { Outlet, Stage } from "./stage.ts";
 import { StageScanner } from "./stage_scanner.ts";
@@ -19,40 +18,45 @@ export interface WideStep {
 
 export type Link = Step | WideStep;
 
+/** Where the points go that have passed every step. */
+export interface ChainEnd {
+  readonly outlet: Outlet;
+  /** That of their times. */
+  readonly unit: Precision;
+  readonly flush?: () => void;
+  /** Takes what the checks of the input find, in place of the reporter. */
+  readonly findings?: Findings;
+}
+
 /** Runs the steps of a transform in their order. Neighbours that look at one point share a pass. */
 export class Chain implements Consumer {
   pointsRead = 0;
-  readonly #output: Output;
-  readonly #document: Document;
+  readonly #end: ChainEnd;
   readonly #checks: BasicChecks;
   readonly #first: Rewriter;
   readonly #stages: Stage[] = [];
 
-  constructor(links: readonly Link[], unit: Precision, output: Output, reporter: Reporter) {
-    this.#output = output;
-    this.#checks = new BasicChecks(reporter, true);
-    let outlet: Outlet = this.#document = new Document(output.buffer, reporter);
+  constructor(links: readonly Link[], end: ChainEnd, reporter: Reporter) {
+    const { unit, findings = reporter } = this.#end = end;
+    this.#checks = new BasicChecks(findings, true);
+    let { outlet } = end;
     let steps: Step[] = [];
     const prepend = (stage: Stage): void => {
       this.#stages.unshift(stage);
       outlet = new StageScanner(stage, reporter);
     };
     const rewriter = (own: readonly Step[]): Rewriter =>
-      new Rewriter(() => own, outlet, reporter, outlet === this.#document ? unit : "ns");
+      new Rewriter(() => own, outlet, reporter, outlet === end.outlet ? unit : "ns");
     for (const link of links.toReversed()) {
       if (link instanceof Step) {
         steps.unshift(link);
         continue;
       }
-      if (steps.length > 0 || (outlet === this.#document && unit !== "ns")) prepend(rewriter(steps));
+      if (steps.length > 0 || (outlet === end.outlet && unit !== "ns")) prepend(rewriter(steps));
       steps = [];
       prepend(link.connect(outlet, reporter));
     }
     this.#first = rewriter(steps);
-  }
-
-  get pointsWritten(): number {
-    return this.#document.points;
   }
 
   batch(batch: Batch): void {
@@ -73,7 +77,7 @@ export class Chain implements Consumer {
 
   async flush(idle: boolean): Promise<void> {
     for (const stage of this.#stages) await stage.flush?.(idle);
-    this.#output.flush();
+    this.#end.flush?.();
   }
 
   async end(): Promise<void> {

@@ -1,15 +1,14 @@
 import type { ByteWriter } from "../../codec/byte_writer.ts";
 import { Byte, toText } from "../../codec/bytes.ts";
-import { quote } from "../../codec/quote.ts";
 import type { Batch, Context } from "../../core/batch/batch.ts";
 import {
   afterComment,
   afterPoints,
   contextKey,
   contextLines,
-  contextName,
   EXPORT_START,
 } from "../../core/batch/context.ts";
+import { MergedDatabases } from "../../core/batch/merged_databases.ts";
 import type { Findings } from "../../core/report/finding.ts";
 import { NOTE_PREFIX } from "../../formats/errors_text.ts";
 import type { Outlet, Remark } from "./stage.ts";
@@ -21,33 +20,26 @@ import type { Outlet, Remark } from "./stage.ts";
 export class Document implements Outlet {
   points = 0;
   readonly buffer: ByteWriter;
-  readonly #findings: Findings;
+  readonly #merged: MergedDatabases;
   #state = EXPORT_START;
   #context: Context | undefined;
 
   constructor(buffer: ByteWriter, findings: Findings) {
     this.buffer = buffer;
-    this.#findings = findings;
+    this.#merged = new MergedDatabases(findings);
   }
 
   enter(context: Context, line: number): void {
     if (context === this.#context) return;
     this.#context = context;
-    const isThere = (): boolean => contextKey(this.#state.context) === contextKey(context);
-    if (!isThere() && this.#state.section !== "plain") {
+    if (contextKey(this.#state.context) !== contextKey(context) && this.#state.section !== "plain") {
       const lines = contextLines({ ...context, database: context.database ?? "" });
       this.buffer.text(lines);
       this.#state = lines.split("\n").reduce(afterComment, this.#state);
     }
     this.#state = afterPoints(this.#state);
-    if (isThere()) return;
-    this.#findings.tally("merged-databases", contextKey(context), 1, () => () => ({
-      line,
-      column: 1,
-      message: `the output no longer says that these points belong to ${quote(contextName(context))}: ` +
-        "it starts with points that are no export",
-      help: "name the export first, or transform each file by itself",
-    }));
+    const help = "name the export first, or transform each file by itself";
+    this.#merged.note(context, this.#state.context, () => ({ line, column: 1, help }));
   }
 
   mark(): void {

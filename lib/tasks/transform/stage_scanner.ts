@@ -17,6 +17,9 @@ export class StageScanner implements Outlet {
   readonly #scanner: LineOutlet;
   #sources = new Int32Array(256 * Source.Width);
   #count = 0;
+  /** The batch that the points were made from, and the record for each, if every one has such a record. */
+  #batch: Batch | undefined;
+  readonly #records: number[] = [];
   #context = NO_CONTEXT;
 
   constructor(next: Stage, findings: Findings, dialect: DialectName = "v1") {
@@ -49,14 +52,20 @@ export class StageScanner implements Outlet {
   }
 
   markRun(batch: Batch, first: number, count: number, ends: readonly number[]): void {
-    for (let i = 0; i < count; i++) this.mark(batch.line(first + i), ends[i]);
+    this.#batch = batch;
+    for (let i = 0; i < count; i++) {
+      this.#records[this.#count] = first + i;
+      this.mark(batch.line(first + i), ends[i]);
+    }
   }
 
   drain(): void {
     const [count, lines] = [this.#count, this.buffer.take()];
     this.#count = 0;
     const heading = (): string => contextLines(this.#context);
-    this.#scanner.pass({ lines, count, sources: this.#sources, input: lines, firstLine: 0, heading });
+    const originals = this.#batch && { batch: this.#batch, records: this.#records };
+    this.#batch = undefined;
+    this.#scanner.pass({ lines, count, sources: this.#sources, input: lines, firstLine: 0, heading, originals });
   }
 
   remark(remark: Remark): void {

@@ -5,6 +5,7 @@ import { readInputs } from "../../pipeline/pipeline.ts";
 import { dataOutputPath, openDataOutput } from "../data_output.ts";
 import { type Session, withBadRecords } from "../session.ts";
 import { Chain } from "./chain.ts";
+import { Document } from "./document.ts";
 import { type LabelledLink, summarizeLinks } from "./links.ts";
 
 export interface TransformOptions {
@@ -25,7 +26,9 @@ export function transform(
     async (reporter) => {
       const output = openDataOutput(session, path, reporter);
       try {
-        const chain = new Chain(links.map(({ link }) => link), precision, output, reporter);
+        const document = new Document(output.buffer, reporter);
+        const end = { outlet: document, unit: precision, flush: () => output.flush() };
+        const chain = new Chain(links.map(({ link }) => link), end, reporter);
         await readInputs(session.inputs, { ...session.reading, wantsPoints: true }, chain, reporter);
         await chain.end();
         reporter.endInput();
@@ -33,7 +36,7 @@ export function transform(
         output.commit();
         summarizeLinks(links, reporter);
         reporter.say(
-          `${plural(chain.pointsRead, "point")} read, ${plural(chain.pointsWritten, "point")} written`,
+          `${plural(chain.pointsRead, "point")} read, ${plural(document.points, "point")} written`,
         );
       } finally {
         output.close();

@@ -7,6 +7,7 @@ import {
   contextName,
   EXPORT_START,
 } from "../../../core/batch/context.ts";
+import { MergedDatabases } from "../../../core/batch/merged_databases.ts";
 import { usageError } from "../../../core/report/failure.ts";
 import type { Findings, SourceRecord } from "../../../core/report/finding.ts";
 import { shellWord } from "../../../core/report/suggest.ts";
@@ -76,8 +77,7 @@ export class Router {
   readonly #options: RouterOptions;
   readonly #findings: Findings;
   readonly #routes = new Map<string, Route>();
-  /** The first context that went to each place on the server. */
-  readonly #sources = new Map<string, Context>();
+  readonly #merged: MergedDatabases;
   readonly #seen = new Set<string | undefined>();
   #context: Context | undefined;
   #route: Route = "skipped";
@@ -85,6 +85,7 @@ export class Router {
   constructor(options: RouterOptions, findings: Findings) {
     this.#options = options;
     this.#findings = findings;
+    this.#merged = new MergedDatabases(findings);
   }
 
   route(batch: Batch): Route {
@@ -139,19 +140,12 @@ export class Router {
 
   #warnOfMerge(batch: Batch, place: Context): void {
     const { context } = batch;
-    const first = this.#sources.get(contextKey(place));
-    if (!first) return void this.#sources.set(contextKey(place), context);
     const { server, naming } = this.#options.endpoint;
     const help = server.target === "victoriametrics" && !naming.isForced
       ? `VictoriaMetrics has no policies; keep them apart with --rename-db ${
         shellWord(`${contextName(context)}=${acceptableName({ retentionPolicy: "default", ...context })}`)
       }`
       : "leave out --db, --bucket, --rp and --rename-db, and each goes where its CONTEXT lines say";
-    this.#findings.warn("merged-databases", () => ({
-      ...batch.place(0),
-      message: `the points of ${quote(contextName(context))} and of ${quote(contextName(first))} ` +
-        `both go to ${quote(contextName(place))}, where they can overwrite each other`,
-      help,
-    }));
+    this.#merged.note(context, place, () => ({ ...batch.place(0), help }));
   }
 }
