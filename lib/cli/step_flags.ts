@@ -67,7 +67,10 @@ export const POINT_STEP_FLAGS = Object.fromEntries(
   Object.entries(TRANSFORM_FLAGS).filter(([name]) =>
     !WIDE_STEP_FLAG.test(name) && !(name in PYTHON_FLAGS) && !(name in HISTORY_FLAGS)
   ),
-) as Omit<typeof TRANSFORM_FLAGS, "join" | "plugin" | "plugin-arg" | keyof typeof PYTHON_FLAGS | keyof typeof HISTORY_FLAGS>;
+) as Omit<
+  typeof TRANSFORM_FLAGS,
+  "join" | "plugin" | "plugin-arg" | keyof typeof PYTHON_FLAGS | keyof typeof HISTORY_FLAGS
+>;
 
 function stepRequestsOf(given: readonly Given[]): StepRequest[] {
   const requests: (StepRequest & { scope?: string; args: string[] })[] = [];
@@ -107,7 +110,11 @@ type Stepping = Pick<
 >;
 
 /** The session of another command than `transform`, with any steps on its command line. */
-export async function withSteps(session: Session, invocation: Stepping, python?: PythonFlags): Promise<Session> {
+export async function withSteps(
+  session: Session,
+  invocation: Stepping,
+  python?: PythonFlags,
+): Promise<Session> {
   const links = await linksOf(invocation, python);
   if (links.length === 0) return session;
   const { stepsBeforeConsumer } = await import("../tasks/transform/before_consumer.ts");
@@ -115,7 +122,10 @@ export async function withSteps(session: Session, invocation: Stepping, python?:
   return { ...session, reading: { ...session.reading, steps, asSent: invocation.flags.sanitize } };
 }
 
-export async function linksOf({ flags, given, terminal }: Stepping, python?: PythonFlags): Promise<LabelledLink[]> {
+export async function linksOf(
+  { flags, given, terminal }: Stepping,
+  python?: PythonFlags,
+): Promise<LabelledLink[]> {
   const requests = stepRequestsOf(given);
   if (requests.length === 0) return [];
   const { makeLinks } = await import("../tasks/transform/links.ts");

@@ -25,5 +25,9 @@ export interface Steps {
   /** What was asked for. A checkpoint knows the steps by this. */
   readonly labels: readonly string[];
   /** `dialect` is the grammar by which the consumer is to get the result. `end` is called after the last input. */
-  connect(consumer: Consumer, dialect: DialectName, reporter: Reporter): Promise<Consumer & { end(): Promise<void> }>;
+  connect(
+    consumer: Consumer,
+    dialect: DialectName,
+    reporter: Reporter,
+  ): Promise<Consumer & { end(): Promise<void> }>;
 }

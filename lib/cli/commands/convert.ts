@@ -29,7 +29,11 @@ export default command({
   },
   async run(invocation) {
     const { flags } = invocation;
-    const session = await withSteps(sessionOf(invocation, targetNamed(flags.target).dialect), invocation, flags);
+    const session = await withSteps(
+      sessionOf(invocation, targetNamed(flags.target).dialect),
+      invocation,
+      flags,
+    );
     return convert(session, outputOptionsOf(flags));
   },
 });

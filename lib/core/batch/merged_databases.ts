@@ -24,8 +24,12 @@ export class MergedDatabases {
     const [own, other, place] = [source, first, destination].map(contextName);
     const others = other ? `those of ${quote(other)}` : "points that name no database";
     const message = place
-      ? `the points of ${quote(own!)} and of ${quote(other!)} both go to ${quote(place)}, where they can overwrite each other`
-      : `the output merges the points of ${quote(own!)} with ${others}: it names no database or retention policy`;
+      ? `the points of ${quote(own!)} and of ${quote(other!)} both go to ${
+        quote(place)
+      }, where they can overwrite each other`
+      : `the output merges the points of ${
+        quote(own!)
+      } with ${others}: it names no database or retention policy`;
     this.#findings.warn("merged-databases", () => ({ ...describe(), message }));
   }
 }

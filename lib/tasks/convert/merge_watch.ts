@@ -3,7 +3,8 @@ import { contextName } from "../../core/batch/context.ts";
 import { MergedDatabases } from "../../core/batch/merged_databases.ts";
 import type { Findings } from "../../core/report/finding.ts";
 
-const HELP = "--from-db and --from-rp choose one, lpkit migrate writes a file for each, and lpkit write sends " +
+const HELP =
+  "--from-db and --from-rp choose one, lpkit migrate writes a file for each, and lpkit write sends " +
   "each to its own place";
 
 /** Returns a function to call with the context of all points that go to one output which names no database. */

@@ -7,7 +7,10 @@ import { type LabelledLink, summarizeLinks } from "./links.ts";
 import { StageScanner } from "./stage_scanner.ts";
 
 /** Steps count what they do, so `makeLinks` is called for each pass over the inputs but the first. */
-export function stepsBeforeConsumer(first: readonly LabelledLink[], makeLinks: () => Promise<readonly LabelledLink[]>): Steps {
+export function stepsBeforeConsumer(
+  first: readonly LabelledLink[],
+  makeLinks: () => Promise<readonly LabelledLink[]>,
+): Steps {
   let unused: readonly LabelledLink[] | undefined = first;
   return {
     labels: first.flatMap(({ label }) => label ?? []),
@@ -15,7 +18,11 @@ export function stepsBeforeConsumer(first: readonly LabelledLink[], makeLinks: (
       const taken = unused;
       unused = undefined;
       const links = taken ?? await makeLinks();
-      const outlet = new StageScanner({ batch: (batch) => consumer.batch(batch), remark(): void {} }, reporter, dialect);
+      const outlet = new StageScanner(
+        { batch: (batch) => consumer.batch(batch), remark(): void {} },
+        reporter,
+        dialect,
+      );
       // The consumer has the same warnings for the points that reach it.
       const refusals: Findings = {
         reject: (...args) => reporter.reject(...args),
@@ -23,7 +30,11 @@ export function stepsBeforeConsumer(first: readonly LabelledLink[], makeLinks: (
         warn(): void {},
         tally(): void {},
       };
-      const chain = new Chain(links.map(({ link }) => link), { outlet, unit: "ns", findings: refusals }, reporter);
+      const chain = new Chain(
+        links.map(({ link }) => link),
+        { outlet, unit: "ns", findings: refusals },
+        reporter,
+      );
       const flush = async (idle: boolean): Promise<void> => {
         await chain.flush(idle);
         await consumer.flush?.(idle);

@@ -65,7 +65,15 @@ export class StageScanner implements Outlet {
     const heading = (): string => contextLines(this.#context);
     const originals = this.#batch && { batch: this.#batch, records: this.#records };
     this.#batch = undefined;
-    this.#scanner.pass({ lines, count, sources: this.#sources, input: lines, firstLine: 0, heading, originals });
+    this.#scanner.pass({
+      lines,
+      count,
+      sources: this.#sources,
+      input: lines,
+      firstLine: 0,
+      heading,
+      originals,
+    });
   }
 
   remark(remark: Remark): void {
