@@ -16,6 +16,8 @@ const MODULES = ["records", "rows", "tally", "numbers", "tsm", "snappy", "dictio
 
 /** The modules' entry points, and what is too rare to earn a copy in each caller. */
 const NOT_INLINED = [
+  ...["printFloatSlots", "printOtherSlots", "printFields", "prepareColumns", "shortestDigits", "writeString"],
+  ...["decodeFloats", "decodeIntegers", "unpackNumbers"],
   ...["isUtf8", "readRecords", "convertRows", "traceRows", "hashRecords", "tallyRecords"],
   ...["addTemplate", "hasEvenEscapes", "hasIdleBackslash", "hashEscapedName", "scanColumns", "listDoubts"],
 ];

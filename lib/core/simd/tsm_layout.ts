@@ -52,7 +52,22 @@ export const enum Column {
   /** How many values were left out as NaN or infinite, and the time of the first. */
   NonFinite = 24,
   NonFiniteTime = 32,
-  Size = 40,
+  /** The entries up to here are printed in slots, and this is the slot of `Next`. */
+  PrintedEnd = 40,
+  Slot = 44,
+  Slots = 64,
+  /** `Slot.Count` slots, and the room that printing may touch after the last. */
+  Size = 1152,
+}
+
+/** The text of one value, and its length. */
+export const enum Slot {
+  Length = 31,
+  Size = 32,
+  Count = 32,
+  /** Lengths that stand for no text. */
+  LeftOut = 0,
+  String = 255,
 }
 
 /** Why the printer stopped. Any other result is the address of a column that needs more entries. */

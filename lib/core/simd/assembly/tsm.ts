@@ -2,5 +2,5 @@
 
 export { countValues, decodeTimes, decodeValues } from "./tsm_blocks.ts";
 export { deleteEntries, findEntry, mergeEntries } from "./tsm_entries.ts";
-export { printedUtf8, printLines } from "./tsm_lines.ts";
+export { printedUtf8, printLines, writeString } from "./tsm_lines.ts";
 export { xxh64 } from "./xxh64.ts";

@@ -154,7 +154,8 @@ function decodeFloats(section: i32, end: i32, first: i32, last: i32): bool {
   for (let entry = first; entry < last; entry += Entry.Size) {
     if (position >= bitCount) return false;
     store<u64>(entry, value, Entry.Value);
-    const control = i32(bitsAt(start, position++) >> 51);
+    const control = i32((bigEndian(start + (position >> 3)) << u64(position & 7)) >> 51);
+    position++;
     if (control < 0x1000) continue;
     position++;
     if (control >= 0x1800) {

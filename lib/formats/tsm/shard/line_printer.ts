@@ -150,6 +150,7 @@ export class LinePrinter {
     const { entries, readyEnd, hasMore } = this.#mergers[index]!;
     const column = this.#columns.start + index * Column.Size;
     this.#memory.setWord(column + Column.Next, entries.start);
+    this.#memory.setWord(column + Column.PrintedEnd, entries.start);
     this.#memory.setWord(column + Column.End, readyEnd);
     this.#memory.setWord(column + Column.HasMore, Number(hasMore));
     // Every byte of a string may need a backslash.
