@@ -9,7 +9,7 @@ import { usageError } from "../core/report/failure.ts";
 import type { RejectionPolicy, Reporter, ReportSettings } from "../core/report/reporter.ts";
 import { ruleNamed } from "../core/report/rule_named.ts";
 import type { Rule } from "../core/rules/catalog.ts";
-import { checkCsvOptions, type CsvOptions } from "../formats/csv/options.ts";
+import { checkTableOptions, type TableOptions } from "../formats/table/options.ts";
 import { isServerAddress } from "../formats/live/input.ts";
 import { resolveEncoding } from "../io/encodings.ts";
 import { urlInput } from "../io/http_input.ts";
@@ -52,11 +52,13 @@ function fieldTypesOf(pairs: readonly string[]): [string, FieldType][] {
   });
 }
 
-function csvOptionsOf({ flags, terminal }: Pick<Reading, "flags" | "terminal">): CsvOptions {
+function csvOptionsOf({ flags, terminal }: Pick<Reading, "flags" | "terminal">): TableOptions {
   const explains = (): boolean =>
     flags.debug || (!flags.quiet && (flags.report ?? "text") === "text" && terminal.err.isTerminal);
-  return checkCsvOptions({
+  return checkTableOptions({
     measurement: flags.measurement,
+    measurementColumn: flags["measurement-column"],
+    records: flags.records,
     tags: flags.tag,
     time: flags.time.length > 0 ? flags.time : undefined,
     timeFormat: flags["time-format"],

@@ -45,6 +45,7 @@ export const INPUT_FLAGS = group("Input", {
 export const CSV_FLAGS = {
   ...group("Plain CSV, Parquet and workbooks", {
     measurement: { value: "NAME", help: "The measurement; the file's base name by default" },
+    "measurement-column": { value: "COLUMN", help: "Take each row's measurement from a column" },
     tag: { value: "COLUMN", multiple: true, help: "Make a column a tag" },
     time: {
       value: "COLUMN",
@@ -53,7 +54,7 @@ export const CSV_FLAGS = {
     },
     "time-format": {
       value: "FORMAT",
-      help: "A Go layout, a strftime pattern, number, or the order of a date's parts: ymd, dmy or mdy",
+      help: "A Go layout, a strftime pattern, an order (ymd, dmy, mdy), number, excel, filetime or ticks",
     },
     timezone: {
       value: "ZONE",
@@ -63,8 +64,9 @@ export const CSV_FLAGS = {
     ignore: { value: "COLUMN", multiple: true, help: "Leave a column out" },
     null: { value: "TEXT", multiple: true, help: "A cell that means no value, such as -999" },
     sheet: { value: "NAME", multiple: true, help: "The sheet of a workbook to read; * for all" },
-    separator: { value: "CHAR", help: "The character between cells, or tab" },
+    separator: { value: "CHAR", help: "The character between cells, or tab, space or spaces" },
     decimal: { value: "MARK", choices: [".", ",", "point", "comma"], help: "The decimal mark" },
+    records: { value: "KEY", help: "The keys that lead to the records in JSON, as in data.items" },
   }),
   ...group("Annotated CSV", {
     header: { value: "ROW", multiple: true, help: "Put an annotation or a header above each file" },

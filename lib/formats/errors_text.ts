@@ -19,7 +19,7 @@ export function readErrorsMarker(
   head: string,
 ): { version: number; isNewer: boolean; format: Format } | undefined {
   const [, version, format] =
-    /^\ufeff?"?# lpkit errors file: version (\d+) format (lp|csv|json)\b/.exec(head) ?? [];
+    /^\ufeff?"?# lpkit errors file: version (\d+) format (lp|csv|json|prometheus)\b/.exec(head) ?? [];
   if (format === undefined) return undefined;
   return { version: Number(version), isNewer: Number(version) > VERSION, format: format as Format };
 }

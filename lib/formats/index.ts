@@ -6,6 +6,7 @@ import { loadLibrary } from "../io/packages.ts";
 import type { FormatRow } from "./format.ts";
 import * as lp from "./lp/format.ts";
 import { isCoreFolder } from "./parquet/core/paths.ts";
+import { isPrometheusText } from "./prometheus/signature.ts";
 import { isStorage, isTsm } from "./tsm/file_names.ts";
 
 /** Text can start with PAR1 too, but has no control characters after it. */
@@ -38,9 +39,16 @@ export const FORMATS: Readonly<Record<Format, FormatRow>> = {
   json: {
     title: "JSON",
     extensions: ["json", "jsonl", "ndjson"],
+    takesTableFlags: true,
     sharesBlocks: true,
     text: () => import("./json/format.ts"),
     writer: "records",
+  },
+  prometheus: {
+    title: "Prometheus' text format",
+    extensions: ["prom"],
+    signature: isPrometheusText,
+    text: () => import("./prometheus/format.ts"),
   },
   parquet: {
     title: "Parquet",

@@ -27,6 +27,7 @@ import { checkTableOptions, type TableOptions } from "../formats/table/options.t
 export interface CsvStreamOptions {
   /** Plain CSV needs it. */
   measurement?: string;
+  measurementColumn?: string;
   tags?: string | readonly string[];
   /** The column or columns that hold the time, or `"none"`. */
   time?: string | readonly string[];
@@ -38,6 +39,8 @@ export interface CsvStreamOptions {
   nulls?: string | readonly string[];
   separator?: string;
   decimal?: "." | ",";
+  /** For JSON, which `convert` and `verify` read too. */
+  records?: string;
   header?: string | readonly string[];
   skipHeader?: number;
   maxLineLength?: number;
@@ -49,6 +52,8 @@ export interface CsvStreamOptions {
 
 export const TABLE_KEYS = [
   "measurement",
+  "measurementColumn",
+  "records",
   "tags",
   "time",
   "timeFormat",
@@ -69,12 +74,12 @@ export function asList(given: string | readonly string[] | undefined): readonly 
 }
 
 export function tableOptionsOf(options: CsvStreamOptions): TableOptions {
-  const { measurement, timeFormat, timezone, separator, decimal, skipHeader } = options;
+  const { measurement, measurementColumn, records, timeFormat, timezone, separator, decimal, skipHeader } = options;
   const fieldTypes = [...entriesOf(options.fieldTypes, "field types")];
   const [, unknownType] = fieldTypes.find(([, type]) => !FIELD_TYPES.includes(type)) ?? [];
   if (unknownType) throw usageError(`"${unknownType}" is not a field type`);
   return checkTableOptions({
-    ...{ measurement, timeFormat, timezone, separator, decimal, skipHeader, fieldTypes },
+    ...{ measurement, measurementColumn, records, timeFormat, timezone, separator, decimal, skipHeader, fieldTypes },
     time: asList(options.time),
     tags: asList(options.tags),
     ignore: asList(options.ignore),

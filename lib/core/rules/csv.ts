@@ -29,6 +29,15 @@ export const CSV_RULES = {
     right: "time,v\n2024-10-27 02:30+02:00,1",
     args: [...TABLE, "--timezone", "Europe/Vienna"],
   },
+  "ambiguous-records": {
+    summary: "JSON with several lists of records",
+    reason: "Each list is a table of its own, so lpkit reads one at a time. Name it with --records, as the " +
+      "keys that lead to it, parted by dots.",
+    wrong: '{"hours":[{"time":"2024-03-05","v":1}],"days":[{"time":"2024-03-05","v":2}]}',
+    right: '{"hours":[{"time":"2024-03-05","v":1}],"days":[{"time":"2024-03-05","v":2}]}',
+    args: ["convert", "--measurement", "m"],
+    rightArgs: ["convert", "--measurement", "m", "--records", "days"],
+  },
   "doubtful-boolean": {
     summary: "a boolean that only its first character decided",
     reason: "Annotated CSV takes any cell that starts with t, y or 1 as true, and with f, n or 0 as " +
@@ -64,7 +73,7 @@ export const CSV_RULES = {
   "flux-error": {
     summary: "a query result that ends in an error",
     reason: "A Flux query that fails halfway writes a table with the columns error and reference after " +
-      "the rows that it has. The result is incomplete.",
+      "the rows that it has, and InfluxQL and Prometheus answer with the key error. The result is incomplete.",
     wrong: "#datatype,string,string\n,error,reference\n,out of memory,",
     right: "#datatype,string,string,double\n,_measurement,_field,_value\n,pump,flow,1",
     args: ["convert", "--format", "csv"],
@@ -104,6 +113,14 @@ export const CSV_RULES = {
     right: "#datatype measurement,double\nm,v\npump,1",
     args: ["convert", "--format", "csv"],
   },
+  "invalid-sample": {
+    summary: "a line that is no sample of Prometheus' text format",
+    reason: "A sample is a metric's name, any labels in braces with their values in double quotes, a number, " +
+      "and perhaps a time in milliseconds.",
+    wrong: "tank_level{site=quay} 1.5",
+    right: 'tank_level{site="quay"} 1.5',
+    args: ["convert", "--format", "prometheus"],
+  },
   "missing-header": {
     summary: "a file with no column names",
     reason: "The first row of a table names its columns. For a file that starts with data, pass the names " +
@@ -139,6 +156,15 @@ export const CSV_RULES = {
     right: "time,v\n2024-03-05,1\n2024-03-06,broken",
     args: TABLE,
     rightArgs: [...TABLE, "--field-type", "v=string"],
+  },
+  "nested-array": {
+    summary: "an array in a record of JSON",
+    reason: "A field holds one value, so each item becomes a field named by its index. That suits the three " +
+      "axes of a sensor, but not a list of readings, which --records reads as rows.",
+    wrong: '{"time":"2024-03-05","v":1,"axes":[1,2]}',
+    right: '{"time":"2024-03-05","v":1,"axes":[1,2]}',
+    args: ["convert", "--measurement", "m"],
+    rightArgs: ["convert", "--measurement", "m", "--ignore", "axes"],
   },
   "second-header": {
     summary: "a header with other columns in the middle of a file",
@@ -227,8 +253,8 @@ export const CSV_RULES = {
   },
   "unused-flag": {
     summary: "a CSV flag that has nothing to act on",
-    reason: "Flags such as --tag and --measurement describe a CSV file. They do not change line protocol " +
-      "or JSON, nor a measurement that annotations name: lpkit transform does.",
+    reason: "Flags such as --tag and --measurement describe a table. They do not change line protocol " +
+      "or points in JSON, nor a measurement that annotations name: lpkit transform does.",
     wrong: "pump flow=1",
     right: "pump flow=1",
     args: ["convert", "--tag", "flow"],

@@ -2,6 +2,7 @@
 
 import type { ByteWriter } from "../../codec/byte_writer.ts";
 import { Byte } from "../../codec/bytes.ts";
+import { escapeName } from "../../codec/escape.ts";
 import { list, quote, shorten } from "../../codec/quote.ts";
 import type { ReadPrecision } from "../../codec/time.ts";
 import { FIELD_TYPES, type FieldType } from "../../codec/values.ts";
@@ -9,7 +10,8 @@ import { Problem } from "../../core/report/problem.ts";
 import { closest } from "../../core/report/suggest.ts";
 import type { Rule } from "../../core/rules/catalog.ts";
 import { KeyIndex } from "./key_index.ts";
-import { Json, type Tape } from "./tape.ts";
+import { Key, KEYS, likelyKey } from "./point_keys.ts";
+import { Json, KIND_NAMES, type Tape } from "./tape.ts";
 import { ValueWriter } from "./values.ts";
 
 /** An error or warning at an offset of the input. Warnings with one rule and subject are counted together. */
@@ -29,24 +31,6 @@ export class PointRemark {
   }
 }
 
-const enum Key {
-  Measurement,
-  Tags,
-  Fields,
-  FieldTypes,
-  Time,
-}
-
-const KEYS = ["measurement", "tags", "fields", "field_types", "time"];
-
-/** What Telegraf and the client libraries call them. */
-const OTHER_KEYS: ReadonlyMap<string, string> = new Map([["name", "measurement"], ["timestamp", "time"], [
-  "values",
-  "fields",
-]]);
-
-const KIND_NAMES = ["an object", "an array", "a string", "a number", "a boolean", "a boolean", "null"];
-
 const POINT_HELP = 'a point looks like {"measurement":"tank","tags":{"site":"a"},"fields":{"level":1.5}}';
 
 export class PointWriter {
@@ -54,42 +38,47 @@ export class PointWriter {
   readonly #tape: Tape;
   readonly #out: ByteWriter;
   readonly #values: ValueWriter;
+  /** Telegraf counts its `timestamp` in seconds unless it is told otherwise, so its size has to show the unit. */
+  readonly #timestamps: ValueWriter;
   readonly #fieldKeys: KeyIndex;
   readonly #typeKeys: KeyIndex;
   /** The value of each of the point's keys, or 0. */
   readonly #parts = new Int32Array(KEYS.length);
   readonly #tags: number[] = [];
 
-  constructor(tape: Tape, out: ByteWriter, precision: ReadPrecision) {
+  constructor(tape: Tape, out: ByteWriter, precision: ReadPrecision | undefined) {
     this.#tape = tape;
     this.#out = out;
-    this.#values = new ValueWriter(tape, out, precision);
+    this.#values = new ValueWriter(tape, out, precision ?? "ns");
+    this.#timestamps = new ValueWriter(tape, out, precision ?? "auto", this.#values.doubts);
     this.#fieldKeys = new KeyIndex(tape);
     this.#typeKeys = new KeyIndex(tape);
   }
 
   /** Writes the line with no line end. It throws a {@link PointRemark}, and leaves part of it, if it cannot. */
-  write(): void {
+  write(defaultMeasurement: string | undefined): void {
     this.warnings.length = this.#values.doubts.length = 0;
     this.#expect(0, Json.Object, "a point");
     this.#findParts();
     const parts = this.#parts;
-    const measurement = parts[Key.Measurement]!;
+    const measurement = parts[Key.Measurement] || parts[Key.Name]!;
     const tags = parts[Key.Tags]!;
     const fields = parts[Key.Fields]!;
-    const time = parts[Key.Time]!;
-    if (!measurement) {
-      this.#refuse("missing-measurement", 0, "the point has no measurement", this.#unknownKeyHelp());
+    const time = parts[Key.Time] || parts[Key.Timestamp]!;
+    if (!measurement && defaultMeasurement === undefined) {
+      this.#refuse("missing-measurement", 0, "the point has no measurement", this.#unknownKeyHelp("pass --measurement NAME"));
     }
-    if (!fields) this.#refuse("missing-fields", 0, "the point has no fields", this.#unknownKeyHelp());
-    this.#expect(measurement, Json.String, "the measurement");
-    this.#check(this.#values.name(measurement, "measurement"), measurement);
+    if (!fields) this.#refuse("missing-fields", 0, "the point has no fields", this.#unknownKeyHelp(POINT_HELP));
+    if (measurement) {
+      this.#expect(measurement, Json.String, "the measurement");
+      this.#check(this.#values.name(measurement, "measurement"), measurement);
+    } else this.#out.text(escapeName(defaultMeasurement!, "measurement"));
     if (tags) this.#writeTags(tags);
     this.#writeFields(fields, parts[Key.FieldTypes]!);
     if (!time) return;
     if (this.#tape.kind(time) !== Json.Number) this.#expect(time, Json.String, "the time");
     this.#out.byte(Byte.Space);
-    this.#check(this.#values.time(time), time);
+    this.#check((parts[Key.Time] ? this.#values : this.#timestamps).time(time), time);
   }
 
   #refuse(rule: Rule, token: number, message: string, help?: string): never {
@@ -126,8 +115,8 @@ export class PointWriter {
     this.warnings.push(...doubts.splice(0).map(remark));
   }
 
-  #unknownKeyHelp(): string {
-    return this.warnings.find(({ help }) => help?.startsWith("rename"))?.help ?? POINT_HELP;
+  #unknownKeyHelp(otherwise: string): string {
+    return this.warnings.find(({ help }) => help?.startsWith("rename"))?.help ?? otherwise;
   }
 
   #findParts(): void {
@@ -136,19 +125,25 @@ export class PointWriter {
     this.#parts.fill(0);
     for (let key = tape.after(0); key < tape.next(0); key = tape.next(tape.after(key))) {
       let index = Key.Measurement;
-      while (index <= Key.Time && !tape.is(key, KEYS[index]!)) index++;
-      if (index > Key.Time) {
-        const name = tape.string(key);
-        const likely = OTHER_KEYS.get(name) ?? closest(name, KEYS);
-        const help = likely ? `rename ${quote(name)} to "${likely}"` : 'move it into "tags" or "fields"';
-        this.#warn("unknown-key", key, `the key ${quote(name)} is not read, so its value is lost`, help);
-      } else if (seen & (1 << index)) {
+      while (index < KEYS.length && !tape.is(key, KEYS[index]!)) index++;
+      if (index === KEYS.length) this.#warnOfKey(key);
+      else if (seen & (1 << index)) {
         this.#refuse("invalid-point", key, `the key "${KEYS[index]}" is given twice`);
       } else {
         seen |= 1 << index;
         if (tape.kind(tape.after(key)) !== Json.Null) this.#parts[index] = tape.after(key);
       }
     }
+    const parts = this.#parts;
+    if (parts[Key.Name] && parts[Key.Measurement]) this.#warnOfKey(tape.keyOf(parts[Key.Name]!));
+    if (parts[Key.Timestamp] && parts[Key.Time]) this.#warnOfKey(tape.keyOf(parts[Key.Timestamp]!));
+  }
+
+  #warnOfKey(key: number): void {
+    const name = this.#tape.string(key);
+    const likely = KEYS.includes(name) ? undefined : likelyKey(name);
+    const help = likely ? `rename ${quote(name)} to "${likely}"` : 'move it into "tags" or "fields"';
+    this.#warn("unknown-key", key, `the key ${quote(name)} is not read, so its value is lost`, help);
   }
 
   #writeTags(object: number): void {

@@ -1,236 +1,213 @@
-import { ByteWriter } from "../../codec/byte_writer.ts";
-import { Byte, find, hasBom, NO_BYTES } from "../../codec/bytes.ts";
-import { groupDigits } from "../../codec/quote.ts";
-import { type Detail, InputError, timesOver } from "../../core/report/finding.ts";
-import { placeIn } from "../../core/report/place.ts";
-import type { Rule } from "../../core/rules/catalog.ts";
-import { Source } from "../../core/simd/row_layout.ts";
-import { lineEnd } from "../csv/tokenizer.ts";
-import { LineOutlet } from "../line_outlet.ts";
+import { NO_BYTES } from "../../codec/bytes.ts";
+import { timesOver } from "../../core/report/finding.ts";
+import type { Commas } from "../../core/simd/row_layout.ts";
+import { NOTE_PREFIX } from "../errors_text.ts";
 import type { Reader, ReaderContext } from "../reader.ts";
-import { PointRemark, PointWriter } from "./point.ts";
-import { LimitFault, SPACE, SyntaxFault, Tape } from "./tape.ts";
-
-/** What may come next. */
-const enum Expects {
-  /** Outside any array: a point, or an array of them. */
-  Anything,
-  FirstItem,
-  Item,
-  Comma,
-}
+import type { Fault } from "../table/fault.ts";
+import { readSettingsNote } from "../table/settings_note.ts";
+import { JSON_ARRAYS } from "../table/table.ts";
+import type { FlatRecord, Naming } from "./flatten.ts";
+import { isSeries, type Layout, POINTS } from "./layout.ts";
+import { PointLines } from "./point_lines.ts";
+import { RecordLines } from "./record_lines.ts";
+import { isHeaderRow, isReshaped, recordsAt } from "./record_source.ts";
+import { PROMETHEUS_COLUMNS, type RecordTable, recordTable, type RecordTables } from "./record_tables.ts";
+import { type Visitor, WALK_START, Walker, type WalkState } from "./walker.ts";
+import { afterEntering, NO_WRAPPERS, unreadKey, withKey, type Wrappers } from "./wrappers.ts";
 
 export interface JsonState {
-  readonly expects: Expects;
-  /** The bytes of the current line that have been read. An array may be one line of any length. */
-  readonly column: number;
+  readonly walk: WalkState;
+  readonly layout: Layout;
+  readonly wrappers: Wrappers;
+  /** Undefined for points, and until a record has come. */
+  readonly table: RecordTable | undefined;
+  /** Whether the table has what the wrappers say now. */
+  readonly isTableCurrent: boolean;
+  /** The columns that are left out, and those that a wrapper may give. */
+  readonly ignored: readonly string[];
+  readonly named: readonly string[];
+  /** Set if a flag has named the records, so that what stands beside them is known to be left out. */
+  readonly isRouteGiven: boolean;
 }
 
-export const JSON_START: JsonState = { expects: Expects.Anything, column: 0 };
+export const JSON_START: JsonState = {
+  walk: WALK_START,
+  layout: POINTS,
+  wrappers: NO_WRAPPERS,
+  table: undefined,
+  isTableCurrent: false,
+  ignored: [],
+  named: [],
+  isRouteGiven: false,
+};
 
-const MAX_ROWS = 2048;
-
-/** A fault this close to the end of a piece may only be a word, an escape or a character that was cut. */
-const LOOKAHEAD = 24;
-
-const JSON_HELP = "JSON has double quotes around keys and strings, no NaN, and no comma after the last item";
-
-function isLineEnd(bytes: Uint8Array, at: number): boolean {
-  return bytes[at] === Byte.LineFeed || (bytes[at] === Byte.Return && bytes[at + 1] !== Byte.LineFeed);
-}
-
-/** Reads points as JSON: one object after another, or arrays of them. */
-export class JsonReader implements Reader<JsonState> {
+/** Reads JSON: points, or records that a table says how to convert. */
+export class JsonReader implements Reader<JsonState>, Visitor {
   readonly format = "json";
   line = 1;
   state: JsonState;
   readonly #context: ReaderContext;
-  readonly #tape = new Tape();
-  readonly #out = new ByteWriter();
-  readonly #points: PointWriter;
-  readonly #outlet: LineOutlet;
-  readonly #sources = new Int32Array(MAX_ROWS * Source.Width);
-  #count = 0;
+  /** A worker has none, and stops at a record that needs a decision. */
+  readonly #tables: RecordTables | undefined;
+  readonly #walker: Walker;
+  #points: PointLines | undefined;
+  #records: RecordLines | undefined;
   #bytes = NO_BYTES;
-  #firstLine = 1;
-  /** Where the current line starts; negative if that was in an earlier piece. */
-  #lineStart = 0;
-  #stepStart = 0;
-  #expects = Expects.Anything;
 
-  constructor(context: ReaderContext, state: JsonState) {
+  constructor(context: ReaderContext, state: JsonState, tables?: RecordTables) {
     this.#context = context;
     this.state = state;
-    this.#points = new PointWriter(this.#tape, this.#out, context.settings.precision ?? "ns");
-    this.#outlet = new LineOutlet(context, "json");
+    this.#tables = tables;
+    this.#walker = new Walker(this, context.settings.maxLineLength);
+  }
+
+  get layout(): Layout {
+    return this.state.layout;
   }
 
   read(bytes: Uint8Array, final: boolean): number {
     this.#bytes = bytes;
-    this.#firstLine = this.line;
-    this.#lineStart = -this.state.column;
-    this.#expects = this.state.expects;
-    this.#count = this.#out.length = 0;
-    let at = 0;
-    while (at < bytes.length) {
-      const next = this.#step(this.#stepStart = at, final);
-      if (next < 0) break;
-      for (; at < next; at++) {
-        if (bytes[at]! > Byte.Return || !isLineEnd(bytes, at)) continue;
-        this.line++;
-        this.#lineStart = at + 1;
+    this.#walker.line = this.line;
+    this.#begin();
+    const [used, walk] = this.#walker.walk(bytes, final, this.state.walk);
+    this.flush();
+    this.line = this.#walker.line;
+    if (walk !== this.state.walk) this.state = { ...this.state, walk };
+    if (final) this.#end();
+    return used;
+  }
+
+  takeTrace(): Int32Array {
+    return this.#records?.collector.takeTrace() ?? new Int32Array(0);
+  }
+
+  absorbTrace(trace: Int32Array, firstLine: number): void {
+    if (this.state.table) this.#tables?.watch.add(trace, this.state.table.table, firstLine);
+  }
+
+  flush(): void {
+    this.#points?.collector.flush();
+    this.#records?.collector.flush();
+  }
+
+  refuse(fault: Fault, bytes: Uint8Array): void {
+    this.flush();
+    const heading = this.state.table?.table.heading ?? "";
+    this.#context.findings.reject(fault.rule, () => fault, () => ({ format: "json", heading, bytes }));
+  }
+
+  /** In an errors file, a note says how the records under it are read. The lines that leave a context end it. */
+  comment(line: string): void {
+    const { table, layout } = this.state;
+    const note = this.#tables && line.startsWith(NOTE_PREFIX) && readSettingsNote(line, this.#tables.given);
+    if (layout.route.length > 0 || !(note || (table && line === "# CONTEXT-DATABASE:"))) return;
+    this.flush();
+    if (note) {
+      const columns = note.settings.separator === JSON_ARRAYS ? note.columns : undefined;
+      const noted = recordTable(note.columns, note.settings, () => ({ line: this.#walker.line, column: 1 }));
+      this.state = {
+        ...this.state,
+        layout: { kind: columns ? "arrays" : "objects", route: [], isListed: !columns, columns },
+        table: this.#tables!.extended(noted, []),
+        isTableCurrent: true,
+        ignored: note.settings.ignore ?? [],
+      };
+    } else this.state = { ...this.state, layout: POINTS, table: undefined };
+    this.#begin();
+  }
+
+  enter(level: number): void {
+    this.#setWrappers(afterEntering(this.state.wrappers, level));
+  }
+
+  beside(key: string, level: number, at: number, isParsed: boolean): void {
+    const { wrappers, layout, named, isRouteGiven } = this.state;
+    const beside = { key, level, at, isParsed };
+    const taken = withKey(wrappers, beside, layout, named, this.#walker);
+    if (taken) return this.#setWrappers(taken);
+    if (isRouteGiven) return;
+    this.#context.findings.tally("unknown-key", key, 1, () => timesOver(unreadKey(beside, layout, this.#walker)));
+  }
+
+  takeRun(at: number, commas: Commas): { end: number; lines: number } | undefined {
+    const { table, isTableCurrent, layout } = this.state;
+    if (!table || !isTableCurrent || isReshaped(layout)) return undefined;
+    return this.#records!.takeRun(table, at, this.#walker.line, commas);
+  }
+
+  record(start: number, end: number, key?: Uint8Array): boolean {
+    const [{ layout }, walker] = [this.state, this.#walker];
+    const source = this.#bytes.subarray(start, end);
+    if (layout.kind === "points") {
+      const fault = this.#points!.add(start, end, layout.measurement);
+      if (fault) this.refuse(fault, source);
+      return true;
+    }
+    // A worker could not stop between the rows of one value.
+    if (isReshaped(layout) && !this.#tables) return false;
+    const [lines, naming] = [this.#records!, this.#naming(start)];
+    for (const { record, respelt } of recordsAt(walker, layout, naming, key)) {
+      if (!("values" in record)) this.refuse(record, respelt ?? source);
+      if (!("values" in record) || isHeaderRow(record, naming)) continue;
+      const table = this.#tableFor(record);
+      if (!table) return false;
+      if (respelt) lines.begin(respelt, walker.line);
+      const fault = lines.add(table, record, respelt ? 0 : start, respelt?.length ?? end, walker.line);
+      if (fault) this.refuse(fault, respelt ?? source);
+      else if (respelt) this.flush();
+      else lines.teach(table, walker.tape, naming);
+      // A new state keeps the block from being a worker's, which has not seen the records before.
+      if (lines.dependsOnOrder) this.state = { ...this.state };
+    }
+    return true;
+  }
+
+  #begin(): void {
+    const [{ layout }, { line }] = [this.state, this.#walker];
+    if (layout.kind === "points") (this.#points ??= new PointLines(this.#context, this.#walker)).collector.begin(this.#bytes, line);
+    else (this.#records ??= new RecordLines(this.#context, this.#tables?.watch)).begin(isReshaped(layout) ? NO_BYTES : this.#bytes, line);
+  }
+
+  #end(): void {
+    this.#tables?.watch.end();
+    if (!this.state.wrappers.isPartial) return;
+    const help = "ask with chunked=true, or for a shorter range: the server's max-row-limit cuts a result";
+    this.#context.findings.warn("flux-error", () => ({ line: this.line, column: 1, message: "the result ends where the server says that it is partial", help }));
+  }
+
+  #naming(at: number): Naming {
+    const { layout, wrappers, ignored } = this.state;
+    if (layout.kind === "influxql" && !wrappers.columns) {
+      throw this.#walker.fatal("missing-header", at, 'the series has no "columns" before its values', "sort the keys, as jq -S does");
+    }
+    return { ignored, columns: layout.kind === "prometheus" ? PROMETHEUS_COLUMNS : wrappers.columns ?? layout.columns };
+  }
+
+  #setWrappers(wrappers: Wrappers): void {
+    const { layout, table, wrappers: before } = this.state;
+    // With nothing to say, the wrappers leave the state as it is, and so its blocks to the workers.
+    if (wrappers === before || (!isSeries(layout) && !table?.settings.constants?.length && wrappers.constants.length === 0)) return;
+    this.state = { ...this.state, wrappers, isTableCurrent: false };
+  }
+
+  #tableFor(record: FlatRecord): RecordTable | undefined {
+    const { layout, wrappers, isTableCurrent } = this.state;
+    let { table } = this.state;
+    if (table && isTableCurrent && !this.#records!.outgrows(table, record)) return table;
+    if (!this.#tables) return undefined;
+    this.flush();
+    if (isSeries(layout)) table = this.#tables.series(wrappers, layout, record);
+    else {
+      table ??= this.#tables.first([record], layout, new Set(), false);
+      if (!isTableCurrent && table.settings.constants?.length) {
+        const textOf = (label: string): string => wrappers.constants.findLast(([name]) => name === label)?.[1] ?? "";
+        const constants = table.settings.constants.map(([label]) => [label, textOf(label)] as const);
+        table = recordTable(table.table.header, { ...table.settings, constants }, () => record.place(record.at));
       }
+      if (this.#records!.outgrows(table, record)) table = this.#tables.extended(table, [record]);
     }
-    this.#flush();
-    // A little slack, for a line end that may be all that is missing.
-    this.#checkLength(at, bytes.length - 2);
-    if (final && this.#expects !== Expects.Anything) {
-      throw this.#fatal(
-        "invalid-json",
-        at,
-        "the array does not close, so the input may be cut short",
-        "end it with ]",
-      );
-    }
-    const [expects, column] = [this.#expects, at - this.#lineStart];
-    if (expects !== this.state.expects || column !== this.state.column) this.state = { expects, column };
-    return at;
-  }
-
-  /** Reads one point or mark, and returns its end, or -1 if it is not whole yet. */
-  #step(at: number, final: boolean): number {
-    const bytes = this.#bytes;
-    const byte = bytes[at]!;
-    const expects = this.#expects;
-    if (SPACE[byte] === 1) return byte === Byte.Return && at + 1 === bytes.length && !final ? -1 : at + 1;
-    if (hasBom(bytes, at)) return at + 3;
-    if (byte === Byte.Hash) {
-      const end = lineEnd(bytes, at);
-      this.#checkLength(at, end);
-      return end < bytes.length || final ? end : -1;
-    }
-    if (byte === Byte.OpenBracket && expects === Expects.Anything) this.#expects = Expects.FirstItem;
-    else if (byte === Byte.CloseBracket && (expects === Expects.FirstItem || expects === Expects.Comma)) {
-      this.#expects = Expects.Anything;
-    } else if (expects !== Expects.Comma) return this.#readPoint(at, final);
-    else if (byte === Byte.Comma) this.#expects = Expects.Item;
-    else if (byte === 0xef && at + 3 > bytes.length && !final) return -1;
-    else throw this.#fatal("invalid-json", at, "expected a comma or ] after a point", JSON_HELP);
-    return at + 1;
-  }
-
-  #readPoint(start: number, final: boolean): number {
-    let end: number;
-    try {
-      end = this.#tape.parse(this.#bytes, start);
-    } catch (fault) {
-      if (fault instanceof LimitFault) throw this.#fatal(fault.rule, fault.at, fault.message, undefined);
-      if (!(fault instanceof SyntaxFault)) throw fault;
-      return this.#refuseSyntax(start, fault, final);
-    }
-    if (end === this.#bytes.length && !final && this.#bytes[start] !== Byte.OpenBrace) return -1;
-    this.#checkLength(start, end);
-    if (this.#expects !== Expects.Anything) this.#expects = Expects.Comma;
-    const lineStart = this.#out.length;
-    try {
-      this.#points.write();
-      // Escapes can make the line longer than its source.
-      const { maxLineLength } = this.#context.settings;
-      if (this.#out.length - lineStart > maxLineLength) {
-        const message = `as line protocol, the point is longer than ${groupDigits(maxLineLength)} bytes`;
-        throw new PointRemark("line-too-long", start, "", message, "raise --max-line-length");
-      }
-      this.#accept(start, end);
-    } catch (remark) {
-      if (!(remark instanceof PointRemark)) throw remark;
-      this.#out.length = lineStart;
-      this.#refuse(start, end, remark);
-    }
-    return end;
-  }
-
-  #accept(start: number, end: number): void {
-    for (const warning of this.#points.warnings) {
-      const detail = (): Detail => this.#detail(warning.at, warning.message, warning.help);
-      this.#context.findings.tally(warning.rule, warning.subject, 1, () => timesOver(detail()));
-    }
-    this.#out.byte(Byte.LineFeed);
-    const row = this.#count++ * Source.Width;
-    this.#sources[row + Source.OutputEnd] = this.#out.length;
-    this.#sources[row + Source.Start] = start;
-    this.#sources[row + Source.End] = end;
-    this.#sources[row + Source.Line] = this.line - this.#firstLine;
-    if (this.#count === MAX_ROWS) this.#flush();
-  }
-
-  /** Outside an array, reading goes on at the next line that is not indented like the rest of an object. */
-  #refuseSyntax(start: number, fault: SyntaxFault, final: boolean): number {
-    const bytes = this.#bytes;
-    const reach = Math.min(fault.at + LOOKAHEAD, bytes.length);
-    if (
-      !final && fault.at + LOOKAHEAD > bytes.length && find(bytes, Byte.LineFeed, fault.at, reach) === reach
-    ) return -1;
-    this.#checkLength(start, fault.at);
-    const isCut = fault.at >= bytes.length;
-    const message = isCut ? "the input ends inside this point, so it may be cut short" : fault.message;
-    const help = isCut
-      ? undefined
-      : fault.rule === "invalid-json"
-      ? JSON_HELP
-      : "name the input's encoding with --encoding";
-    if (this.#expects !== Expects.Anything) {
-      throw this.#fatal(fault.rule, isCut ? start : fault.at, message, help);
-    }
-    let end = lineEnd(bytes, start);
-    for (;;) {
-      const next = end + (bytes[end] === Byte.Return && bytes[end + 1] === Byte.LineFeed ? 2 : 1);
-      if (next >= bytes.length && !final) return -1;
-      if (next >= bytes.length || !'\t "}],'.includes(String.fromCharCode(bytes[next]!))) break;
-      end = lineEnd(bytes, next);
-    }
-    this.#checkLength(start, end);
-    const remark = fault.at > end
-      ? new PointRemark("invalid-json", start, "", "this point does not close", "end each { with a }")
-      : new PointRemark(fault.rule, isCut ? start : fault.at, "", message, help);
-    this.#refuse(start, end, remark);
-    return end;
-  }
-
-  #detail(at: number, message: string, help: string | undefined): Detail {
-    const bytes = this.#bytes;
-    // One line can hold a whole array, so only a little of what is before the point is looked at.
-    const start = Math.max(this.#lineStart, this.#stepStart - 100, 0);
-    const place = placeIn({ bytes, start, end: bytes.length, line: this.line }, at);
-    const column = place.line === this.line ? at - this.#lineStart + 1 : place.column;
-    return { ...place, column, message, help };
-  }
-
-  #refuse(start: number, end: number, { rule, at, message, help }: PointRemark): void {
-    this.#flush();
-    const record = { format: "json", heading: "", bytes: this.#bytes.subarray(start, end) } as const;
-    this.#context.findings.reject(rule, () => this.#detail(at, message, help), () => record);
-  }
-
-  #fatal(rule: Rule, at: number, message: string, help: string | undefined): InputError {
-    this.#flush();
-    return new InputError(rule, this.#detail(at, message, help));
-  }
-
-  #checkLength(start: number, end: number): void {
-    const { maxLineLength } = this.#context.settings;
-    if (end - start <= maxLineLength) return;
-    const message = `the point is longer than ${groupDigits(maxLineLength)} bytes`;
-    throw this.#fatal(
-      "line-too-long",
-      start,
-      message,
-      "if it is meant to be that long, raise --max-line-length",
-    );
-  }
-
-  #flush(): void {
-    const [count, sources, input, firstLine] = [this.#count, this.#sources, this.#bytes, this.#firstLine];
-    this.#count = 0;
-    this.#outlet.pass({ lines: this.#out.take(), count, sources, input, firstLine, heading: () => "" });
+    const hasRecords = isSeries(layout) || !!table.settings.constants?.length;
+    this.state = { ...this.state, table, isTableCurrent: true, wrappers: { ...wrappers, hasRecords } };
+    return table;
   }
 }

@@ -18,8 +18,9 @@ export const enum Json {
 /** The numbers of a token. An object's tokens are its keys and values in turn. */
 const enum Token {
   Kind,
-  /** Where it starts in the input. */
+  /** Where it starts and stops in the input. */
   At,
+  Stop,
   /** A string's decoded bytes, or a number's, in `text`. */
   Start,
   End,
@@ -28,8 +29,14 @@ const enum Token {
   Width,
 }
 
-const MAX_DEPTH = 64;
+export const MAX_DEPTH = 64;
 const MAX_TOKENS = 1 << 20;
+
+export function skipSpace(bytes: Uint8Array, from: number): number {
+  let at = from;
+  while (at < bytes.length && SPACE[bytes[at]!] === 1) at++;
+  return at;
+}
 
 export const SPACE: Uint8Array = byteSet(" \t\r\n");
 
@@ -61,7 +68,12 @@ const ESCAPES: Readonly<Record<string, number>> = {
 };
 const WORDS = [["true", Json.True], ["false", Json.False], ["null", Json.Null]] as const;
 
+/** What Python writes for floats that JSON has no spelling for. */
+const NOT_FINITE = ["NaN", "Infinity", "-Infinity"];
+
 export class Tape {
+  /** Whether NaN and Infinity are numbers. */
+  takesNotFinite = false;
   readonly text = new ByteWriter();
   #tokens = new Int32Array(256 * Token.Width);
   #length = 0;
@@ -80,6 +92,11 @@ export class Tape {
 
   at(token: number): number {
     return this.#tokens[token + Token.At]!;
+  }
+
+  /** The token as it stands in the input. */
+  source(token: number): Uint8Array {
+    return this.#bytes.subarray(this.at(token), this.#tokens[token + Token.Stop]);
   }
 
   start(token: number): number {
@@ -103,6 +120,27 @@ export class Tape {
     return toText(this.text.bytes, this.start(token), this.end(token));
   }
 
+  /** The text of a value that is no object or array. That of a null is empty. */
+  scalar(token: number): string {
+    const kind = this.kind(token);
+    return kind === Json.True ? "true" : kind === Json.False ? "false" : this.string(token);
+  }
+
+  /** The values in an object or an array, each with its key or its index. */
+  children(token: number): [name: string | number, value: number][] {
+    const children: [string | number, number][] = [];
+    const isArray = this.kind(token) === Json.Array;
+    for (let child = this.after(token); child < this.next(token); child = this.next(child)) {
+      children.push(isArray ? [children.length, child] : [this.string(child), child = this.after(child)]);
+    }
+    return children;
+  }
+
+  /** The key of a value in an object. */
+  keyOf(value: number): number {
+    return value - Token.Width;
+  }
+
   is(token: number, word: string): boolean {
     return spells(this.text.bytes, this.start(token), this.end(token), word);
   }
@@ -114,12 +152,6 @@ export class Tape {
     let [i, j] = [this.start(a), this.start(b)];
     for (; i < endA && j < endB; i++, j++) if (bytes[i] !== bytes[j]) return bytes[i]! - bytes[j]!;
     return (endA - i) - (endB - j);
-  }
-
-  #skipSpace(from: number): number {
-    let at = from;
-    while (at < this.#bytes.length && SPACE[this.#bytes[at]!] === 1) at++;
-    return at;
   }
 
   #unexpected(at: number, wanted: string): SyntaxFault {
@@ -134,7 +166,7 @@ export class Tape {
       if (token >= MAX_TOKENS * Token.Width) {
         throw new LimitFault(
           at,
-          `the point has more than ${groupDigits(MAX_TOKENS)} keys and values, which is the limit`,
+          `the record has more than ${groupDigits(MAX_TOKENS)} keys and values, which is the limit`,
         );
       }
       const grown = new Int32Array(this.#tokens.length * 2);
@@ -149,7 +181,8 @@ export class Tape {
     else if (first === Byte.OpenBrace || first === Byte.OpenBracket) {
       kind = first === Byte.OpenBrace ? Json.Object : Json.Array;
       end = this.#container(at, kind, depth);
-    } else if (first === Byte.Minus || isDigit(first!)) {
+    } else if (this.takesNotFinite && !isDigit(first!) && (end = this.#notFinite(at)) > at) kind = Json.Number;
+    else if (first === Byte.Minus || isDigit(first!)) {
       kind = Json.Number;
       end = this.#number(at);
     } else {
@@ -161,6 +194,7 @@ export class Tape {
     const tokens = this.#tokens;
     tokens[token + Token.Kind] = kind;
     tokens[token + Token.At] = at;
+    tokens[token + Token.Stop] = end;
     tokens[token + Token.Start] = start;
     tokens[token + Token.End] = this.text.length;
     tokens[token + Token.Next] = this.#length;
@@ -173,20 +207,27 @@ export class Tape {
     }
     const bytes = this.#bytes;
     const close = kind === Json.Object ? Byte.CloseBrace : Byte.CloseBracket;
-    let at = this.#skipSpace(open + 1);
+    let at = skipSpace(bytes, open + 1);
     if (bytes[at] === close) return at + 1;
     for (;;) {
       if (kind === Json.Object) {
         if (bytes[at] !== Byte.Quote) throw this.#unexpected(at, "a key in double quotes");
-        at = this.#skipSpace(this.#value(at, depth));
+        at = skipSpace(bytes, this.#value(at, depth));
         if (bytes[at] !== Byte.Colon) throw this.#unexpected(at, "a colon");
-        at = this.#skipSpace(at + 1);
+        at = skipSpace(bytes, at + 1);
       }
-      at = this.#skipSpace(this.#value(at, depth + 1));
+      at = skipSpace(bytes, this.#value(at, depth + 1));
       if (bytes[at] === close) return at + 1;
       if (bytes[at] !== Byte.Comma) throw this.#unexpected(at, `a comma or ${String.fromCharCode(close)}`);
-      at = this.#skipSpace(at + 1);
+      at = skipSpace(bytes, at + 1);
     }
+  }
+
+  /** The end of such a word, or `at` if none starts there. */
+  #notFinite(at: number): number {
+    const end = at + (NOT_FINITE.find((word) => spells(this.#bytes, at, at + word.length, word))?.length ?? 0);
+    this.text.copy(this.#bytes, at, end);
+    return end;
   }
 
   #digits(from: number): number {
@@ -252,3 +293,6 @@ export class Tape {
     return at + spelt.length;
   }
 }
+
+/** By {@link Json}. */
+export const KIND_NAMES: readonly string[] = ["an object", "an array", "a string", "a number", "a boolean", "a boolean", "null"];

@@ -24,7 +24,7 @@ function asRfc3339(text: string): string {
 
 /** Each method returns what refuses the value, if anything does, and adds warnings to `doubts`. */
 export class ValueWriter {
-  readonly doubts: Problem[] = [];
+  readonly doubts: Problem[];
   readonly #tape: Tape;
   readonly #out: ByteWriter;
   readonly #times: TimeReader;
@@ -35,7 +35,8 @@ export class ValueWriter {
   #minute = NO_BYTES;
   #minuteStart = 0;
 
-  constructor(tape: Tape, out: ByteWriter, precision: ReadPrecision) {
+  constructor(tape: Tape, out: ByteWriter, precision: ReadPrecision, doubts: Problem[] = []) {
+    this.doubts = doubts;
     this.#tape = tape;
     this.#out = out;
     this.#precision = precision;

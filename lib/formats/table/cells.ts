@@ -84,7 +84,7 @@ function mismatch(
     : "";
   return new Problem(
     "type-mismatch",
-    cause + BASES[column.basis],
+    cause + (column.type === "own" ? "" : BASES[column.basis]),
     `correct the cell, or pass ${typeFlag(column.label, fitting)}${orNull}`,
   );
 }

@@ -134,6 +134,7 @@ export function firstTableFlag(options: TableOptions): string | undefined {
     "field-type": options.fieldTypes?.[0],
     ignore: options.ignore?.[0],
     null: options.nulls?.[0],
+    records: options.records,
     separator: options.separator,
     decimal: options.decimal,
     header: options.header?.[0],

@@ -73,13 +73,16 @@ export function plainTable(header: Header, settings: Decisions, heading = "", re
   const times = wantsNoTime(settings, new Set(labels)) ? [] : settings.time ?? [];
   const [ignored, expected] = [new Set(settings.ignore), new Set(settings.tags)];
   const tagged = new Set([...expected, ...settings.sourceTags ?? []]);
+  // A series may have a tag with the name of one of its columns.
+  const fixed = new Set(constants.map(([label]) => label));
+  const isTag = ({ label, pieces }: Column): boolean => tagged.has(label) && fixed.has(label) === (pieces[0]!.cell === undefined);
   const declared = new Map(settings.fieldTypes);
   const seen = new Set<string>();
   const columns = all.filter(({ label }, cell) => {
     if (label === "" || ignored.has(label)) return false;
-    if (seen.size === seen.add(label).size) throw repeatedLabel(label, header.placeOfLabel(cell));
+    if (cell < labels.length && seen.size === seen.add(label).size) throw repeatedLabel(label, header.placeOfLabel(cell));
     const hasOtherPart = times.includes(label) || label === measurementColumn || label === tagSetColumn;
-    if (hasOtherPart && !tagged.has(label) && !declared.has(label)) return false;
+    if (hasOtherPart && !isTag(all[cell]!) && !declared.has(label)) return false;
     checkLabel(label, tagged.has(label) ? "tag key" : "field key", () => header.placeOfLabel(cell));
     return true;
   });
@@ -103,10 +106,10 @@ export function plainTable(header: Header, settings: Decisions, heading = "", re
     measurement: measurement === undefined
       ? named(measurementColumn)
       : constantColumn("--measurement", measurement),
-    tags: columns.filter(({ label }) => tagged.has(label)).sort((a, b) => compareUtf8(a.label, b.label))
+    tags: columns.filter(isTag).sort((a, b) => compareUtf8(a.label, b.label))
       .map((column) => ({ ...column, isExpected: expected.has(column.label) })),
     tagSet: named(tagSetColumn),
-    fields: fieldsOf(columns.filter(({ label }) => !tagged.has(label)), settings),
+    fields: fieldsOf(columns.filter((column) => !isTag(column)), settings),
     time: timeOf(timeColumns, settings),
     unnamed: labels.flatMap((label, cell) =>
       label === "" && !ignored.has("") && !timeCells.includes(cell) ? cell : []

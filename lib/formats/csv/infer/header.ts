@@ -2,6 +2,7 @@
 
 import { Byte } from "../../../codec/bytes.ts";
 import { isHashed } from "../annotations.ts";
+import { isOtherHeader } from "./body.ts";
 import { isMissingMark } from "../../table/numbers.ts";
 import { ALIGNED, filledWidth } from "../../table/table.ts";
 import { type Head, HEAD_ROWS } from "./head.ts";
@@ -92,6 +93,13 @@ function layOut(sample: FirstRows, wanted: ReadonlySet<string>, hasHeader: boole
     const isSetOff = i > 0 && seen.row.line > rows[i - 1]!.row.nextLine;
     if (score > best || (score === best && isSetOff)) [index, best] = [i, score];
   }
+  // Where files with other columns have been joined, the later header may be the better, but the first comes first.
+  const isEarlierHeader = ({ cells, looks }: Seen, i: number): boolean =>
+    i < index && !looks.includes("date") && !looks.includes("number") && cells.some((cell) => howNamed(cell) >= Named.Date && rows[index]!.cells.includes(cell)) &&
+    rows[i + 1]!.filled > 1 && rows[i + 1]!.cells.some((cell, column) => /\d/.test(cell) && howNamed(cells[column] ?? "") >= Named.Date) &&
+    isOtherHeader(rows[index]!.cells, cells);
+  const earlier = rows.findIndex(isEarlierHeader);
+  if (earlier >= 0) index = earlier;
   const firstData = rows.findIndex((seen, i) => i > index && isData(seen));
   // A title or a last row of totals is no header for rows of data that come before it.
   const isFound = index >= 0 && (firstData >= 0 || dataRows === 0) &&
@@ -111,6 +119,7 @@ function layOut(sample: FirstRows, wanted: ReadonlySet<string>, hasHeader: boole
   const between = header && firstData > 0
     ? rows.slice(index + 1, firstData).filter((seen) => !isComment(seen))
     : [];
+  const holdsData = earlier >= 0 || between.some(({ looks }) => looks.includes("date") || looks[anchor!.column] === anchor!.look);
   const areUnits = between.length <= 3 && between.every(isUnits);
   const hasTime = anchor?.look === "date" ||
     howNamed(header?.cells[anchor?.column ?? -1] ?? "") >= Named.Date;
@@ -122,9 +131,7 @@ function layOut(sample: FirstRows, wanted: ReadonlySet<string>, hasHeader: boole
       row
     ),
     units: areUnits ? between.map(({ row }) => row) : [],
-    strays: areUnits || !hasTime
-      ? []
-      : between.filter(({ looks }) => looks[anchor!.column] !== anchor!.look).map(({ row }) => row),
+    strays: areUnits || !hasTime || holdsData ? [] : between.map(({ row }) => row),
     hasTime,
     hasData: firstData >= 0,
     rows: rows.filter((seen) => !isComment(seen)).length,
@@ -162,11 +169,11 @@ export function findLayout(
       },
     );
   const isPartedOtherwise = best.fit[0] === 1 &&
-    (best.header ? best.header.width > 1 : !hasHeader || best.hasTime);
+    (best.header ? best.header.width > 1 : !hasHeader);
   const aligned = isPartedOtherwise || !start.includes(Byte.Space) ? undefined : layoutBy(ALIGNED);
   const isTable = aligned?.fit[0] === 1 && aligned.hasData &&
     (aligned.hasTime || (!best.hasData && !!aligned.header));
-  return isTable && (aligned.header || !best.header) ? aligned : best;
+  return isTable && (aligned.header || (!best.header && best.fit[0] === 0)) ? aligned : best;
 }
 
 /** Whether each space parts two cells, some of which may be empty, rather than lining the columns up. */

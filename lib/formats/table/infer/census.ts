@@ -4,6 +4,7 @@ import {
   hasAccountingSign,
   isAmbiguous,
   isMissingMark,
+  isNotFinite,
   isPastExactFloats,
   isWhole,
   readWritten,
@@ -19,9 +20,9 @@ const MAX_KINDS = 8;
 export class Census {
   readonly label: string;
   readonly cell: number;
-  /** Cells that are not empty, and those of them that the source says are strings. */
-  filled = 0;
+  /** Cells that the source says are strings, even empty ones, and the other cells that have a value. */
   strings = 0;
+  others = 0;
   numbers = 0;
   booleans = 0;
   texts = 0;
@@ -57,7 +58,7 @@ export class Census {
   }
 
   get isAllStrings(): boolean {
-    return this.strings > 0 && this.strings === this.filled;
+    return this.strings > 0 && this.others === 0;
   }
 
   get isBlank(): boolean {
@@ -66,8 +67,9 @@ export class Census {
 
   /** `isBare` is for a cell whose source has types and does not hold it as a string: its decimal mark is no sign. */
   add(text: string, row: number, isString: boolean, isBare: boolean): void {
-    this.filled++;
     if (isString) this.strings++;
+    else if (!isBare || !isNotFinite(text)) this.others++;
+    if (text === "") return;
     if (/^(?:0|[1-9]\d{0,14})$/.test(text)) this.#count(row);
     else if ((isBare || this.only["."]) && this.hasFraction && /^-?(?:0|[1-9]\d{0,14})\.\d+$/.test(text)) {
       this.numbers++;
@@ -112,10 +114,8 @@ export class Census {
       this.accounting++;
       this.firstAccounting ??= row;
     }
-    if (/^0\d/.test(text)) {
-      if (number.fraction) this.hasPaddedDecimal = true;
-      else this.hasLeadingZero = true;
-    }
+    this.hasPaddedDecimal ||= !!number.fraction && /^0\d/.test(number.whole);
+    this.hasLeadingZero ||= !number.fraction && /^0\d/.test(text);
     this.hasNegative ||= number.sign === "-";
     if (pointed && commaed) {
       for (const mark of [".", ","] as const) if (isAmbiguous(text, mark)) this.either[mark] ??= row;

@@ -21,7 +21,7 @@ export function isInfluxqlHeader([name, second, third]: readonly string[]): bool
   return name === "name" && (second === "time" || (second === "tags" && third === "time"));
 }
 
-function nameOfFile(fileName: string): string {
+export function nameOfFile(fileName: string): string {
   const name = fileName.replace(/(?<=.)\.([a-z]\w{0,4}|ndjson|parquet)$/i, "");
   const problem = findNameProblem(name, "measurement");
   if (!problem) return name;

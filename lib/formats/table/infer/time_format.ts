@@ -7,7 +7,7 @@ import { splitInterval } from "../../../core/time/interval.ts";
 import { layoutOf } from "../../../core/time/time_reader.ts";
 import type { About, Warn } from "../fault.ts";
 import { subsecondDigits } from "../labels.ts";
-import type { Decisions } from "../options.ts";
+import { type Decisions, timeFormatProblem } from "../options.ts";
 import { decideOrder } from "./date_order.ts";
 import { lookOf } from "./looks.ts";
 import { most, PROBE_ROWS, type Sample } from "./sample.ts";
@@ -30,7 +30,7 @@ const CLOCKS = [
 /** A layout may describe the date alone, and leave the clock in the next column to be recognised. */
 function withClock(layout: string, texts: readonly string[]): string {
   const layouts = CLOCKS.map(([go, strftime]) => layout + (layout.includes("%") ? strftime : go));
-  return layouts.find((one) => most(texts, fitsLayout(one))) ?? layout;
+  return layouts.find((one) => !timeFormatProblem(one) && most(texts, fitsLayout(one))) ?? layout;
 }
 
 /** The minutes from one clock to the other in `08:00-09:00`. */

@@ -26,7 +26,7 @@ function takeCensus(
   for (const row of sample.rows) {
     const padded = sample.cell(row, cell);
     const text = padded.trim();
-    if (text === "" || nulls.includes(padded)) continue;
+    if ((text === "" && !(isTyped && sample.isString(row, cell))) || nulls.includes(padded)) continue;
     const [isString, texts] = [sample.isString(row, cell), census.texts];
     census.add(text, row, isString, isTyped && !isString);
     if (isDeclared && census.texts > texts) census.addQuantity(text, row);

@@ -1,0 +1,74 @@
+import { Byte, findInvalidUtf8, hasBom, toBytes, toText } from "../../codec/bytes.ts";
+import { groupDigits } from "../../codec/quote.ts";
+import { type Detail, InputError, timesOver } from "../../core/report/finding.ts";
+import { placeIn } from "../../core/report/place.ts";
+import { encodingFault } from "../csv/row.ts";
+import type { TextOpening } from "../format.ts";
+import { LineCollector } from "../line_collector.ts";
+import type { Reader, ReaderContext } from "../reader.ts";
+import type { Fault } from "../table/fault.ts";
+import { convertSample, SampleRemark } from "./sample.ts";
+
+/** Reads Prometheus' text format: a sample or a comment on each line. */
+class PrometheusReader implements Reader<undefined> {
+  readonly format = "prometheus";
+  line = 1;
+  state = undefined;
+  readonly #context: ReaderContext;
+  readonly #lines: LineCollector;
+
+  constructor(context: ReaderContext) {
+    this.#context = context;
+    this.#lines = new LineCollector(context, this.format);
+  }
+
+  read(bytes: Uint8Array, final: boolean): number {
+    const { maxLineLength } = this.#context.settings;
+    this.#lines.begin(bytes, this.line);
+    let at = 0;
+    for (; at < bytes.length; this.line++) {
+      const lineFeed = bytes.indexOf(Byte.LineFeed, at);
+      const end = lineFeed < 0 ? bytes.length : lineFeed;
+      if (end - at > maxLineLength) {
+        this.#lines.flush();
+        const message = `the line is longer than ${groupDigits(maxLineLength)} bytes`;
+        throw new InputError("line-too-long", { line: this.line, column: 1, message, help: "if it is meant to be that long, raise --max-line-length" });
+      }
+      if (lineFeed < 0 && !final) break;
+      this.#readLine(bytes, hasBom(bytes, at) ? at + 3 : at, bytes[end - 1] === Byte.Return ? end - 1 : end);
+      at = Math.min(end + 1, bytes.length);
+    }
+    this.#lines.flush();
+    return at;
+  }
+
+  #readLine(bytes: Uint8Array, start: number, end: number): void {
+    const { findings, settings } = this.#context;
+    const text = toText(bytes, start, end);
+    if (/^\s*(#|$)/.test(text)) return;
+    const span = { bytes, start, end, line: this.line };
+    const detailOf = ({ at, problem: { cause, help } }: SampleRemark): Detail => ({ ...placeIn(span, start + toBytes(text.slice(0, at)).length), message: cause, help });
+    const refuse = (fault: Fault): void => {
+      this.#lines.flush();
+      findings.reject(fault.rule, () => fault, () => ({ format: this.format, heading: "", bytes: bytes.subarray(start, end) }));
+    };
+    const invalid = text.includes("\ufffd") ? findInvalidUtf8(bytes, start, end) : -1;
+    if (invalid >= 0) return refuse(encodingFault(span, invalid));
+    const warnings: SampleRemark[] = [];
+    let line: string | undefined;
+    try {
+      line = convertSample(text, settings.precision, warnings);
+    } catch (remark) {
+      if (!(remark instanceof SampleRemark)) throw remark;
+      return refuse({ ...detailOf(remark), rule: remark.problem.rule });
+    }
+    for (const warning of warnings) findings.tally(warning.problem.rule, "", 1, () => timesOver(detailOf(warning)));
+    if (line === undefined) return;
+    this.#lines.out.text(line);
+    this.#lines.endLine(start, end, this.line);
+  }
+}
+
+export function openText({ context }: TextOpening): Reader {
+  return new PrometheusReader(context);
+}
