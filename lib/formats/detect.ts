@@ -59,7 +59,8 @@ export function formatByContent(whole: Uint8Array, isAll: boolean): Format | und
     if (found === Scan.Point) return "lp";
     const line = toText(head, scanner.start, found === Scan.Incomplete ? head.length : scanner.end).trim();
     if (
-      doubtful.length === 0 && /^(\{\s*("|\}|$)|\[\s*([{\]]|$|\[\s*(["\d-]|$)|("[^"]*"|-?[\d.]+),.*\]$))/.test(line) &&
+      doubtful.length === 0 &&
+      /^(\{\s*("|\}|$)|\[\s*([{\]]|$|\[\s*(["\d-]|$)|("[^"]*"|-?[\d.]+),.*\]$))/.test(line) &&
       (line.length > 1 || isLast || found !== Scan.Incomplete)
     ) return "json";
     if (found === Scan.Incomplete) break;
@@ -81,7 +82,8 @@ function looksLikePoint(line: string): boolean {
 /** Whether names stand above rows with a date or a timestamp, all parted by spaces. */
 function looksAligned([header = "", ...rows]: readonly string[]): boolean {
   const hasTime = (row: string): boolean => /\d{4}-\d\d-\d\d|\d\d?([./])\d\d?\1\d\d|^\d{10}/.test(row);
-  return header.includes(" ") && !/(^| )\d/.test(header) && rows.some(hasTime) && ![header, ...rows].some((line) => line.includes("="));
+  return header.includes(" ") && !/(^| )\d/.test(header) && rows.some(hasTime) &&
+    ![header, ...rows].some((line) => line.includes("="));
 }
 
 function looksLikeRow(line: string): boolean {

@@ -74,12 +74,23 @@ export function asList(given: string | readonly string[] | undefined): readonly 
 }
 
 export function tableOptionsOf(options: CsvStreamOptions): TableOptions {
-  const { measurement, measurementColumn, records, timeFormat, timezone, separator, decimal, skipHeader } = options;
+  const { measurement, measurementColumn, records, timeFormat, timezone, separator, decimal, skipHeader } =
+    options;
   const fieldTypes = [...entriesOf(options.fieldTypes, "field types")];
   const [, unknownType] = fieldTypes.find(([, type]) => !FIELD_TYPES.includes(type)) ?? [];
   if (unknownType) throw usageError(`"${unknownType}" is not a field type`);
   return checkTableOptions({
-    ...{ measurement, measurementColumn, records, timeFormat, timezone, separator, decimal, skipHeader, fieldTypes },
+    ...{
+      measurement,
+      measurementColumn,
+      records,
+      timeFormat,
+      timezone,
+      separator,
+      decimal,
+      skipHeader,
+      fieldTypes,
+    },
     time: asList(options.time),
     tags: asList(options.tags),
     ignore: asList(options.ignore),

@@ -115,7 +115,8 @@ export const CSV_RULES = {
   },
   "invalid-sample": {
     summary: "a line that is no sample of Prometheus' text format",
-    reason: "A sample is a metric's name, any labels in braces with their values in double quotes, a number, " +
+    reason:
+      "A sample is a metric's name, any labels in braces with their values in double quotes, a number, " +
       "and perhaps a time in milliseconds.",
     wrong: "tank_level{site=quay} 1.5",
     right: 'tank_level{site="quay"} 1.5',
@@ -159,7 +160,8 @@ export const CSV_RULES = {
   },
   "nested-array": {
     summary: "an array in a record of JSON",
-    reason: "A field holds one value, so each item becomes a field named by its index. That suits the three " +
+    reason:
+      "A field holds one value, so each item becomes a field named by its index. That suits the three " +
       "axes of a sensor, but not a list of readings, which --records reads as rows.",
     wrong: '{"time":"2024-03-05","v":1,"axes":[1,2]}',
     right: '{"time":"2024-03-05","v":1,"axes":[1,2]}',

@@ -26,7 +26,14 @@ export class FirstRecords implements Visitor {
   #wrappers: Wrappers = NO_WRAPPERS;
   #values = 0;
 
-  constructor(bytes: Uint8Array, isAll: boolean, maxLength: number, layout: Layout, naming: Naming, named: readonly string[]) {
+  constructor(
+    bytes: Uint8Array,
+    isAll: boolean,
+    maxLength: number,
+    layout: Layout,
+    naming: Naming,
+    named: readonly string[],
+  ) {
     this.layout = layout;
     this.#naming = naming;
     this.#named = named;
@@ -59,7 +66,9 @@ export class FirstRecords implements Visitor {
   }
 
   beside(key: string, level: number, at: number, isParsed: boolean): void {
-    this.#wrappers = withKey(this.#wrappers, { key, level, at, isParsed }, this.layout, this.#named, this.#walker) ?? this.#wrappers;
+    this.#wrappers =
+      withKey(this.#wrappers, { key, level, at, isParsed }, this.layout, this.#named, this.#walker) ??
+        this.#wrappers;
   }
 
   /** The reader meets each fault again, and reports it. */
@@ -69,7 +78,9 @@ export class FirstRecords implements Visitor {
 
   /** A record's own key comes before a wrapper's. */
   #withConstants(record: FlatRecord): FlatRecord {
-    const added = this.#wrappers.constants.filter(([name]) => !record.values.some(({ label }) => label === name))
+    const added = this.#wrappers.constants.filter(([name]) =>
+      !record.values.some(({ label }) => label === name)
+    )
       .map(([label, text]): Value => ({ label, text, isString: false, at: record.at, array: undefined }));
     for (const { label } of added) this.constants.add(label);
     return { ...record, values: [...record.values, ...added] };

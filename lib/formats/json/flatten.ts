@@ -37,28 +37,63 @@ export function isNull({ text, isString }: Value): boolean {
 }
 
 /** Adds the values at and under a token. */
-export function addValues(tape: Tape, token: number, label: string, ignored: readonly string[], values: Value[], array?: string): void {
+export function addValues(
+  tape: Tape,
+  token: number,
+  label: string,
+  ignored: readonly string[],
+  values: Value[],
+  array?: string,
+): void {
   const kind = tape.kind(token);
   const isIgnored = ignored.includes(label);
   if (kind > Json.Array || isIgnored) {
-    values.push({ label, text: isIgnored ? "" : tape.scalar(token), isString: !isIgnored && kind === Json.String, at: tape.at(token), array });
+    values.push({
+      label,
+      text: isIgnored ? "" : tape.scalar(token),
+      isString: !isIgnored && kind === Json.String,
+      at: tape.at(token),
+      array,
+    });
     return;
   }
   for (const [name, child] of tape.children(token)) {
-    addValues(tape, child, `${label}_${name}`, ignored, values, array ?? (kind === Json.Array ? label : undefined));
+    addValues(
+      tape,
+      child,
+      `${label}_${name}`,
+      ignored,
+      values,
+      array ?? (kind === Json.Array ? label : undefined),
+    );
   }
 }
 
 /** The record on a tape, or what refuses it. */
-export function flatten(tape: Tape, { ignored, columns }: Naming, place: FlatRecord["place"]): FlatRecord | Fault {
-  const refusal = (token: number, rule: Fault["rule"], message: string, help?: string): Fault => ({ ...place(tape.at(token)), rule, message, help });
+export function flatten(
+  tape: Tape,
+  { ignored, columns }: Naming,
+  place: FlatRecord["place"],
+): FlatRecord | Fault {
+  const refusal = (token: number, rule: Fault["rule"], message: string, help?: string): Fault => ({
+    ...place(tape.at(token)),
+    rule,
+    message,
+    help,
+  });
   const wanted = columns ? Json.Array : Json.Object;
   if (tape.kind(0) !== wanted) {
-    return refusal(0, "invalid-point", `a record must be ${KIND_NAMES[wanted]}, not ${KIND_NAMES[tape.kind(0)]}`);
+    return refusal(
+      0,
+      "invalid-point",
+      `a record must be ${KIND_NAMES[wanted]}, not ${KIND_NAMES[tape.kind(0)]}`,
+    );
   }
   const children = tape.children(0);
   if (columns && children.length > columns.length) {
-    const message = `the row has ${plural(children.length, "value")}, but there are names for ${columns.length}`;
+    const message = `the row has ${
+      plural(children.length, "value")
+    }, but there are names for ${columns.length}`;
     return refusal(children[columns.length]![1], "too-many-cells", message, "name all columns with --header");
   }
   const values: Value[] = [];
@@ -74,11 +109,23 @@ export function flatten(tape: Tape, { ignored, columns }: Naming, place: FlatRec
 }
 
 /** Tells the SIMD converter the cell of each value of the record on a tape. */
-export function teachKeys(tape: Tape, { ignored, columns }: Naming, cells: ReadonlyMap<string, number>, keys: SimdKeys): void {
+export function teachKeys(
+  tape: Tape,
+  { ignored, columns }: Naming,
+  cells: ReadonlyMap<string, number>,
+  keys: SimdKeys,
+): void {
   const teach = (token: number, parent: number, above: string | undefined): void => {
     for (const [name, child] of tape.children(token)) {
-      const label = above !== undefined ? `${above}_${name}` : typeof name === "number" ? columns![name]! : name;
-      const key = keys.keyOf(parent, typeof name === "number" ? name : tape.source(tape.keyOf(child)).subarray(1, -1));
+      const label = above !== undefined
+        ? `${above}_${name}`
+        : typeof name === "number"
+        ? columns![name]!
+        : name;
+      const key = keys.keyOf(
+        parent,
+        typeof name === "number" ? name : tape.source(tape.keyOf(child)).subarray(1, -1),
+      );
       if (ignored.includes(label)) keys.assign(key, undefined);
       else if (tape.kind(child) <= Json.Array) teach(child, key, label);
       else if (tape.kind(child) !== Json.Null && cells.has(label)) keys.assign(key, cells.get(label));

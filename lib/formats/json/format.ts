@@ -26,10 +26,17 @@ function firstPoint(bytes: Uint8Array): Outline | undefined {
 }
 
 function warnOfFlags({ tables: { options }, context }: TextOpening, takesMeasurement: boolean): void {
-  const flag = firstTableFlag({ ...options, records: undefined, measurement: takesMeasurement ? undefined : options.measurement });
+  const flag = firstTableFlag({
+    ...options,
+    records: undefined,
+    measurement: takesMeasurement ? undefined : options.measurement,
+  });
   if (flag === undefined) return;
   const message = `--${flag} is for tables and records, and does nothing to points in JSON`;
-  context.findings.warn("unused-flag", () => ({ line: 1, column: 1, message, help: "lpkit transform changes points" }));
+  context.findings.warn(
+    "unused-flag",
+    () => ({ line: 1, column: 1, message, help: "lpkit transform changes points" }),
+  );
 }
 
 export async function openText(opening: TextOpening): Promise<Reader> {
@@ -39,7 +46,11 @@ export async function openText(opening: TextOpening): Promise<Reader> {
   const tables = new RecordTables(run, given, withoutCompressionSuffix(opening.fileName), context.findings);
   if (isErrorsFile) {
     await run.prepare();
-    return new JsonReader(context, { ...JSON_START, layout: { ...POINTS, measurement: given.measurement } }, tables);
+    return new JsonReader(
+      context,
+      { ...JSON_START, layout: { ...POINTS, measurement: given.measurement } },
+      tables,
+    );
   }
   const ignored = given.ignore?.flatMap((names) => [names, ...names.split(",")]) ?? [];
   const named = namedColumns({ ...given, ignore: [] }).flatMap((names) => [names, ...names.split(",")]);
@@ -60,7 +71,8 @@ export async function openText(opening: TextOpening): Promise<Reader> {
     // Each look goes over all that has come, so they grow rarer.
     if (bytes.length < nextLook && !isLate) return false;
     nextLook = bytes.length > POINT_BYTES ? Infinity : bytes.length * 1.25;
-    return (given.records === undefined && firstPoint(bytes) !== undefined) || (isLate && (bytes.length > maxLineLength || hasRecords(bytes)));
+    return (given.records === undefined && firstPoint(bytes) !== undefined) ||
+      (isLate && (bytes.length > maxLineLength || hasRecords(bytes)));
   });
   let bytes = head.bytes.subarray(0, SAMPLE_BYTES);
   const point = given.records === undefined ? firstPoint(bytes) : undefined;
@@ -69,7 +81,11 @@ export async function openText(opening: TextOpening): Promise<Reader> {
   if (layout.kind === "points") {
     const lacksName = !point || (!point.members.has("measurement") && !point.members.has("name"));
     warnOfFlags(opening, lacksName && layout.route.length === 0);
-    return new JsonReader(context, { ...state, named: [], layout: { ...layout, measurement: given.measurement } }, tables);
+    return new JsonReader(context, {
+      ...state,
+      named: [],
+      layout: { ...layout, measurement: given.measurement },
+    }, tables);
   }
   await run.prepare();
   if (isSeries(layout)) return new JsonReader(context, { ...state, layout }, tables);
@@ -83,8 +99,20 @@ export async function openText(opening: TextOpening): Promise<Reader> {
   if (first.records.length === 0 && first.fault) throw first.fault;
   if (layout.kind === "arrays" && !layout.columns) {
     const message = "the records are arrays, and nothing names their columns";
-    throw new InputError("missing-header", { line: 1, column: 1, message, help: "name them, as in --header time,site,value" });
+    throw new InputError("missing-header", {
+      line: 1,
+      column: 1,
+      message,
+      help: "name them, as in --header time,site,value",
+    });
   }
-  const table = first.records.length > 0 ? tables.first(first.records, layout, first.constants, first.isAll) : undefined;
-  return new JsonReader(context, { ...state, layout, table, isTableCurrent: !table?.settings.constants?.length }, tables);
+  const table = first.records.length > 0
+    ? tables.first(first.records, layout, first.constants, first.isAll)
+    : undefined;
+  return new JsonReader(context, {
+    ...state,
+    layout,
+    table,
+    isTableCurrent: !table?.settings.constants?.length,
+  }, tables);
 }

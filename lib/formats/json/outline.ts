@@ -56,15 +56,19 @@ class Outliner {
     const isArray = outline.kind === Json.Array;
     this.#takes(isArray ? Byte.OpenBracket : Byte.OpenBrace);
     while (!this.#takes(isArray ? Byte.CloseBracket : Byte.CloseBrace)) {
-      if (isArray && depth === 0 && outline.length === ITEMS && outline.items[0]!.kind <= Json.Array) return false;
+      if (isArray && depth === 0 && outline.length === ITEMS && outline.items[0]!.kind <= Json.Array) {
+        return false;
+      }
       if (outline.length++ > 0 && !this.#takes(Byte.Comma)) throw new SyntaxFault(this.at, "");
       if (!isArray) this.#skip();
       const key = isArray ? "" : this.#tape.string(0);
       if (!isArray && !this.#takes(Byte.Colon)) throw new SyntaxFault(this.at, "");
       // The names of columns, and a row of them, are needed whole.
-      const isLong = isArray && outline.items[0]?.kind !== Json.String && !outline.items[0]?.members.has("name");
+      const isLong = isArray && outline.items[0]?.kind !== Json.String &&
+        !outline.items[0]?.members.has("name");
       if (outline.length > (isLong ? ITEMS : MEMBERS)) this.#skip();
-      else this.value(depth + 1, (child) => isArray ? outline.items.push(child) : outline.members.set(key, child));
+      else {this.value(depth + 1, (child) =>
+          isArray ? outline.items.push(child) : outline.members.set(key, child));}
     }
     return true;
   }

@@ -66,9 +66,16 @@ export class PointWriter {
     const fields = parts[Key.Fields]!;
     const time = parts[Key.Time] || parts[Key.Timestamp]!;
     if (!measurement && defaultMeasurement === undefined) {
-      this.#refuse("missing-measurement", 0, "the point has no measurement", this.#unknownKeyHelp("pass --measurement NAME"));
+      this.#refuse(
+        "missing-measurement",
+        0,
+        "the point has no measurement",
+        this.#unknownKeyHelp("pass --measurement NAME"),
+      );
     }
-    if (!fields) this.#refuse("missing-fields", 0, "the point has no fields", this.#unknownKeyHelp(POINT_HELP));
+    if (!fields) {
+      this.#refuse("missing-fields", 0, "the point has no fields", this.#unknownKeyHelp(POINT_HELP));
+    }
     if (measurement) {
       this.#expect(measurement, Json.String, "the measurement");
       this.#check(this.#values.name(measurement, "measurement"), measurement);

@@ -15,7 +15,15 @@ export const enum Key {
   Timestamp,
 }
 
-export const KEYS: readonly string[] = ["measurement", "tags", "fields", "field_types", "time", "name", "timestamp"];
+export const KEYS: readonly string[] = [
+  "measurement",
+  "tags",
+  "fields",
+  "field_types",
+  "time",
+  "name",
+  "timestamp",
+];
 
 /** The key that another most likely stands for. */
 export function likelyKey(name: string): string | undefined {
@@ -24,7 +32,9 @@ export function likelyKey(name: string): string | undefined {
 
 /** Whether an object is meant as a point, rather than as a record with keys of its own. It may be a faulty one. */
 export function isPoint({ members }: Outline): boolean {
-  const hasFields = [...members].some(([key, { kind }]) => kind === Json.Object && likelyKey(key) === "fields");
+  const hasFields = [...members].some(([key, { kind }]) =>
+    kind === Json.Object && likelyKey(key) === "fields"
+  );
   const isAllKnown = [...members.keys()].every((key) => KEYS.includes(key));
   if (members.has("measurement")) return members.has("fields") || hasFields || isAllKnown;
   const isTelegraf = ["name", "tags", "timestamp"].every((key) => members.has(key));

@@ -126,7 +126,12 @@ export class JsonReader implements Reader<JsonState>, Visitor {
     const taken = withKey(wrappers, beside, layout, named, this.#walker);
     if (taken) return this.#setWrappers(taken);
     if (isRouteGiven) return;
-    this.#context.findings.tally("unknown-key", key, 1, () => timesOver(unreadKey(beside, layout, this.#walker)));
+    this.#context.findings.tally(
+      "unknown-key",
+      key,
+      1,
+      () => timesOver(unreadKey(beside, layout, this.#walker)),
+    );
   }
 
   takeRun(at: number, commas: Commas): { end: number; lines: number } | undefined {
@@ -164,29 +169,52 @@ export class JsonReader implements Reader<JsonState>, Visitor {
 
   #begin(): void {
     const [{ layout }, { line }] = [this.state, this.#walker];
-    if (layout.kind === "points") (this.#points ??= new PointLines(this.#context, this.#walker)).collector.begin(this.#bytes, line);
-    else (this.#records ??= new RecordLines(this.#context, this.#tables?.watch)).begin(isReshaped(layout) ? NO_BYTES : this.#bytes, line);
+    if (layout.kind === "points") {
+      (this.#points ??= new PointLines(this.#context, this.#walker)).collector.begin(this.#bytes, line);
+    } else {(this.#records ??= new RecordLines(this.#context, this.#tables?.watch)).begin(
+        isReshaped(layout) ? NO_BYTES : this.#bytes,
+        line,
+      );}
   }
 
   #end(): void {
     this.#tables?.watch.end();
     if (!this.state.wrappers.isPartial) return;
     const help = "ask with chunked=true, or for a shorter range: the server's max-row-limit cuts a result";
-    this.#context.findings.warn("flux-error", () => ({ line: this.line, column: 1, message: "the result ends where the server says that it is partial", help }));
+    this.#context.findings.warn(
+      "flux-error",
+      () => ({
+        line: this.line,
+        column: 1,
+        message: "the result ends where the server says that it is partial",
+        help,
+      }),
+    );
   }
 
   #naming(at: number): Naming {
     const { layout, wrappers, ignored } = this.state;
     if (layout.kind === "influxql" && !wrappers.columns) {
-      throw this.#walker.fatal("missing-header", at, 'the series has no "columns" before its values', "sort the keys, as jq -S does");
+      throw this.#walker.fatal(
+        "missing-header",
+        at,
+        'the series has no "columns" before its values',
+        "sort the keys, as jq -S does",
+      );
     }
-    return { ignored, columns: layout.kind === "prometheus" ? PROMETHEUS_COLUMNS : wrappers.columns ?? layout.columns };
+    return {
+      ignored,
+      columns: layout.kind === "prometheus" ? PROMETHEUS_COLUMNS : wrappers.columns ?? layout.columns,
+    };
   }
 
   #setWrappers(wrappers: Wrappers): void {
     const { layout, table, wrappers: before } = this.state;
     // With nothing to say, the wrappers leave the state as it is, and so its blocks to the workers.
-    if (wrappers === before || (!isSeries(layout) && !table?.settings.constants?.length && wrappers.constants.length === 0)) return;
+    if (
+      wrappers === before ||
+      (!isSeries(layout) && !table?.settings.constants?.length && wrappers.constants.length === 0)
+    ) return;
     this.state = { ...this.state, wrappers, isTableCurrent: false };
   }
 
@@ -200,9 +228,14 @@ export class JsonReader implements Reader<JsonState>, Visitor {
     else {
       table ??= this.#tables.first([record], layout, new Set(), false);
       if (!isTableCurrent && table.settings.constants?.length) {
-        const textOf = (label: string): string => wrappers.constants.findLast(([name]) => name === label)?.[1] ?? "";
+        const textOf = (label: string): string =>
+          wrappers.constants.findLast(([name]) => name === label)?.[1] ?? "";
         const constants = table.settings.constants.map(([label]) => [label, textOf(label)] as const);
-        table = recordTable(table.table.header, { ...table.settings, constants }, () => record.place(record.at));
+        table = recordTable(
+          table.table.header,
+          { ...table.settings, constants },
+          () => record.place(record.at),
+        );
       }
       if (this.#records!.outgrows(table, record)) table = this.#tables.extended(table, [record]);
     }

@@ -44,8 +44,11 @@ export class RecordLines {
   /** Whether a record has a value for which the table has no column, or one with no type yet. */
   outgrows(table: RecordTable, { values }: FlatRecord): boolean {
     const { cells, typedCells } = this.#prepare(table);
-    const showsType = ({ text, isString }: Value): boolean => !table.table.nulls.includes(text) && (isString || !isMissingMark(text));
-    return values.some((value) => !typedCells.has(value.label) && !isNull(value) && (!cells.has(value.label) || showsType(value)));
+    const showsType = ({ text, isString }: Value): boolean =>
+      !table.table.nulls.includes(text) && (isString || !isMissingMark(text));
+    return values.some((value) =>
+      !typedCells.has(value.label) && !isNull(value) && (!cells.has(value.label) || showsType(value))
+    );
   }
 
   takeRun(table: RecordTable, at: number, line: number, commas: Commas): { end: number; lines: number } {
@@ -64,12 +67,21 @@ export class RecordLines {
       if (cell === undefined || isNull(value)) continue;
       if (own[cell]) {
         const message = `the record has two values for ${quote(value.label)}`;
-        return { ...record.place(value.at), rule: "duplicate-field", message, help: "keep one of them, or rename its key" };
+        return {
+          ...record.place(value.at),
+          rule: "duplicate-field",
+          message,
+          help: "keep one of them, or rename its key",
+        };
       }
       own[cell] = value;
     }
     const { header } = table.table;
-    const row = this.collector.convert(converter, header.map((_, cell) => own[cell]?.text ?? ""), header.map((_, cell) => own[cell]?.isString ?? false));
+    const row = this.collector.convert(
+      converter,
+      header.map((_, cell) => own[cell]?.text ?? ""),
+      header.map((_, cell) => own[cell]?.isString ?? false),
+    );
     const faultOf = ({ rule, subject, cell, message, help }: Remark): Fault => ({
       ...record.place((subject !== "" && own[cell]?.at) || record.at),
       rule,

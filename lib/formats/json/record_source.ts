@@ -23,8 +23,15 @@ export function isReshaped({ kind }: Layout): boolean {
 const tape = new Tape();
 tape.takesNotFinite = true;
 
-export function* recordsAt(walker: Walker, layout: Layout, naming: Naming, key = NO_BYTES): Generator<SourcedRecord> {
-  if (!isReshaped(layout) || (layout.kind === "keyed" && key.length === 0)) return yield { record: flatten(walker.tape, naming, walker.placer()) };
+export function* recordsAt(
+  walker: Walker,
+  layout: Layout,
+  naming: Naming,
+  key = NO_BYTES,
+): Generator<SourcedRecord> {
+  if (!isReshaped(layout) || (layout.kind === "keyed" && key.length === 0)) {
+    return yield { record: flatten(walker.tape, naming, walker.placer()) };
+  }
   const [placer, start] = [walker.placer(), walker.tape.at(0)];
   const rows = layout.kind === "keyed" ? [keyedRecord(walker.tape, key)] : columnRows(walker.tape);
   if (!rows) {
@@ -33,12 +40,16 @@ export function* recordsAt(walker: Walker, layout: Layout, naming: Naming, key =
   }
   for (const bytes of rows) {
     tape.parse(bytes, 0);
-    const place = (at: number): Place => ({ ...placer(start), excerpt: placeIn({ bytes, start: 0, end: bytes.length, line: 1 }, at).excerpt });
+    const place = (at: number): Place => ({
+      ...placer(start),
+      excerpt: placeIn({ bytes, start: 0, end: bytes.length, line: 1 }, at).excerpt,
+    });
     yield { record: flatten(tape, naming, place), respelt: bytes };
   }
 }
 
 /** Whether a row of an array is its header. */
 export function isHeaderRow({ values }: FlatRecord, { columns, ignored }: Naming): boolean {
-  return values.length === columns?.length && values.every(({ label, text }) => text === label || ignored.includes(label));
+  return values.length === columns?.length &&
+    values.every(({ label, text }) => text === label || ignored.includes(label));
 }

@@ -53,19 +53,33 @@ export class RecordTables {
   }
 
   /** `constants` are the columns whose values stand in the wrappers. */
-  first(records: readonly FlatRecord[], layout: Layout, constants: ReadonlySet<string>, isAll: boolean): RecordTable {
+  first(
+    records: readonly FlatRecord[],
+    layout: Layout,
+    constants: ReadonlySet<string>,
+    isAll: boolean,
+  ): RecordTable {
     const seen = this.#sampleOf(records, layout.columns ?? []).labels;
     const flags = resolveColumns(this.given, new Set(seen));
     // Records leave out the keys that they have no value for, so a type or --ignore may be for one that is to come.
     const optional = { fieldTypes: flags.fieldTypes, ignore: flags.ignore };
     const absent = layout.columns ? [] : namedColumns(optional).filter((label) => !seen.includes(label));
     const [message, help] = unknownColumn(optional, new Set(seen)) ?? [];
-    if (message && isAll && absent.length > 0) this.#source.warn({ line: 1, column: 1, rule: "unused-flag", message, help });
+    if (message && isAll && absent.length > 0) {
+      this.#source.warn({ line: 1, column: 1, rule: "unused-flag", message, help });
+    }
     const all = this.#sampleOf(records, [...new Set([...seen, ...absent])]);
     const separator = layout.columns ? JSON_ARRAYS : JSON_OBJECTS;
-    const { sample, settings } = decide(all, { ...flags, separator, records: layout.route.join(".") || flags.records }, this.#source);
+    const { sample, settings } = decide(all, {
+      ...flags,
+      separator,
+      records: layout.route.join(".") || flags.records,
+    }, this.#source);
     const own = all.labels.filter((label) => !constants.has(label));
-    const decided = recordTable(own, { ...settings, constants: Array.from(constants, (label) => [label, ""]) }, () => all.placeOfLabel(0));
+    const decided = recordTable(own, {
+      ...settings,
+      constants: Array.from(constants, (label) => [label, ""]),
+    }, () => all.placeOfLabel(0));
     this.watch.overwriteHelp = () => suggestTags(sample, plainTable(sample, settings));
     const { run, fileName } = this.#source;
     run.options.onDecided?.(describePlain(fileName || "The input", decided.table, settings), "plain");
@@ -74,7 +88,10 @@ export class RecordTables {
 
   /** The table with the columns that a record is the first to give a value. With no record, it takes the stored types. */
   extended({ table, settings }: RecordTable, records: readonly FlatRecord[]): RecordTable {
-    const filled = records.map((record) => ({ ...record, values: record.values.filter((value) => !isNull(value)) }));
+    const filled = records.map((record) => ({
+      ...record,
+      values: record.values.filter((value) => !isNull(value)),
+    }));
     const sample = this.#sampleOf(filled, table.header);
     const known = new Set(table.header);
     for (const label of settings.blankColumns ?? []) known.delete(label);
@@ -90,14 +107,23 @@ export class RecordTables {
     const flags = forColumns(this.given, [...labels, ...tags]);
     const place = (): Place => record.place(record.at);
     const known = new Set([...labels, ...tags]);
-    const [message, help] = this.#hasHadSeries ? [] : unknownColumn(resolveColumns(this.given, known), known) ?? [];
-    if (message) this.#findings.warn("unused-flag", () => ({ ...place(), message: `${message} in the first series`, help }));
+    const [message, help] = this.#hasHadSeries
+      ? []
+      : unknownColumn(resolveColumns(this.given, known), known) ?? [];
+    if (message) {
+      this.#findings.warn(
+        "unused-flag",
+        () => ({ ...place(), message: `${message} in the first series`, help }),
+      );
+    }
     this.#hasHadSeries = true;
     const time = flags.time ?? ["time"];
     const isNumber = record.values.some(({ label, isString }) => label === time[0] && !isString);
     const settings: Decisions = {
       ...flags,
-      measurement: flags.measurementColumn === undefined ? flags.measurement ?? name ?? nameOfFile(this.#source.fileName) : undefined,
+      measurement: flags.measurementColumn === undefined
+        ? flags.measurement ?? name ?? nameOfFile(this.#source.fileName)
+        : undefined,
       time,
       timeFormat: flags.timeFormat ?? (isNumber ? "number" : undefined),
       precision: kind === "prometheus" ? "s" : flags.precision ?? "auto",
@@ -143,14 +169,20 @@ export class RecordTables {
 
   #checkColumn({ label, array, at }: Value, { place }: FlatRecord, count: number): void {
     if (count >= MAX_COLUMNS) {
-      const message = `with ${quote(label)}, the records have more than ${groupDigits(MAX_COLUMNS)} keys, which is the limit`;
-      const help = `leave out what has so many, as in ${flagWith("ignore", array ?? label.replace(/_[^_]*$/, ""))}, or name the records with --records`;
+      const message = `with ${quote(label)}, the records have more than ${
+        groupDigits(MAX_COLUMNS)
+      } keys, which is the limit`;
+      const help = `leave out what has so many, as in ${
+        flagWith("ignore", array ?? label.replace(/_[^_]*$/, ""))
+      }, or name the records with --records`;
       throw new InputError("too-many-cells", { ...place(at), message, help });
     }
     if (array === undefined || this.#warnedArrays.size === this.#warnedArrays.add(array).size) return;
     this.#findings.warn("nested-array", () => ({
       ...place(at),
-      message: `${quote(array)} is an array, so each of its values is a field of its own, such as ${quote(label)}`,
+      message: `${quote(array)} is an array, so each of its values is a field of its own, such as ${
+        quote(label)
+      }`,
       help: `${flagWith("ignore", array)} leaves it out; if it holds the records, name it with --records`,
     }));
   }

@@ -12,15 +12,25 @@ const TELLING_YEARS = [1990, 2100] as const;
 /** A key as JSON, and a value. */
 type Member = readonly [key: Uint8Array, value: Uint8Array];
 
-const [OPEN, COMMA, COLON, CLOSE] = [..."{,:}"].map(toBytes) as [Uint8Array, Uint8Array, Uint8Array, Uint8Array];
+const [OPEN, COMMA, COLON, CLOSE] = [..."{,:}"].map(toBytes) as [
+  Uint8Array,
+  Uint8Array,
+  Uint8Array,
+  Uint8Array,
+];
 
 export function looksLikeTime(text: string): boolean {
   const look = lookOf(text);
-  return look === "date" || (look === "number" && epochYear(text) > TELLING_YEARS[0] && epochYear(text) < TELLING_YEARS[1]);
+  return look === "date" ||
+    (look === "number" && epochYear(text) > TELLING_YEARS[0] && epochYear(text) < TELLING_YEARS[1]);
 }
 
 function spell(members: readonly Member[]): Uint8Array {
-  return concat([OPEN, ...members.flatMap(([key, value], i) => i === 0 ? [key, COLON, value] : [COMMA, key, COLON, value]), CLOSE]);
+  return concat([
+    OPEN,
+    ...members.flatMap(([key, value], i) => i === 0 ? [key, COLON, value] : [COMMA, key, COLON, value]),
+    CLOSE,
+  ]);
 }
 
 function membersOf(tape: Tape, object: number): Member[] {
@@ -32,7 +42,10 @@ function indexColumn(index: Uint8Array, taken: readonly (string | number)[]): Me
   const text = toText(index).replaceAll('"', "");
   const isTime = looksLikeTime(text);
   if (!isTime && /^\d+$/.test(text)) return [];
-  return [[toBytes(isTime && !taken.includes("time") ? '"time"' : taken.includes("key") ? '"_key"' : '"key"'), index]];
+  return [[
+    toBytes(isTime && !taken.includes("time") ? '"time"' : taken.includes("key") ? '"_key"' : '"key"'),
+    index,
+  ]];
 }
 
 /** The record that is on the tape, and has a key. */
@@ -45,13 +58,19 @@ export function keyedRecord(tape: Tape, key: Uint8Array): Uint8Array {
 
 /** As pandas writes with `orient="split"`. */
 function splitRows(tape: Tape, names: number, index: number, data: number): Uint8Array[] | undefined {
-  const [columns, indexes, rows] = [names, index, data].map((token) => tape.children(token).map(([, value]) => value));
+  const [columns, indexes, rows] = [names, index, data].map((token) =>
+    tape.children(token).map(([, value]) => value)
+  );
   const labels = columns!.map((token) => tape.scalar(token));
   const keys = labels.map((label) => toBytes(JSON.stringify(label)));
-  const isRow = (row: number): boolean => tape.kind(row) === Json.Array && tape.children(row).length === keys.length;
+  const isRow = (row: number): boolean =>
+    tape.kind(row) === Json.Array && tape.children(row).length === keys.length;
   if (indexes!.length !== rows!.length || !rows!.every(isRow)) return undefined;
   return rows!.map((row, i) =>
-    spell([...indexColumn(tape.source(indexes![i]!), labels), ...tape.children(row).map(([, value], cell): Member => [keys[cell]!, tape.source(value)])])
+    spell([
+      ...indexColumn(tape.source(indexes![i]!), labels),
+      ...tape.children(row).map(([, value], cell): Member => [keys[cell]!, tape.source(value)]),
+    ])
   );
 }
 
@@ -72,14 +91,24 @@ function indexedRows(tape: Tape, columns: ReadonlyMap<string | number, number>):
 export function columnRows(tape: Tape): Uint8Array[] | undefined {
   if (tape.kind(0) !== Json.Object) return undefined;
   const columns = new Map(tape.children(0));
-  const isArray = (token: number | undefined): token is number => token !== undefined && tape.kind(token) === Json.Array;
+  const isArray = (token: number | undefined): token is number =>
+    token !== undefined && tape.kind(token) === Json.Array;
   const [names, index, data] = [columns.get("columns"), columns.get("index"), columns.get("data")];
-  if (isArray(names) && isArray(index) && isArray(data) && columns.size === 3) return splitRows(tape, names, index, data);
+  if (isArray(names) && isArray(index) && isArray(data) && columns.size === 3) {
+    return splitRows(tape, names, index, data);
+  }
   const tokens = tape.children(0).map(([, token]) => token);
   if (tokens.every((token) => tape.kind(token) === Json.Object)) return indexedRows(tape, columns);
-  const cells = tokens.map((token) => isArray(token) ? tape.children(token).map(([, value]) => value) : undefined);
+  const cells = tokens.map((token) =>
+    isArray(token) ? tape.children(token).map(([, value]) => value) : undefined
+  );
   const [length = 1, other] = new Set(cells.flatMap((column) => column?.length ?? []));
   if (other !== undefined) return undefined;
-  return Array.from({ length }, (_, row) =>
-    spell(tokens.map((token, i) => [tape.source(tape.keyOf(token)), tape.source(cells[i]?.[row] ?? token)])));
+  return Array.from(
+    { length },
+    (_, row) =>
+      spell(
+        tokens.map((token, i) => [tape.source(tape.keyOf(token)), tape.source(cells[i]?.[row] ?? token)]),
+      ),
+  );
 }

@@ -40,7 +40,9 @@ class Survey {
 
   hasTime({ members }: Outline, prefix = "", depth = 0): boolean {
     return [...members].some(([key, value]) =>
-      isScalar(value) ? this.#isTime(prefix + key, value) : depth < SEARCH_DEPTH && this.hasTime(value, `${prefix + key}_`, depth + 1)
+      isScalar(value)
+        ? this.#isTime(prefix + key, value)
+        : depth < SEARCH_DEPTH && this.hasTime(value, `${prefix + key}_`, depth + 1)
     );
   }
 
@@ -49,14 +51,23 @@ class Survey {
     const first = firstOf(value);
     const here = { route, isListed: true };
     if ([value, ...value.items].some(isPoint)) return { ...here, kind: "points", hasTime: true };
-    if (first.kind === Json.Object && this.#areColumns(first)) return { ...here, kind: "columns", hasTime: true };
-    if (value.kind === Json.Object) return this.#isKeyed(value) ? { ...here, kind: "keyed", hasTime: true } : undefined;
+    if (first.kind === Json.Object && this.#areColumns(first)) {
+      return { ...here, kind: "columns", hasTime: true };
+    }
+    if (value.kind === Json.Object) {
+      return this.#isKeyed(value) ? { ...here, kind: "keyed", hasTime: true } : undefined;
+    }
     if (value.kind !== Json.Array || isScalar(first)) return undefined;
     if (first === value || first.kind === Json.Object) {
       return { ...here, kind: "objects", hasTime: value.items.some((item) => this.hasTime(item)) };
     }
     const hasTime = value.items.some(({ items }) => items.some(({ text }) => looksLikeTime(text)));
-    return { ...here, kind: "arrays", hasTime, columns: columnNames(wrapper?.members.get("columns")?.items) ?? headerOf(first) };
+    return {
+      ...here,
+      kind: "arrays",
+      hasTime,
+      columns: columnNames(wrapper?.members.get("columns")?.items) ?? headerOf(first),
+    };
   }
 
   /** All that holds records under an object. */
@@ -70,18 +81,26 @@ class Survey {
   }
 
   #isTime(label: string, { kind, text }: Outline): boolean {
-    return this.#timeNames.includes(label) || (looksLikeTime(text) && (howNamed(label) > Named.Otherwise || (kind === Json.String && !/^[\d.]+$/.test(text))));
+    return this.#timeNames.includes(label) ||
+      (looksLikeTime(text) &&
+        (howNamed(label) > Named.Otherwise || (kind === Json.String && !/^[\d.]+$/.test(text))));
   }
 
   #areColumns({ members }: Outline): boolean {
     const values = [...members.values()];
     if (["columns", "index", "data"].every((key) => members.get(key)?.kind === Json.Array)) return true;
-    const arrays = [...members].filter(([, { kind, items }]) => kind === Json.Array && items.length > 0 && items.every(isScalar));
-    const isTimes = ([key, { items }]: [string, Outline]): boolean => this.#isTime(key.replace(/s$/, ""), items[0]!) || this.#timeNames.includes(key);
+    const arrays = [...members].filter(([, { kind, items }]) =>
+      kind === Json.Array && items.length > 0 && items.every(isScalar)
+    );
+    const isTimes = ([key, { items }]: [string, Outline]): boolean =>
+      this.#isTime(key.replace(/s$/, ""), items[0]!) || this.#timeNames.includes(key);
     const length = arrays.find(isTimes)?.[1].length;
-    if (length !== undefined) return arrays.length > 1 && arrays.every(([, array]) => array.length === length || !array.isWhole);
+    if (length !== undefined) {
+      return arrays.length > 1 && arrays.every(([, array]) => array.length === length || !array.isWhole);
+    }
     const isColumn = ({ members }: Outline): boolean =>
-      members.size > 0 && [...members].every(([key, cell]) => isScalar(cell) && (/^\d+$/.test(key) || looksLikeTime(key)));
+      members.size > 0 &&
+      [...members].every(([key, cell]) => isScalar(cell) && (/^\d+$/.test(key) || looksLikeTime(key)));
     return values.length > 0 && values.every(isColumn);
   }
 
@@ -89,7 +108,8 @@ class Survey {
     const entries = [...members].slice(0, 50);
     const isRecord = ([, value]: [string, Outline]): boolean => !value.isWhole || this.hasTime(value);
     const hasIds = entries.length >= LEAST_KEYED && entries.every(([key]) => /\d/.test(key));
-    return entries.length > 0 && (entries.every(([key]) => looksLikeTime(key)) || (hasIds && entries.every(isRecord)));
+    return entries.length > 0 &&
+      (entries.every(([key]) => looksLikeTime(key)) || (hasIds && entries.every(isRecord)));
   }
 }
 
@@ -98,32 +118,48 @@ function columnNames(items: readonly Outline[] | undefined): string[] | undefine
 }
 
 function headerOf({ items }: Outline): string[] | undefined {
-  return items.every(({ kind, text }) => kind === Json.String && !/^[-\d]/.test(text)) ? columnNames(items) : undefined;
+  return items.every(({ kind, text }) => kind === Json.String && !/^[-\d]/.test(text))
+    ? columnNames(items)
+    : undefined;
 }
 
 function queryLayout({ members }: Outline): Layout | undefined {
-  const isSeries = (value: Outline | undefined): boolean => !!value && ["name", "columns"].every((key) => firstOf(value).members.has(key));
+  const isSeries = (value: Outline | undefined): boolean =>
+    !!value && ["name", "columns"].every((key) => firstOf(value).members.has(key));
   const result = members.get("results")?.items[0]?.members;
   const isFailure = members.size === 1 && members.has("error");
   if (isFailure || result?.has("statement_id") || result?.has("error") || isSeries(result?.get("series"))) {
     return { kind: "influxql", route: ["results", "series", "values"], isListed: true };
   }
-  if (isSeries(members.get("series"))) return { kind: "influxql", route: ["series", "values"], isListed: true };
-  if (["name", "columns", "values"].every((key) => members.has(key))) return { kind: "influxql", route: ["values"], isListed: true };
+  if (isSeries(members.get("series"))) {
+    return { kind: "influxql", route: ["series", "values"], isListed: true };
+  }
+  if (["name", "columns", "values"].every((key) => members.has(key))) {
+    return { kind: "influxql", route: ["values"], isListed: true };
+  }
   const type = members.get("data")?.members.get("resultType")?.text;
   if (type === "vector") return { kind: "prometheus", route: ["data", "result", "value"], isListed: false };
-  return type === "matrix" || members.has("errorType") ? { kind: "prometheus", route: ["data", "result", "values"], isListed: true } : undefined;
+  return type === "matrix" || members.has("errorType")
+    ? { kind: "prometheus", route: ["data", "result", "values"], isListed: true }
+    : undefined;
 }
 
 /** A key may have dots of its own, so the longest that fits is taken. */
 function follow(survey: Survey, wrapper: Outline, path: string, above: readonly string[]): Layout {
   const keys = [...wrapper.members.keys()];
-  const [key] = keys.filter((key) => path === key || path.startsWith(`${key}.`)).sort((a, b) => b.length - a.length);
+  const [key] = keys.filter((key) => path === key || path.startsWith(`${key}.`)).sort((a, b) =>
+    b.length - a.length
+  );
   // The key may come after more than has been looked at.
-  if (key === undefined && !wrapper.isWhole) return { kind: "objects", route: [...above, ...path.split(".")], isListed: true };
+  if (key === undefined && !wrapper.isWhole) {
+    return { kind: "objects", route: [...above, ...path.split(".")], isListed: true };
+  }
   if (key === undefined) {
     const nearest = closest(path.split(".")[0]!, keys);
-    throw usageError(`--records: there is no key ${quote(path)}`, nearest ? `did you mean ${quote(nearest)}?` : `the keys are ${list(keys.slice(0, 12).map(quote))}`);
+    throw usageError(
+      `--records: there is no key ${quote(path)}`,
+      nearest ? `did you mean ${quote(nearest)}?` : `the keys are ${list(keys.slice(0, 12).map(quote))}`,
+    );
   }
   const [value, route] = [wrapper.members.get(key)!, [...above, key]];
   if (key !== path) return follow(survey, firstOf(value), path.slice(key.length + 1), route);
@@ -153,5 +189,10 @@ export function findLayout(values: readonly Outline[], settings: TableSettings):
   if (!rival) return best ?? plain;
   const paths = (timed.length > 0 ? timed : candidates).slice(0, 6).map(({ route }) => route.join("."));
   const message = `the records could be under ${list(paths.map(quote), "or")}`;
-  throw new InputError("ambiguous-records", { line: 1, column: 1, message, help: `choose one, as in ${flagWith("records", paths[0]!)}` });
+  throw new InputError("ambiguous-records", {
+    line: 1,
+    column: 1,
+    message,
+    help: `choose one, as in ${flagWith("records", paths[0]!)}`,
+  });
 }

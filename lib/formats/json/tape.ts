@@ -181,8 +181,9 @@ export class Tape {
     else if (first === Byte.OpenBrace || first === Byte.OpenBracket) {
       kind = first === Byte.OpenBrace ? Json.Object : Json.Array;
       end = this.#container(at, kind, depth);
-    } else if (this.takesNotFinite && !isDigit(first!) && (end = this.#notFinite(at)) > at) kind = Json.Number;
-    else if (first === Byte.Minus || isDigit(first!)) {
+    } else if (this.takesNotFinite && !isDigit(first!) && (end = this.#notFinite(at)) > at) {
+      kind = Json.Number;
+    } else if (first === Byte.Minus || isDigit(first!)) {
       kind = Json.Number;
       end = this.#number(at);
     } else {
@@ -225,7 +226,8 @@ export class Tape {
 
   /** The end of such a word, or `at` if none starts there. */
   #notFinite(at: number): number {
-    const end = at + (NOT_FINITE.find((word) => spells(this.#bytes, at, at + word.length, word))?.length ?? 0);
+    const end = at +
+      (NOT_FINITE.find((word) => spells(this.#bytes, at, at + word.length, word))?.length ?? 0);
     this.text.copy(this.#bytes, at, end);
     return end;
   }
@@ -295,4 +297,12 @@ export class Tape {
 }
 
 /** By {@link Json}. */
-export const KIND_NAMES: readonly string[] = ["an object", "an array", "a string", "a number", "a boolean", "a boolean", "null"];
+export const KIND_NAMES: readonly string[] = [
+  "an object",
+  "an array",
+  "a string",
+  "a number",
+  "a boolean",
+  "a boolean",
+  "null",
+];

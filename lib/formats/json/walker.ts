@@ -93,7 +93,12 @@ export class Walker {
 
   /** Returns how many bytes it is done with, and the state there: the same object if nothing has changed. */
   walk(bytes: Uint8Array, final: boolean, state: WalkState): [used: number, state: WalkState] {
-    [this.#bytes, this.#isFinal, this.#lineStart, this.#expects] = [bytes, final, -state.column, state.expects];
+    [this.#bytes, this.#isFinal, this.#lineStart, this.#expects] = [
+      bytes,
+      final,
+      -state.column,
+      state.expects,
+    ];
     this.#setOpen(state.open);
     let at = this.#counted = 0;
     while (at < bytes.length) {
@@ -101,14 +106,21 @@ export class Walker {
       if (next === WAIT) break;
       for (at = Math.max(at, this.#counted); at < next; at++) {
         if (bytes[at]! > Byte.Return) continue;
-        if (bytes[at] !== Byte.LineFeed && (bytes[at] !== Byte.Return || bytes[at + 1] === Byte.LineFeed)) continue;
+        if (bytes[at] !== Byte.LineFeed && (bytes[at] !== Byte.Return || bytes[at + 1] === Byte.LineFeed)) {
+          continue;
+        }
         this.line++;
         this.#lineStart = at + 1;
       }
     }
     if (final && at === bytes.length && this.#open !== "") {
       const [what, closer] = this.#isInArray() ? ["array", "]"] : ["object", "}"];
-      throw this.fatal("invalid-json", at, `the ${what} does not close, so the input may be cut short`, `end it with ${closer}`);
+      throw this.fatal(
+        "invalid-json",
+        at,
+        `the ${what} does not close, so the input may be cut short`,
+        `end it with ${closer}`,
+      );
     }
     const [open, expects, column] = [this.#open, this.#expects, at - this.#lineStart];
     const isSame = open === state.open && expects === state.expects && column === state.column;
@@ -164,7 +176,9 @@ export class Walker {
     const bytes = this.#bytes;
     const byte = bytes[at]!;
     const expects = this.#expects;
-    if (SPACE[byte] === 1) return byte === Byte.Return && at + 1 === bytes.length && !this.#isFinal ? WAIT : at + 1;
+    if (SPACE[byte] === 1) {
+      return byte === Byte.Return && at + 1 === bytes.length && !this.#isFinal ? WAIT : at + 1;
+    }
     if (hasBom(bytes, at)) return at + 3;
     if (byte === 0xef && at + 3 > bytes.length && !this.#isFinal) return WAIT;
     if (byte === Byte.Hash) return this.#comment(at);
@@ -176,9 +190,16 @@ export class Walker {
     }
     const end = this.#run(at);
     if (end > at) return this.#afterValue(end);
-    if (expects !== Expects.Comma) return isInArray || expects === Expects.Value ? this.#value(at) : this.#member(at);
+    if (expects !== Expects.Comma) {
+      return isInArray || expects === Expects.Value ? this.#value(at) : this.#member(at);
+    }
     if (byte !== Byte.Comma) {
-      throw this.fatal("invalid-json", at, `expected a comma or ${String.fromCharCode(closer)} after a ${isInArray ? this.#noun : "value"}`, JSON_HELP);
+      throw this.fatal(
+        "invalid-json",
+        at,
+        `expected a comma or ${String.fromCharCode(closer)} after a ${isInArray ? this.#noun : "value"}`,
+        JSON_HELP,
+      );
     }
     this.#expects = Expects.Item;
     return at + 1;
@@ -197,7 +218,9 @@ export class Walker {
     const { route, isListed } = visitor.layout;
     if (!visitor.takeRun || this.#level < route.length) return at;
     const isAtTop = this.#open === "";
-    if (isAtTop ? isListed && this.#bytes[at] === Byte.OpenBracket : !this.#open.endsWith(Open.List)) return at;
+    if (isAtTop ? isListed && this.#bytes[at] === Byte.OpenBracket : !this.#open.endsWith(Open.List)) {
+      return at;
+    }
     const commas = isAtTop ? Commas.None : this.#expects === Expects.Comma ? Commas.All : Commas.AfterFirst;
     const { end = at, lines = 0 } = visitor.takeRun(at, commas) ?? {};
     this.line += lines;
@@ -210,7 +233,9 @@ export class Walker {
     const [byte, inner] = [this.#bytes[at], this.#open.at(-1)];
     const isOnRoute = this.#level < route.length;
     if (inner === Open.Skipped) return this.#parse(at, () => true);
-    if (byte === Byte.OpenBracket && inner !== Open.List && (isOnRoute || isListed)) return this.#push(Open.List, at);
+    if (byte === Byte.OpenBracket && inner !== Open.List && (isOnRoute || isListed)) {
+      return this.#push(Open.List, at);
+    }
     if (byte === Byte.OpenBrace && isOnRoute) {
       this.#visitor.enter(this.#level);
       return this.#push(Open.Wrapper, at);
@@ -220,21 +245,28 @@ export class Walker {
       if (inner === Open.Wrapper && this.tape.kind(0) === Json.Null) return true;
       if (!isOnRoute) return this.#visitor.record(at, end);
       const message = `expected an object with the key "${route[this.#level]}"`;
-      this.#visitor.refuse({ ...this.place(at), rule: "invalid-point", message }, this.#bytes.subarray(at, end));
+      this.#visitor.refuse(
+        { ...this.place(at), rule: "invalid-point", message },
+        this.#bytes.subarray(at, end),
+      );
       return true;
     });
   }
 
   #member(start: number): number {
     const [bytes, visitor, level] = [this.#bytes, this.#visitor, this.#level - 1];
-    if (bytes[start] !== Byte.Quote) throw this.fatal("invalid-json", start, "expected a key in double quotes", JSON_HELP);
+    if (bytes[start] !== Byte.Quote) {
+      throw this.fatal("invalid-json", start, "expected a key in double quotes", JSON_HELP);
+    }
     const keyEnd = this.#tryParse(start);
     if (typeof keyEnd !== "number") return this.#refuseSyntax(start, keyEnd);
     const [key, colon] = [this.tape.string(0), skipSpace(bytes, keyEnd)];
     const at = skipSpace(bytes, colon + 1);
     if (at >= bytes.length) return this.#refuseSyntax(start, new SyntaxFault(bytes.length, ""));
     if (bytes[colon] !== Byte.Colon) throw this.fatal("invalid-json", colon, "expected a colon", JSON_HELP);
-    if (this.#open.endsWith(Open.Keyed)) return this.#parse(at, (end) => visitor.record(at, end, bytes.subarray(start, keyEnd)));
+    if (this.#open.endsWith(Open.Keyed)) {
+      return this.#parse(at, (end) => visitor.record(at, end, bytes.subarray(start, keyEnd)));
+    }
     if (key === visitor.layout.route[level]) {
       this.#expects = Expects.Value;
       return at;
@@ -274,10 +306,18 @@ export class Walker {
     const [bytes, final] = [this.#bytes, this.#isFinal];
     const reach = Math.min(fault.at + LOOKAHEAD, bytes.length);
     this.#checkLength(start, Math.min(fault.at, bytes.length));
-    if (!final && fault.at + LOOKAHEAD > bytes.length && find(bytes, Byte.LineFeed, fault.at, reach) >= reach) return WAIT;
+    if (
+      !final && fault.at + LOOKAHEAD > bytes.length && find(bytes, Byte.LineFeed, fault.at, reach) >= reach
+    ) return WAIT;
     const isCut = fault.at >= bytes.length;
-    const message = isCut ? `the input ends inside this ${this.#noun}, so it may be cut short` : fault.message;
-    const help = isCut ? undefined : fault.rule === "invalid-json" ? JSON_HELP : "name the input's encoding with --encoding";
+    const message = isCut
+      ? `the input ends inside this ${this.#noun}, so it may be cut short`
+      : fault.message;
+    const help = isCut
+      ? undefined
+      : fault.rule === "invalid-json"
+      ? JSON_HELP
+      : "name the input's encoding with --encoding";
     if (this.#open !== "") throw this.fatal(fault.rule, isCut ? start : fault.at, message, help);
     let end = lineEnd(bytes, start);
     for (;;) {
@@ -288,7 +328,12 @@ export class Walker {
       end = lineEnd(bytes, next);
     }
     const refusal: Fault = fault.at > end
-      ? { ...this.place(start), rule: "invalid-json", message: `this ${this.#noun} does not close`, help: "end each { with a }" }
+      ? {
+        ...this.place(start),
+        rule: "invalid-json",
+        message: `this ${this.#noun} does not close`,
+        help: "end each { with a }",
+      }
       : { ...this.place(isCut ? start : fault.at), rule: fault.rule, message, help };
     this.#visitor.refuse(refusal, bytes.subarray(start, end));
     return end;
@@ -297,6 +342,11 @@ export class Walker {
   #checkLength(start: number, end: number): void {
     if (end - start <= this.#maxLength) return;
     const message = `the ${this.#noun} is longer than ${groupDigits(this.#maxLength)} bytes`;
-    throw this.fatal("line-too-long", start, message, "if it is meant to be that long, raise --max-line-length");
+    throw this.fatal(
+      "line-too-long",
+      start,
+      message,
+      "if it is meant to be that long, raise --max-line-length",
+    );
   }
 }

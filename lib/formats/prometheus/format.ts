@@ -32,7 +32,12 @@ class PrometheusReader implements Reader<undefined> {
       if (end - at > maxLineLength) {
         this.#lines.flush();
         const message = `the line is longer than ${groupDigits(maxLineLength)} bytes`;
-        throw new InputError("line-too-long", { line: this.line, column: 1, message, help: "if it is meant to be that long, raise --max-line-length" });
+        throw new InputError("line-too-long", {
+          line: this.line,
+          column: 1,
+          message,
+          help: "if it is meant to be that long, raise --max-line-length",
+        });
       }
       if (lineFeed < 0 && !final) break;
       this.#readLine(bytes, hasBom(bytes, at) ? at + 3 : at, bytes[end - 1] === Byte.Return ? end - 1 : end);
@@ -47,10 +52,18 @@ class PrometheusReader implements Reader<undefined> {
     const text = toText(bytes, start, end);
     if (/^\s*(#|$)/.test(text)) return;
     const span = { bytes, start, end, line: this.line };
-    const detailOf = ({ at, problem: { cause, help } }: SampleRemark): Detail => ({ ...placeIn(span, start + toBytes(text.slice(0, at)).length), message: cause, help });
+    const detailOf = ({ at, problem: { cause, help } }: SampleRemark): Detail => ({
+      ...placeIn(span, start + toBytes(text.slice(0, at)).length),
+      message: cause,
+      help,
+    });
     const refuse = (fault: Fault): void => {
       this.#lines.flush();
-      findings.reject(fault.rule, () => fault, () => ({ format: this.format, heading: "", bytes: bytes.subarray(start, end) }));
+      findings.reject(
+        fault.rule,
+        () => fault,
+        () => ({ format: this.format, heading: "", bytes: bytes.subarray(start, end) }),
+      );
     };
     const invalid = text.includes("\ufffd") ? findInvalidUtf8(bytes, start, end) : -1;
     if (invalid >= 0) return refuse(encodingFault(span, invalid));
@@ -62,7 +75,9 @@ class PrometheusReader implements Reader<undefined> {
       if (!(remark instanceof SampleRemark)) throw remark;
       return refuse({ ...detailOf(remark), rule: remark.problem.rule });
     }
-    for (const warning of warnings) findings.tally(warning.problem.rule, "", 1, () => timesOver(detailOf(warning)));
+    for (const warning of warnings) {
+      findings.tally(warning.problem.rule, "", 1, () => timesOver(detailOf(warning)));
+    }
     if (line === undefined) return;
     this.#lines.out.text(line);
     this.#lines.endLine(start, end, this.line);

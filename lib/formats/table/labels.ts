@@ -17,7 +17,11 @@ export function checkLabel(label: string, role: "tag key" | "field key", place: 
   const problem = findNameProblem(label, role);
   if (!problem) return;
   const message = `the column name ${quote(label)} ${problem.cause}`;
-  throw new InputError(problem.rule, { ...place(), message, help: "rename the column, or leave it out with --ignore" });
+  throw new InputError(problem.rule, {
+    ...place(),
+    message,
+    help: "rename the column, or leave it out with --ignore",
+  });
 }
 
 export function repeatedLabel(label: string, place: Place): Error {

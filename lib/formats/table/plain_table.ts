@@ -75,12 +75,15 @@ export function plainTable(header: Header, settings: Decisions, heading = "", re
   const tagged = new Set([...expected, ...settings.sourceTags ?? []]);
   // A series may have a tag with the name of one of its columns.
   const fixed = new Set(constants.map(([label]) => label));
-  const isTag = ({ label, pieces }: Column): boolean => tagged.has(label) && fixed.has(label) === (pieces[0]!.cell === undefined);
+  const isTag = ({ label, pieces }: Column): boolean =>
+    tagged.has(label) && fixed.has(label) === (pieces[0]!.cell === undefined);
   const declared = new Map(settings.fieldTypes);
   const seen = new Set<string>();
   const columns = all.filter(({ label }, cell) => {
     if (label === "" || ignored.has(label)) return false;
-    if (cell < labels.length && seen.size === seen.add(label).size) throw repeatedLabel(label, header.placeOfLabel(cell));
+    if (cell < labels.length && seen.size === seen.add(label).size) {
+      throw repeatedLabel(label, header.placeOfLabel(cell));
+    }
     const hasOtherPart = times.includes(label) || label === measurementColumn || label === tagSetColumn;
     if (hasOtherPart && !isTag(all[cell]!) && !declared.has(label)) return false;
     checkLabel(label, tagged.has(label) ? "tag key" : "field key", () => header.placeOfLabel(cell));

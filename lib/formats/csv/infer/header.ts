@@ -95,8 +95,12 @@ function layOut(sample: FirstRows, wanted: ReadonlySet<string>, hasHeader: boole
   }
   // Where files with other columns have been joined, the later header may be the better, but the first comes first.
   const isEarlierHeader = ({ cells, looks }: Seen, i: number): boolean =>
-    i < index && !looks.includes("date") && !looks.includes("number") && cells.some((cell) => howNamed(cell) >= Named.Date && rows[index]!.cells.includes(cell)) &&
-    rows[i + 1]!.filled > 1 && rows[i + 1]!.cells.some((cell, column) => /\d/.test(cell) && howNamed(cells[column] ?? "") >= Named.Date) &&
+    i < index && !looks.includes("date") && !looks.includes("number") && cells.some((cell) =>
+      howNamed(cell) >= Named.Date && rows[index]!.cells.includes(cell)
+    ) &&
+    rows[i + 1]!.filled > 1 && rows[i + 1]!.cells.some((cell, column) =>
+      /\d/.test(cell) && howNamed(cells[column] ?? "") >= Named.Date
+    ) &&
     isOtherHeader(rows[index]!.cells, cells);
   const earlier = rows.findIndex(isEarlierHeader);
   if (earlier >= 0) index = earlier;
@@ -119,7 +123,8 @@ function layOut(sample: FirstRows, wanted: ReadonlySet<string>, hasHeader: boole
   const between = header && firstData > 0
     ? rows.slice(index + 1, firstData).filter((seen) => !isComment(seen))
     : [];
-  const holdsData = earlier >= 0 || between.some(({ looks }) => looks.includes("date") || looks[anchor!.column] === anchor!.look);
+  const holdsData = earlier >= 0 ||
+    between.some(({ looks }) => looks.includes("date") || looks[anchor!.column] === anchor!.look);
   const areUnits = between.length <= 3 && between.every(isUnits);
   const hasTime = anchor?.look === "date" ||
     howNamed(header?.cells[anchor?.column ?? -1] ?? "") >= Named.Date;
