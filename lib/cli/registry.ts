@@ -45,6 +45,10 @@ export const COMMANDS: Listings = {
     summary: "Take writes, run triggers, and forward to any InfluxDB",
     load: () => import("./commands/serve.ts"),
   },
+  trigger: {
+    summary: "Create, list and stop the triggers of lpkit serve",
+    load: () => import("./commands/trigger.ts"),
+  },
   storage: {
     summary: "Check, measure and repair InfluxDB's files, as influx_inspect does",
     load: () => import("./commands/storage.ts"),

@@ -27,7 +27,8 @@ export interface HttpRequest {
   readonly headers?: Readonly<Record<string, string>> | undefined;
   /** It is not sent on once a redirect has led to another origin. */
   readonly authorization?: string | undefined;
-  /** A request with a body is a POST. */
+  /** Without one, a request with a body is a POST, and any other a GET. */
+  readonly method?: "DELETE" | undefined;
   readonly body?: Uint8Array | undefined;
   /** Ends the request, which then throws the signal's reason. */
   readonly signal?: AbortSignal | undefined;
@@ -61,6 +62,10 @@ function proxyHeaders(proxy: URL): Record<string, string> {
   return proxy.username === "" ? {} : { "Proxy-Authorization": basicAuthorization(...loginOf(proxy)) };
 }
 
+function methodOf({ method, body }: Pick<HttpRequest, "method" | "body">): string {
+  return method ?? (body ? "POST" : "GET");
+}
+
 /** Where a redirect leads, unless it is from HTTPS to plain HTTP. 303 would turn a write into a GET. */
 function redirectOf({ status, header }: HttpResponse, { url, body }: HttpRequest): URL | undefined {
   const isFollowed = [301, 302, 307, 308].includes(status) || (status === 303 && !body);
@@ -82,10 +87,10 @@ export class HttpClient {
   async open(first: HttpRequest): Promise<HttpResponse & Redirected> {
     let elsewhere: string | undefined;
     for (let request = first, hops = 0;; hops++) {
-      const { url, body } = request;
+      const { url } = request;
       const response = await this.#send(request);
       this.#options.trace?.(
-        `${body ? "POST" : "GET"} ${url.origin}${url.pathname}${url.search}: ${response.status}`,
+        `${methodOf(request)} ${url.origin}${url.pathname}${url.search}: ${response.status}`,
       );
       const next = redirectOf(response, request);
       if (!next || hops === MAX_REDIRECTS) return { ...response, elsewhere };
@@ -95,7 +100,7 @@ export class HttpClient {
     }
   }
 
-  #send({ url, headers, authorization, body, signal }: HttpRequest): Promise<HttpResponse> {
+  #send({ url, method, headers, authorization, body, signal }: HttpRequest): Promise<HttpResponse> {
     signal?.throwIfAborted();
     const proxy = proxyFor(url, this.#options.env);
     // A plain request is handed to the proxy whole; an encrypted one goes through a tunnel.
@@ -104,7 +109,7 @@ export class HttpClient {
       ...placeOf(relay ?? url),
       ...this.#trust,
       agent: this.#agent(relay ?? url, relay ? undefined : proxy),
-      method: body ? "POST" : "GET",
+      method: methodOf({ method, body }),
       path: (relay ? url.origin : "") + url.pathname + url.search,
       headers: {
         "User-Agent": `lpkit/${manifest.version}`,

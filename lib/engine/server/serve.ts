@@ -15,12 +15,12 @@ import { Forwarder, type Upstream } from "./forwarder.ts";
 import { Gateway, type GatewayOptions } from "./gateway.ts";
 import { Listener, type ListenerOptions } from "./listener.ts";
 import { Metrics } from "./metrics.ts";
-import { Queue } from "./queue/queue.ts";
+import { Queue, QueueFull } from "./queue/queue.ts";
 
 export interface ServeOptions extends GatewayOptions, ListenerOptions {
   readonly dataFolder: string;
   readonly upstream: Upstream | undefined;
-  readonly engine: Omit<EngineOptions, "dataDir" | "dialect" | "write" | "log">;
+  readonly engine: Omit<EngineOptions, "dataDir" | "dialect" | "write" | "isOutOfRoom" | "log">;
   readonly stop: AbortSignal;
 }
 
@@ -85,11 +85,12 @@ export async function serve(options: ServeOptions): Promise<void> {
     });
     const gateway = new Gateway({ ...options, checks: checksOf(options) }, queue, metrics);
     const listener = new Listener(options, gateway);
-    gateway.engine = await ProcessingEngine.open({
+    gateway.engine = new ProcessingEngine({
       ...options.engine,
       dataDir: dataFolder,
       dialect: options.checks.target.dialect,
       write: (database, lines) => gateway.writeAll(database, lines),
+      isOutOfRoom: (error) => error instanceof QueueFull,
       log,
     });
     try {

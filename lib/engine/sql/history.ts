@@ -60,7 +60,7 @@ export class History {
     this.#folder = folder;
     if (folder === undefined) return;
     attempt("write", folder, () => fs.mkdirSync(folder, { recursive: true }));
-    const numbers = fs.readdirSync(folder).filter((name) => /^\d+\.writes$/.test(name)).map((name) =>
+    const numbers = fs.readdirSync(folder).filter((name) => /^\d{10}\.writes$/.test(name)).map((name) =>
       parseInt(name)
     );
     for (const number of numbers.sort((a, b) => a - b)) this.#adopt(number);

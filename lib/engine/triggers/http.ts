@@ -17,6 +17,9 @@ export interface EngineResponse {
   readonly body: string | Uint8Array;
 }
 
+/** Below /api/v3/. */
+export const TRIGGER_ROUTE = "configure/processing_engine_trigger";
+
 export const enum Status {
   Ok = 200,
   BadRequest = 400,
@@ -40,7 +43,8 @@ export class HttpError extends Error {
 export const DONE: EngineResponse = { status: Status.Ok, headers: {}, body: "" };
 
 export function jsonResponse(value: unknown, status: Status = Status.Ok): EngineResponse {
-  return { status, headers: { "content-type": "application/json" }, body: JSON.stringify(value) };
+  const retry = status === Status.Unavailable ? { "retry-after": "1" } : undefined;
+  return { status, headers: { "content-type": "application/json", ...retry }, body: JSON.stringify(value) };
 }
 
 /** The query's parameters and the keys of a JSON body together. As in InfluxDB, null is the same as absent. */

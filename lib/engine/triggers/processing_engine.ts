@@ -1,7 +1,14 @@
 import { Failure } from "../../core/report/failure.ts";
 import { builtin } from "../../io/builtins.ts";
 import { readDefinitions } from "./definitions.ts";
-import { type EngineRequest, type EngineResponse, HttpError, jsonResponse, Status } from "./http.ts";
+import {
+  type EngineRequest,
+  type EngineResponse,
+  HttpError,
+  jsonResponse,
+  Status,
+  TRIGGER_ROUTE,
+} from "./http.ts";
 import { querySql } from "./query_route.ts";
 import { type EngineOptions, Runtime } from "./runtime.ts";
 import { testSchedulePlugin, testWritePlugin } from "./test_routes.ts";
@@ -15,12 +22,13 @@ type Handlers = Readonly<
 >;
 
 const PREFIX = "/api/v3/";
-const TRIGGER = "configure/processing_engine_trigger";
 
 /** InfluxDB's routes that upload or install code. */
 const CODE_ROUTES = /^(plugins|configure\/plugin_environment)\//;
 
-const OWN_ROUTES = new RegExp(`^(engine/|plugin_test/|query_sql$|${TRIGGER}($|/))|${CODE_ROUTES.source}`);
+const OWN_ROUTES = new RegExp(
+  `^(engine/|plugin_test/|query_sql$|${TRIGGER_ROUTE}($|/))|${CODE_ROUTES.source}`,
+);
 
 /** How long triggers may go on at the end. systemd waits 90 s by default, and Docker 10. */
 const FINISH_MS = 5000;
@@ -36,10 +44,6 @@ export class ProcessingEngine {
     const definitions = readDefinitions(path);
     this.#runtime = new Runtime(options, () => this.#triggers.definitions);
     this.#triggers = new TriggerSet(path, definitions, this.#runtime);
-  }
-
-  static open(options: EngineOptions): Promise<ProcessingEngine> {
-    return Promise.resolve(new ProcessingEngine(options));
   }
 
   static owns(pathname: string): boolean {
@@ -94,14 +98,14 @@ export class ProcessingEngine {
       return either((request) => callTrigger(triggers, decodePath(route.slice("engine/".length)), request));
     }
     switch (route) {
-      case TRIGGER:
+      case TRIGGER_ROUTE:
         return {
           GET: (request) => listTriggers(triggers, request),
           POST: (request) => createTrigger(triggers, request),
           DELETE: (request) => deleteTrigger(triggers, request),
         };
-      case `${TRIGGER}/enable`:
-      case `${TRIGGER}/disable`:
+      case `${TRIGGER_ROUTE}/enable`:
+      case `${TRIGGER_ROUTE}/disable`:
         return { POST: (request) => switchTrigger(triggers, request, route.endsWith("/disable")) };
       case "plugin_test/wal":
         return { POST: (request) => testWritePlugin(runtime, request) };

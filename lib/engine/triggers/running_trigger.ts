@@ -1,6 +1,7 @@
 import { plural, printable, quote } from "../../codec/quote.ts";
 import { floorDivide, NANOSECONDS_IN } from "../../codec/time.ts";
 import { asFailure } from "../../core/report/failure.ts";
+import { sleep } from "../../io/server/backoff.ts";
 import {
   type CallFailure,
   type CallResult,
@@ -13,7 +14,7 @@ import { clockNow } from "../sql/clock.ts";
 import { CallSlots } from "./call_slots.ts";
 import { keyOf, type TriggerDefinition } from "./definitions.ts";
 import { HttpError, Status } from "./http.ts";
-import type { Runtime } from "./runtime.ts";
+import { OutOfRoom, type Runtime } from "./runtime.ts";
 import type { Schedule, TriggerSpec } from "./spec.ts";
 import { WriteReader } from "./write_reader.ts";
 
@@ -32,14 +33,7 @@ const RETRY_WAITS_MS = [0, 0, 0, 10, 100, 1000];
 /** The clock may be set while a schedule waits. */
 const LONGEST_WAIT_MS = 60_000;
 
-/** Resolves after a time, or as soon as the signal is aborted. */
-function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) => {
-    const end = (): void => (clearTimeout(timer), signal.removeEventListener("abort", end), resolve());
-    const timer = setTimeout(end, signal.aborted ? 0 : milliseconds);
-    signal.addEventListener("abort", end);
-  });
-}
+const ROOM_WAIT_MS = 500;
 
 /** A trigger from the time that it is enabled until it is stopped. */
 export class RunningTrigger {
@@ -97,7 +91,7 @@ export class RunningTrigger {
     readers.add(reader);
     try {
       for (let isLast = false; !isLast && !this.#stopped.signal.aborted;) {
-        await pause(FLUSH_EVERY_MS, this.#ending.signal);
+        await sleep(FLUSH_EVERY_MS, this.#ending.signal);
         isLast = this.#ending.signal.aborted;
         for await (const rows of reader.flush(warn)) {
           if (this.#stopped.signal.aborted) return;
@@ -116,7 +110,7 @@ export class RunningTrigger {
     const { signal } = this.#ending;
     for (let tick = schedule.next(clockNow()); tick !== undefined; tick = schedule.next(tick)) {
       for (let wait; !signal.aborted && (wait = Number(tick - clockNow()) / 1e6) > 0;) {
-        await pause(Math.min(Math.ceil(wait), LONGEST_WAIT_MS), signal);
+        await sleep(Math.min(Math.ceil(wait), LONGEST_WAIT_MS), signal);
       }
       if (signal.aborted) return;
       const callTime = Number(floorDivide(tick, NANOSECONDS_IN.s));
@@ -134,7 +128,7 @@ export class RunningTrigger {
       }
       if (behavior === "disable") return this.#disableAfterError();
       if (this.#ending.signal.aborted || (isAsynchronous && retries === ASYNCHRONOUS_RETRIES)) return;
-      await pause(RETRY_WAITS_MS[retries] ?? RETRY_WAITS_MS.at(-1)!, this.#ending.signal);
+      await sleep(RETRY_WAITS_MS[retries] ?? RETRY_WAITS_MS.at(-1)!, this.#ending.signal);
     }
   }
 
@@ -147,11 +141,9 @@ export class RunningTrigger {
     }
   }
 
-  /** It never throws. */
+  /** It throws only for a request. */
   async #call(input: PluginInput): Promise<CallResult> {
     const [runtime, { db, plugin_filename, trigger_arguments: args }] = [this.#runtime, this.#definition];
-    const write = (database: string | undefined, lines: Uint8Array): Promise<void> =>
-      runtime.write(database ?? db, lines);
     let result: CallResult;
     try {
       const cache = { name: keyOf(this.#definition), globalName: "global" };
@@ -160,18 +152,36 @@ export class RunningTrigger {
         input,
         {
           log: (level, text) => this.#log(level, text),
-          write: ({ database, lines }) => write(database, lines),
+          write: ({ database, lines }) => runtime.write(database ?? db, lines),
           query: (query) => runtime.queryForPlugin(query, db),
         },
         this.#stopped.signal,
       );
-      result = await writeQueued(result, write);
+      result = await writeQueued(
+        result,
+        (database, lines) => this.#writeWhenThereIsRoom(database ?? db, lines, input),
+      );
     } catch (error) {
+      if (error instanceof HttpError) throw error;
       const { message, help } = asFailure(error);
       result = { failure: { kind: "unusable", message: `cannot run: ${message}`, help }, queued: [] };
     }
     if (result.failure && result.failure.kind !== "cancelled") this.#logFailure(result.failure);
     return result;
+  }
+
+  /** The call has returned, so the plugin cannot be told. A client can, and tries again. */
+  async #writeWhenThereIsRoom(database: string, lines: Uint8Array, { entry }: PluginInput): Promise<void> {
+    for (let tries = 1;; tries++) {
+      try {
+        return await this.#runtime.write(database, lines);
+      } catch (error) {
+        if (!(error instanceof OutOfRoom) || this.#ending.signal.aborted) throw error;
+        if (entry === "process_request") throw new HttpError(Status.Unavailable, error.message);
+        if (tries === 1) this.#log("WARN", `waits to write: ${error.message}`);
+        await sleep(ROOM_WAIT_MS, this.#ending.signal);
+      }
+    }
   }
 
   #logFailure(failure: CallFailure): void {

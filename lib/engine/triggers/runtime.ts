@@ -24,7 +24,11 @@ export interface EngineOptions extends WindowOptions {
   readonly timeoutMs: number;
   /** Takes what a plugin writes as it takes a client's write, and resolves once that is durable. */
   write(database: string, lines: Uint8Array): Promise<void>;
+  /** Whether what `write` has thrown will pass once the queue has room. */
+  isOutOfRoom(error: unknown): boolean;
 }
+
+export class OutOfRoom extends Refusal {}
 
 /** What triggers and routes share: Python, the recent writes, and the log. */
 export class Runtime {
@@ -72,8 +76,10 @@ export class Runtime {
   /** Throws a {@link Refusal} if the lines are not taken. */
   async write(database: string, text: Uint8Array): Promise<void> {
     const { lines, count } = checkWrittenLines(text, { dialect: this.dialect, now: clockNow() });
-    if (count > 0) {
-      await this.options.write(database, lines).catch((error) => Promise.reject(new Refusal(error.message)));
+    try {
+      if (count > 0) await this.options.write(database, lines);
+    } catch (error) {
+      throw new (this.options.isOutOfRoom(error) ? OutOfRoom : Refusal)((error as Error).message);
     }
   }
 
