@@ -25,6 +25,12 @@ export interface Page {
   readonly values: Values;
 }
 
+export function countDefined(defined: Uint8Array): number {
+  let count = 0;
+  for (let row = 0; row < defined.length; row++) if (defined[row] !== 0) count++;
+  return count;
+}
+
 /** Reads the pages of one column, chunk after chunk. A page is valid until the next is read. */
 export class PageReader {
   readonly #file: RandomAccess;
@@ -147,7 +153,7 @@ export class PageReader {
     if (defined) {
       decodeRuns(levels!, 1, defined);
       if (!defined.includes(0)) defined = undefined;
-      else for (let row = 0; row < rowCount; row++) if (defined[row] === 0) count--;
+      else count = countDefined(defined);
     }
     if (count === 0 || (encoding !== "RLE_DICTIONARY" && encoding !== "PLAIN_DICTIONARY")) {
       const values = decodeValues(bytes, count, encoding, this.#column.element, this.#admit);
