@@ -3,8 +3,8 @@
 import { printable } from "../codec/quote.ts";
 import { usageError } from "../core/report/failure.ts";
 import { isRegularFile } from "../io/paths.ts";
-import { loginOf } from "../io/http.ts";
 import { readTextFile } from "../io/inputs.ts";
+import { loginIn, parseHost, type Setting, tokenOf } from "../io/server/address.ts";
 import { chooseConfig, type Config, parseConfigs } from "../io/server/configs.ts";
 import type { ConnectionOptions } from "../io/server/connection.ts";
 import type { Credentials } from "../io/server/credentials.ts";
@@ -21,12 +21,6 @@ export interface Settings {
 }
 
 type Name = "host" | "token" | "username" | "password" | "bucket" | "bucket-id" | "db" | "org" | "org-id";
-
-/** A value, and the flag, variable or file that it came from. */
-interface Setting {
-  readonly value: string;
-  readonly source: string;
-}
 
 /** Looks settings up in one place at a time, so that a flag is never mixed with a variable that it overrules. */
 class Sources {
@@ -78,31 +72,6 @@ function readConfig({ flags, given, terminal }: ServerInvocation): { config: Con
   const isWanted = flags["active-config"] !== undefined || given.some(({ name }) => name === "configs-path");
   if (!isWanted && !isRegularFile(path)) return { config: {}, path };
   return { config: chooseConfig(parseConfigs(readTextFile(path), path), flags["active-config"], path), path };
-}
-
-/** The address is never quoted, since it may hold a password. */
-function parseHost({ value, source }: Setting): URL {
-  const address = value.includes("://") ? value.trim() : `http://${value.trim()}`;
-  const url = /^https?:/i.test(address) && URL.canParse(address) ? new URL(address) : undefined;
-  if (!url || url.search !== "" || url.hash !== "" || url.pathname.includes("@")) {
-    throw usageError(
-      `the host from ${printable(source)} is not an address such as https://example.com:8086/influx`,
-      "it has no ? or #; pass names and credentials with their own flags",
-    );
-  }
-  url.pathname = url.pathname.replace(/\/*$/, "/");
-  return url;
-}
-
-function tokenOf({ value, source }: Setting): Credentials | undefined {
-  const token = value.trim();
-  if (/^[ -~]*$/.test(token)) return token === "" ? undefined : { token, source };
-  throw usageError(`the token from ${printable(source)} holds a line break or a character that is not ASCII`);
-}
-
-function loginIn(host: URL): Credentials | undefined {
-  const [user, password] = loginOf(host);
-  return user + password === "" ? undefined : { user, password, source: "the host's address" };
 }
 
 function credentialsOf(

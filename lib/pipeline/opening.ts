@@ -5,7 +5,7 @@ import { usageError } from "../core/report/failure.ts";
 import type { Format } from "../core/report/finding.ts";
 import { describeBinary, formatByContent } from "../formats/detect.ts";
 import { HEAD_LENGTH } from "../formats/line_ends.ts";
-import { readErrorsMarker } from "../formats/errors_text.ts";
+import { notedPrecision, readErrorsMarker } from "../formats/errors_text.ts";
 import type { FormatOptions, ReadingRun, TextOpening } from "../formats/format.ts";
 import { formatByName, FORMATS, formatsWhere, READABLE_FORMATS } from "../formats/index.ts";
 import type { Reader } from "../formats/reader.ts";
@@ -126,7 +126,21 @@ export async function openText(
     isAll: text.isExhausted && !text.isDamaged,
   });
   const { openText } = await FORMATS[format]!.text!();
-  const reader = await openText({ ...run, fileName, isErrorsFile: marker !== undefined, head, peek });
+  // Line protocol can change its unit from record to record, so its reader follows those notes itself.
+  const precision = marker && format !== "lp"
+    ? notedPrecision(toText(head, 0, 2 * MARKER_LENGTH))
+    : undefined;
+  const context = precision
+    ? { ...run.context, settings: { ...run.context.settings, precision } }
+    : run.context;
+  const reader = await openText({
+    ...run,
+    context,
+    fileName,
+    isErrorsFile: marker !== undefined,
+    head,
+    peek,
+  });
   const isWide = format === "lp" && named === undefined && marked !== "utf-8";
   return { feed: text, guess, reader, wideEncoding: isWide ? marked : undefined };
 }

@@ -49,11 +49,11 @@ export async function startServer(program, argsFor, readyUrl) {
     throw new Error(`${program} did not start`);
   }
   await resume();
-  return { halt, resume, [Symbol.asyncDispose]: stop };
+  return { folder: folder.path, halt, resume, [Symbol.asyncDispose]: stop };
 }
 
-/** A real InfluxDB 1.x on free loopback ports. `http` is more lines for that section of its configuration. */
-export async function startInfluxd({ http = "" } = {}) {
+/** A real InfluxDB 1.x on free loopback ports. `http` and `data` are more lines for those sections of its configuration. */
+export async function startInfluxd({ http = "", data = "" } = {}) {
   const [port, rpcPort] = [await freePort(), await freePort()];
   const url = `http://127.0.0.1:${port}`;
   const server = await startServer("influxd", ({ file }) => {
@@ -68,6 +68,7 @@ dir = "${file("meta")}"
 dir = "${file("data")}"
 wal-dir = "${file("wal")}"
 query-log-enabled = false
+${data}
 [monitor]
 store-enabled = false
 [http]
@@ -99,7 +100,7 @@ ${http}
     });
     return { status: response.status, text: await response.text() };
   }
-  return { ...server, url, port, query, write };
+  return { ...server, url, port, rpcPort, query, write };
 }
 
 /** A real VictoriaMetrics on a free loopback port. */

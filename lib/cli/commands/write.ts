@@ -15,6 +15,7 @@ import { command } from "../command.ts";
 import type { Given } from "../flags.ts";
 import { connectionOptionsOf, plainNamingOf, settingsOf } from "../server_settings.ts";
 import { ignoredRules, inputsOf, sessionOf } from "../session.ts";
+import { withSteps } from "../step_flags.ts";
 import { printArrival, printCount } from "../write_count.ts";
 import { clientOptionsOf, routingOf, WRITE_FLAGS, type WriteInvocation } from "../write_flags.ts";
 
@@ -35,7 +36,7 @@ async function inputsWithLiterals({ flags, given, terminal }: WriteInvocation): 
       continue;
     }
     const input = inputsOf({ flags, given: item ? [item] : [], terminal })[0]!;
-    const isRedirected = input.path === undefined && input.size !== undefined;
+    const isRedirected = input.path === undefined && input.size !== undefined && !input.isRereadable;
     inputs.push(isRedirected ? await rereadableStandardInput(input) : input);
   }
   return inputs;
@@ -49,7 +50,7 @@ async function optionsOf(invocation: WriteInvocation, isDry: boolean): Promise<W
   // A fault in these flags must show before the server is waited for.
   checksFor(targetNamed(flags.target));
   return {
-    ...sessionOf(invocation, undefined, []),
+    ...await withSteps(sessionOf(invocation, undefined, []), invocation),
     connection: settings && connectionOptionsOf(invocation, settings),
     client: clientOptionsOf(flags, naming),
     checksFor,
@@ -78,7 +79,7 @@ async function write(invocation: WriteInvocation, isDry: boolean): Promise<Exit>
       terminal.err.write(text);
     }
     const { count } = run;
-    const isClean = status === Exit.Fine && failures.length === 0 && count.rejected === 0;
+    const isClean = status === Exit.Fine && failures.length === 0 && !run.hasRejected;
     if (!flags.quiet || !isClean || flags.report === "json") printCount(invocation, count, isDry);
     return failures[0]?.status ?? status;
   };

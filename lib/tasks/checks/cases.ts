@@ -72,7 +72,13 @@ export const CASES = {
   timeField: { rule: "reserved-key", grades: "wCCCRCC", what: "a field named `time`, beside others" },
   timeFieldAlone: { rule: "reserved-key", grades: "RRRRRRR", what: "`time` as the only field" },
   reservedTag: { rule: "reserved-key", grades: "wwRRwww", what: "a tag named `_field` or `_measurement`" },
+  chunkOrder: { rule: "reserved-key", grades: "w-wwRww", what: "a tag or field named `__chunk_order`" },
   underscore: { rule: "leading-underscore", grades: "w-wwwww", what: "any other name that starts with `_`" },
+  largeFamily: {
+    rule: "too-many-columns",
+    grades: "w---R--",
+    what: "over 100 fields named `FAMILY::…` alike",
+  },
   clash: { rule: "tag-field-clash", grades: "w---RRR", what: "one name as a tag and a field" },
   typeConflict: { rule: "type-conflict", grades: "RRRRRRR", what: "a field that changes its type" },
   edgeTime: {

@@ -106,6 +106,12 @@ function reportReservedTag(names: RecordNames, column: number, policy: Policy, p
   problems.add(policy.problem("reservedTag", words, column));
 }
 
+function reportChunkOrder(_: RecordNames, column: number, policy: Policy, problems: Problems): void {
+  problems.add(
+    policy.problem("chunkOrder", () => ['InfluxDB 3 reserves the name "__chunk_order"', "rename it"], column),
+  );
+}
+
 function checkReserved(names: RecordNames, policy: Policy, problems: Problems): void {
   const { bytes, batch, record } = names;
   if (bytes[batch.start(record)] === Byte.Underscore) reportUnderscore(names, undefined, policy, problems);
@@ -114,7 +120,8 @@ function checkReserved(names: RecordNames, policy: Policy, problems: Problems): 
     if (bytes[names.keyStart(column)] !== Byte.Underscore) continue;
     const isReserved = column < names.tagCount &&
       (isKey(names, column, "_field") || isKey(names, column, "_measurement"));
-    (isReserved ? reportReservedTag : reportUnderscore)(names, column, policy, problems);
+    const other = isKey(names, column, "__chunk_order") ? reportChunkOrder : reportUnderscore;
+    (isReserved ? reportReservedTag : other)(names, column, policy, problems);
   }
 }
 

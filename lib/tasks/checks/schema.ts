@@ -12,6 +12,7 @@ import { Hasher } from "../../core/hash/hasher.ts";
 import { floatRows } from "../../core/rows.ts";
 import { Names, Trait } from "../../core/simd/layout.ts";
 import { Declined } from "../../pipeline/worker_job.ts";
+import { FieldFamilies } from "./field_families.ts";
 import { isTimeKey } from "./name_checks.ts";
 import type { Policy, Problem } from "./policy.ts";
 import type { Problems } from "./problems.ts";
@@ -73,6 +74,7 @@ export class Schema {
   readonly #table = new Hasher();
   readonly #sightings = floatRows();
   readonly #files: string[] = [];
+  readonly #families: FieldFamilies;
   readonly #policy: Policy;
   readonly #isCopy: boolean;
   readonly #safeWidth: number;
@@ -86,6 +88,7 @@ export class Schema {
     this.memory = memory ?? new SharedArrayBuffer(HashTable.bytesFor(MAX_SLOTS, 1));
     this.#slots = new HashTable(1, this.memory);
     this.#policy = policy;
+    this.#families = new FieldFamilies(policy);
     this.#isCopy = memory !== undefined;
     this.#safeWidth = policy.safeAmount("columns");
     this.#safeTables = policy.safeAmount("tables");
@@ -129,6 +132,7 @@ export class Schema {
     let learns = width === 0;
     let columns = width || 1;
     let firstExcess = -1;
+    this.#families.start();
     for (let column = 0; column < names.columnCount; column++) {
       const uses = width === 0 ? 0 : this.#read(low + names.low(column) | 0, high + names.high(column) | 0);
       if (uses !== 0) {
@@ -138,6 +142,7 @@ export class Schema {
         const wasTag = roles?.get(names.key(column));
         if (wasTag === undefined) {
           roles?.set(names.key(column), column < names.tagCount);
+          if (column >= names.tagCount) this.#families.check(names, column, low, high, problems);
           if (++columns > this.#safeWidth && firstExcess < 0) firstExcess = column;
         } else if (wasTag !== column < names.tagCount) {
           problems.add(this.#clash(names, column, undefined, file));
@@ -195,6 +200,7 @@ export class Schema {
       return tooManyNames(`the input has more than ${limit}, so later ones are not compared`);
     }
     const { low, high } = this.#table;
+    this.#families.learn();
     if (this.#read(low, high) === 0) this.#addTable(names);
     if (this.#files[this.#files.length - 1] !== file) this.#files.push(file);
     const line = names.batch.line(names.record);

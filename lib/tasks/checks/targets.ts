@@ -62,8 +62,9 @@ export const TARGETS: Readonly<Record<TargetName, Target>> = {
     name: "v3",
     title: "InfluxDB 3 Core and Enterprise",
     dialect: "v3",
-    limits: { columns: 500, tables: 2000, name: MIB, string: MIB },
-    doubts: { name: KIB_64, string: KIB_64 },
+    // From 3.10 on, its 500 columns do not count `time`.
+    limits: { columns: 501, tables: 2000, name: MIB, string: MIB },
+    doubts: { columns: 500, name: KIB_64, string: KIB_64 },
     sharesTables: true,
   },
   clustered: {

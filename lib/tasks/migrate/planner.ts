@@ -192,7 +192,7 @@ export function makePlan(
 ): Plan {
   const stems = new FreeNames([], (name) => name.toLowerCase());
   const firm = {
-    columns: limits.columns ?? target.limits.columns,
+    columns: limits.columns ?? target.doubts.columns ?? target.limits.columns,
     tables: limits.tables ?? target.limits.tables,
   };
   const databases = Array.from(

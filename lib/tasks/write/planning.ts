@@ -16,7 +16,7 @@ export interface RunPlan {
   readonly follower?: Follower;
 }
 
-export function selectsDatabases({ reading }: WriteOptions): boolean {
+function selectsDatabases({ reading }: WriteOptions): boolean {
   return Object.values(reading.settings.selection ?? {}).some((names) => names?.length);
 }
 

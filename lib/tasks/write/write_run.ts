@@ -1,10 +1,11 @@
 import { plural, printable } from "../../codec/quote.ts";
 import { describeExcess } from "../../core/report/error_budget.ts";
-import { Exit } from "../../core/report/failure.ts";
+import { Exit, Failure } from "../../core/report/failure.ts";
 import type { Reporter } from "../../core/report/reporter.ts";
 import { checkPathClashes } from "../../io/path_clashes.ts";
 import { Connection } from "../../io/server/connection.ts";
 import { ErrorsFile, type RunEnd } from "../../pipeline/errors_file.ts";
+import { passesOver } from "../../pipeline/pipeline.ts";
 import type { DiffResult } from "../diff/diff.ts";
 import { reporterFor } from "../session.ts";
 import { ArrivalCheck } from "./arrival_check.ts";
@@ -18,7 +19,7 @@ import { withDestination } from "./destinations/router.ts";
 import { type Count, describeDestination, skipsBadRecords, type WriteOptions } from "./options.ts";
 import { dryOutlet, type Outlet, serverOutlet } from "./outlet.ts";
 import { reportLate } from "./pass_reporter.ts";
-import { planRun, selectsDatabases } from "./planning.ts";
+import { planRun } from "./planning.ts";
 import { checksForWriting, type Screening } from "./precheck.ts";
 import { notesOn } from "./run_notes.ts";
 import { SendPass } from "./send_pass.ts";
@@ -65,11 +66,12 @@ export class WriteRun {
   /** Takes the checkpoint and the errors file, and throws a `Failure` if either cannot be used. */
   static async open(options: WriteOptions): Promise<WriteRun> {
     const { inputs, connection, badRecords: { errorsFile } } = options;
-    const others = [{ label: "--checkpoint", path: connection && options.checkpoint?.replace(/^-$/, "./-") }];
-    checkPathClashes(
-      [...others, { label: "--errors-file", path: errorsFile, mayReplace: () => true }],
-      inputs,
-    );
+    const standardOutput = options.terminal.out.descriptor;
+    // A checkpoint named `-` is a file of that name.
+    const others = connection
+      ? [{ label: "--checkpoint", path: options.checkpoint?.replace(/^-$/, "./-") }]
+      : [{ label: "standard output", path: "-" }];
+    checkPathClashes(others, inputs, standardOutput);
     const checkpoint = connection && options.checkpoint !== undefined
       ? await CheckpointFile.open(options.checkpoint, describeDestination(connection.host, options.client))
       : options.followsUntil && CheckpointFile.inMemory();
@@ -78,6 +80,7 @@ export class WriteRun {
       const errors = errorsFile === undefined ? undefined : await ErrorsFile.open(errorsFile, {
         inputs,
         others,
+        standardOutput,
         passesRecordsOn: !!connection,
         growth,
         precision: options.reading.settings.precision,
@@ -104,7 +107,12 @@ export class WriteRun {
     };
   }
 
-  /** Throws a `Failure` for anything but bad data. */
+  /** Unlike the count, it is about this run alone. */
+  get hasRejected(): boolean {
+    return this.#recorder.rejected > 0;
+  }
+
+  /** Throws a `Failure` for what its findings do not explain. */
   async write(): Promise<Exit> {
     const options = this.#options;
     const checkpoint = this.#checkpoint;
@@ -142,8 +150,12 @@ export class WriteRun {
     }
     if (sending.tally.hasReadAll) checkpoint?.finish();
     this.arrival = await arrival?.compare(planned.map(({ input }) => input));
-    const isTooMany = (options.report.strict && this.#recorder.rejected > 0) || this.#excess !== undefined;
-    return isTooMany || this.arrival?.isSame === false ? Exit.BadData : this.reporter.status;
+    const { written, rejected } = this.#recorder;
+    const excess = describeExcess(options.badRecords.maxErrors, rejected, written + rejected);
+    if (excess) throw new Failure(Exit.BadData, excess);
+    return (options.report.strict && rejected > 0) || this.arrival?.isSame === false
+      ? Exit.BadData
+      : this.reporter.status;
   }
 
   /** Ends the run however it went, also from a signal's handler. Returns notes on what is left to do. */
@@ -165,7 +177,7 @@ export class WriteRun {
         isSaved,
         isRefusedByCheck,
       });
-      return [...notes, ...this.#excess ? [this.#excess] : []];
+      return [...notes];
     } finally {
       checkpoint?.close();
       this.#connection?.close();
@@ -176,14 +188,9 @@ export class WriteRun {
   /** An errors file that was the input is only given up if this run has passed over none of it. */
   #endFor(isWhole: boolean): RunEnd {
     if (!isWhole) return this.#phase === "preparing" ? "dropped" : "stopped";
-    const hasPassedOver = this.#sending!.tally.skipped > 0 || selectsDatabases(this.#options) ||
+    const hasPassedOver = this.#sending!.tally.skipped > 0 || passesOver(this.#options.reading) ||
       this.#checkpoint?.resumed.isFinished;
     return hasPassedOver ? "read" : "stored";
-  }
-
-  get #excess(): string | undefined {
-    const { written, rejected } = this.#recorder;
-    return describeExcess(this.#options.badRecords.maxErrors, rejected, written + rejected);
   }
 
   async #connect(): Promise<Outlet> {

@@ -1,7 +1,7 @@
 // Stands in for the servers that cannot be installed: InfluxDB 2, 3 Core, and Clustered. It follows their
 // documented parameters, authentication, partial writes and replies. A field keeps its first type.
 
-import { serve } from "./support.ts";
+import { serve, valuesOf } from "./support.ts";
 
 export const TOKEN = "s3cr3t-Tok3n/with+signs==";
 
@@ -21,20 +21,6 @@ function databaseOf(kind, { path, query: { db, rp = "", bucket } }) {
   if (path === "/api/v2/write") return bucket;
   const policy = kind === "v2" ? rp : rp.toLowerCase().replace(/^(autogen|default)$/, "");
   return policy === "" ? db : `${db}/${policy}`;
-}
-
-/** Reads the simple lines that the tests send: one field, and a time. */
-function parse(body) {
-  return Array.from(
-    body.matchAll(/(\S+) (\w+)=("[^"]*"|\S+) (-?\d+)\n/gy),
-    ([line, series, field, value, time]) => ({
-      line: line.slice(0, -1),
-      measurement: series.split(",")[0],
-      field,
-      key: `${series} ${field} ${time}`,
-      type: value.startsWith('"') ? "string" : value.endsWith("i") ? "integer" : "float",
-    }),
-  );
 }
 
 function refusal(kind, path, bad) {
@@ -64,38 +50,115 @@ function refusal(kind, path, bad) {
     : { status: 400, body: { error: "partial write of line protocol occurred", data } };
 }
 
-/** `kind` is v2, core or clustered. Core creates a database when it is written to; the others have `names`. */
-export async function startStandIn(kind, names = ["plant"]) {
-  const databases = new Map(names.map((name) => [name, { types: new Map(), points: new Map() }]));
-  const server = await serve((request) => {
+const CORE_REQUEST_BYTES = 10 * 2 ** 20;
+const CORE_DATABASES = 5;
+
+const newDatabase = (seconds = 0) => ({ types: new Map(), points: new Map(), seconds });
+
+/** The routes of 2.x that list and make buckets. */
+function manageBuckets(databases, mappings, { method, path, query, body }) {
+  const bucket = ([name, { seconds }]) => ({
+    id: `id-${name}`,
+    orgID: "0a",
+    name,
+    retentionRules: [{ everySeconds: seconds }],
+  });
+  if (path === "/api/v2/orgs") return { status: 200, body: { orgs: [{ id: "0a", name: "o" }] } };
+  if (path === "/api/v2/dbrps") return mappings.push(JSON.parse(body)), { status: 201, body: {} };
+  if (path !== "/api/v2/buckets") return undefined;
+  if (method === "GET") {
+    return { status: 200, body: { buckets: [...databases].slice(Number(query.offset)).map(bucket) } };
+  }
+  const { orgID, name, retentionRules } = JSON.parse(body);
+  if (orgID !== "0a") {
+    return { status: 400, body: { code: "invalid", message: "organization id must be provided" } };
+  }
+  if (databases.has(name)) {
+    return { status: 422, body: { code: "conflict", message: `bucket with name ${name} already exists` } };
+  }
+  databases.set(name, newDatabase(retentionRules[0]?.everySeconds));
+  return { status: 201, body: bucket([name, databases.get(name)]) };
+}
+
+/** The routes of Core that list and make databases. */
+function manageDatabases(databases, { method, path, headers, body }) {
+  if (path === "/api/v3/query_influxql") {
+    const rows = [...databases].map(([name, { seconds }]) => {
+      const [database, policy = "autogen"] = name.split("/");
+      return { "iox::database": database, name: policy, duration: `${seconds}s` };
+    });
+    return { status: 200, body: rows };
+  }
+  if (path !== "/api/v3/configure/database") return undefined;
+  if (method === "GET") {
+    return { status: 200, body: [...databases.keys()].map((name) => ({ "iox::database": name })) };
+  }
+  if (headers["content-type"] !== "application/json") return { status: 415 };
+  const { db, retention_period: period } = JSON.parse(body);
+  if (databases.has(db)) return { status: 409 };
+  if (databases.size === CORE_DATABASES) {
+    return { status: 422, body: "Adding a new database would exceed limit of 5 databases" };
+  }
+  databases.set(db, newDatabase(period && parseInt(period) * { d: 86_400, h: 3600, s: 1 }[period.at(-1)]));
+  return { status: 200 };
+}
+
+/**
+ * `kind` is v2, core or clustered. Core creates a database when it is written to; the others have `names`.
+ * `flush` is awaited before Core answers a write, and `fault` may answer one in the server's place.
+ */
+export async function startStandIn(kind, names = ["plant"], { version, flush, fault } = {}) {
+  const databases = new Map(names.map((name) => [name, newDatabase()]));
+  const mappings = [];
+  const server = await serve(async (request) => {
     const { path, query, body } = request;
     const denied = { status: 401, body: { code: "unauthorized", message: "unauthorized access" } };
-    if (path === "/ping") return kind === "core" && !isAllowed(request) ? denied : PINGS[kind];
+    if (path === "/ping") {
+      if (kind === "core" && (!isAllowed(request) || version === "hidden")) return denied;
+      return version ? { ...PINGS[kind], headers: { "X-Influxdb-Version": version } } : PINGS[kind];
+    }
     if (!["/write", "/api/v2/write", kind === "core" && "/api/v3/write_lp"].includes(path)) {
-      return { status: 404 };
+      if (!isAllowed(request)) return { status: 404 };
+      const managed = kind === "core"
+        ? manageDatabases(databases, request)
+        : manageBuckets(databases, mappings, request);
+      return managed ?? { status: 404 };
     }
     if (!isAllowed(request)) return denied;
     if (kind === "v2" && path === "/api/v2/write" && !query.org && !query.orgID) {
       return { status: 400, body: { code: "invalid", message: "Please provide either orgID or org" } };
     }
     const name = databaseOf(kind, request);
-    if (kind === "core" && !databases.has(name)) databases.set(name, { types: new Map(), points: new Map() });
+    if (kind === "core") {
+      if (body.length > CORE_REQUEST_BYTES) return { status: 413 };
+      if (body === "") return { status: 400, body: { error: "incoming write was empty" } };
+      if (name.includes("/") && version?.startsWith("3.5") && path !== "/write") {
+        return { status: 400, body: { error: "invalid character in database name: must be ASCII" } };
+      }
+      if (!databases.has(name)) databases.set(name, newDatabase());
+    }
     const database = databases.get(name);
     if (!database) return { status: 404, body: { code: "not found", message: `bucket "${name}" not found` } };
+    const spoilt = await fault?.(request);
+    if (spoilt) return spoilt;
     const types = new Map(database.types);
-    const points = parse(body).map((point, index) => {
+    const points = valuesOf(request).map((point) => {
       const column = `${point.measurement} ${point.field}`;
       if (!types.has(column)) types.set(column, point.type);
-      return { ...point, number: index + 1, known: types.get(column) };
+      return { ...point, known: types.get(column) };
     });
     const bad = points.filter(({ type, known }) => type !== known);
     if (bad.length === 0 || kind !== "core" || path === "/api/v3/write_lp") {
       database.types = types;
-      for (const { key, line, type, known } of points) if (type === known) database.points.set(key, line);
+      const refused = new Set(bad.map(({ number }) => number));
+      for (const { key, line, number } of points) if (!refused.has(number)) database.points.set(key, line);
     }
+    await flush?.();
     return bad.length === 0 ? { status: 204 } : refusal(kind, path, bad);
   });
   return Object.assign(server, {
+    mappings,
     stored: (name = "plant") => [...databases.get(name).points.values()].sort(),
+    retentions: () => Object.fromEntries([...databases].map(([name, { seconds }]) => [name, seconds])),
   });
 }

@@ -16,6 +16,31 @@ export function text(lines) {
   return lines.map((line) => `${line}\n`).join("");
 }
 
+const ZEROS = { s: 9, second: 9, ms: 6, millisecond: 6, u: 3, us: 3, microsecond: 3 };
+
+/** The values that a request writes, each as a line of its own in nanoseconds. It reads simple lines only. */
+export function valuesOf({ body, query }) {
+  const zeros = "0".repeat(ZEROS[query.precision] ?? 0);
+  return [...body.matchAll(/(\S+) ((?:"[^"]*"|\S)+) (-?\d+)\n/gy)].flatMap((
+    [, series, fields, time],
+    index,
+  ) =>
+    Array.from(fields.matchAll(/(\w+)=("[^"]*"|[^,]+)/g), ([pair, field, value]) => ({
+      line: `${series} ${pair} ${time}${zeros}`,
+      number: index + 1,
+      measurement: series.split(",")[0],
+      field,
+      key: `${series.split(",").sort()} ${field} ${time}${zeros}`,
+      type: value.startsWith('"') ? "string" : value.endsWith("i") ? "integer" : "float",
+    }))
+  );
+}
+
+/** The lines of all the writes so far, in nanoseconds and with one field each. */
+export function linesSent(server) {
+  return server.writes.flatMap(valuesOf).map(({ line }) => line);
+}
+
 /**
  * An HTTP server on a free loopback port. `answer` gets each request, with its body inflated, and returns
  * `{ status, headers, body }`, or nothing if it has dealt with the response itself.
@@ -41,7 +66,9 @@ export async function serve(answer, tls) {
     const reply = await answer(request, response);
     if (!reply) return;
     const { status, headers = {}, body = "" } = reply;
-    response.writeHead(status, headers).end(typeof body === "string" ? body : JSON.stringify(body));
+    response.writeHead(status, headers).end(
+      typeof body === "string" || body instanceof Uint8Array ? body : JSON.stringify(body),
+    );
   };
   const server = tls ? https.createServer(tls, listener) : http.createServer(listener);
   await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
@@ -52,7 +79,7 @@ export async function serve(answer, tls) {
     url: `${tls ? "https" : "http"}://127.0.0.1:${port}`,
     requests,
     get writes() {
-      return requests.filter(({ method }) => method === "POST");
+      return requests.filter(({ method, path }) => method === "POST" && /write/.test(path));
     },
     async [Symbol.asyncDispose]() {
       const closed = new Promise((resolve) => server.close(resolve));
@@ -81,12 +108,14 @@ export function startProxy(upstream, fault) {
     const { method, target, raw } = request;
     const pass = async () => {
       const passed = Object.entries(request.headers).filter(([name]) =>
-        /^content-(type|encoding)$/.test(name)
+        /^(accept|content-type|content-encoding)$/.test(name)
       );
-      const init = method === "POST" ? { method, body: raw, headers: passed } : {};
+      const init = method === "POST" ? { method, body: raw, headers: passed } : { headers: passed };
       const reply = await fetch(upstream + target, init);
-      const headers = { "X-Influxdb-Version": reply.headers.get("x-influxdb-version") };
-      return { status: reply.status, headers, body: await reply.text() };
+      const headers = ["x-influxdb-version", "content-type"].flatMap((name) =>
+        reply.headers.has(name) ? [name, reply.headers.get(name)] : []
+      );
+      return { status: reply.status, headers, body: new Uint8Array(await reply.arrayBuffer()) };
     };
     return method === "POST" ? fault({ ...request, number: count++, pass, response }) : pass();
   });

@@ -45,6 +45,8 @@ export interface InputMark {
   readonly name: string;
   /** What it was first called. A table keeps the measurement that came from it, also once it is renamed. */
   readonly fileName: string;
+  /** Of a file: what the file system knows it by. */
+  readonly identity?: string | undefined;
   readonly content?: ContentMark | undefined;
   /** In place of `content`, for a folder or an archive that is read as one. */
   readonly fingerprint?: string | undefined;
@@ -111,6 +113,7 @@ const stamps = arrayOf(record({ from: must(Number.isSafeInteger, "a whole number
 const mark = record({
   name: text,
   fileName: text,
+  identity: optional(text),
   content: optional(record({ size: count, crc32, headCrc32: crc32 })),
   fingerprint: optional(text),
   reading: crc32,

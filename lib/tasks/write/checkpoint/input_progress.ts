@@ -37,6 +37,7 @@ export interface Tracking {
   readonly checkpoint: CheckpointFile;
   readonly name: string;
   readonly fileName: string;
+  readonly identity: string | undefined;
   readonly reading: number;
   readonly fingerprint?: string | undefined;
   readonly file?: { readonly content: ContentMark } | undefined;
@@ -99,6 +100,7 @@ export class InputProgress {
     const mark = tracking && {
       name: tracking.name,
       fileName: tracking.fileName,
+      identity: tracking.identity,
       content: tracking.file?.content,
       fingerprint: tracking.fingerprint,
       reading: tracking.reading,

@@ -1,8 +1,9 @@
 // Finds each input's mark in a checkpoint: by its path or, if it has been moved or rotated, by its content.
 
 import { Byte } from "../../../codec/bytes.ts";
-import type { Input } from "../../../io/inputs.ts";
-import { canonicalPath, namesDescriptor } from "../../../io/paths.ts";
+import { builtin, fs } from "../../../io/builtins.ts";
+import { fileInput, type Input } from "../../../io/inputs.ts";
+import { canonicalPath, isRegularFile, namesDescriptor } from "../../../io/paths.ts";
 import type { ContentMark, InputMark } from "./format.ts";
 import { contentOf, type FileInput, HEAD_LENGTH, isFile } from "./pinned_file.ts";
 
@@ -16,6 +17,21 @@ export interface Match {
 export function markName(input: Input): string {
   const path = isFile(input) ? input.path : input.entries ? input.path ?? input.name : undefined;
   return path === undefined || namesDescriptor(path) ? input.name : canonicalPath(path);
+}
+
+/** It stays the same when a file is renamed. The time of its birth tells it from a later one with its inode. */
+export function identityOf(input: Input): string | undefined {
+  const stat = isFile(input) ? fs.statSync(input.path, { throwIfNoEntry: false }) : undefined;
+  return stat && `${stat.ino}:${Math.floor(stat.birthtimeMs)}`;
+}
+
+/** Two files can have the same rows and still be two, so the content alone does not show that one has moved. */
+async function mayHaveMoved(input: Input, mark: InputMark): Promise<boolean> {
+  if (
+    !isFile(input) || input.descriptor !== undefined || !mark.identity || mark.identity === identityOf(input)
+  ) return true;
+  const isNamedAlike = input.fileName.startsWith(builtin("path").parse(mark.fileName).name);
+  return isNamedAlike && (!isRegularFile(mark.name) || await compare(fileInput(mark.name), mark) === "other");
 }
 
 async function startsLike(file: FileInput, { size, headCrc32 }: ContentMark): Promise<boolean> {
@@ -60,7 +76,12 @@ export class MarkMatcher {
     }
     const moved = this.#byHead();
     for (const [index, input] of inputs.entries()) {
-      matches[index] ??= await this.#takeSame(input, await this.#candidates(input, moved));
+      if (matches[index]) continue;
+      const places: number[] = [];
+      for (const place of await this.#candidates(input, moved)) {
+        if (await mayHaveMoved(input, this.#marks[place]!)) places.push(place);
+      }
+      matches[index] = await this.#takeSame(input, places);
     }
     for (const [index, input] of inputs.entries()) {
       const place = matches[index] ? undefined : this.#free.get(names[index]!)?.at(isFile(input) ? -1 : 0);

@@ -5,7 +5,7 @@ import type { CheckpointFile } from "./checkpoint_file.ts";
 import type { CheckpointV1, ContentMark } from "./format.ts";
 import { InputProgress, RecordDigest, type Replay, type Tracking } from "./input_progress.ts";
 import { wholeRowsLength, withOpenFile } from "./last_row.ts";
-import { MarkMatcher, markName, type Match } from "./matching.ts";
+import { identityOf, MarkMatcher, markName, type Match } from "./matching.ts";
 import { type FileInput, isFile, PinnedFile } from "./pinned_file.ts";
 import type { StampClock } from "./stamps.ts";
 
@@ -164,6 +164,7 @@ export async function planResume(
       checkpoint,
       name,
       fileName,
+      identity: identityOf(given),
       reading,
       fingerprint,
       file: tail ?? file,

@@ -67,6 +67,8 @@ export class BatchClient {
    * signal no request starts, and its reason is thrown. One that is under way ends by the connection's signal.
    */
   send(batch: WriteBatch, signal?: AbortSignal): Promise<void> {
-    return new Delivery(this.#context, batch, signal).run();
+    const signals = [signal, this.connection.options.signal].filter((it) => it !== undefined);
+    return new Delivery(this.#context, batch, signals.length > 1 ? AbortSignal.any(signals) : signals[0])
+      .run();
   }
 }

@@ -71,6 +71,7 @@ export class FlowControl implements Load {
   /** The most bytes in a request since one was too large or too slow. */
   ceiling = Infinity;
   #bytes: number;
+  readonly #firstRequests: number;
   readonly #most: Load;
   readonly #slowMs: number;
   readonly #widening = new Recovery();
@@ -84,7 +85,7 @@ export class FlowControl implements Load {
     const [first, most] = server.family === "3" && given.records === undefined ? CORE : USUAL;
     this.records = given.records ?? first.records;
     this.#bytes = given.bytes ?? first.bytes;
-    this.requests = given.requests ?? first.requests;
+    this.requests = this.#firstRequests = given.requests ?? first.requests;
     this.#most = {
       records: given.records ?? most.records,
       bytes: given.bytes ?? most.bytes,
@@ -125,7 +126,8 @@ export class FlowControl implements Load {
       this.records = Math.min(this.records * 2, this.#most.records);
       this.#bytes = this.#most.bytes;
     }
-    const isWorthIt = this.#stored >= WIDEN_AFTER_RECORDS || milliseconds >= WIDEN_AFTER_MS;
+    const isWorthIt = this.requests < this.#firstRequests || this.#stored >= WIDEN_AFTER_RECORDS ||
+      milliseconds >= WIDEN_AFTER_MS;
     if (isWorthIt && this.#widening.isDue()) this.requests = Math.min(this.requests + 1, this.#most.requests);
   }
 

@@ -8,7 +8,7 @@ import { Line } from "./line_row.ts";
 
 const enum Point {
   Series,
-  /** The lowest 32 bits of the whole seconds, and the nanoseconds. */
+  /** The lowest 32 bits of the whole seconds, and the nanoseconds, which are inverted before 1970. */
   Second,
   Fraction,
   /** The field bits of this record and of the earlier ones of its point. */
@@ -43,7 +43,7 @@ function hashSeries(bytes: Uint8Array, start: number, end: number): number {
   return sum + spread(part) | 0;
 }
 
-/** A minus sign counts as a zero. */
+/** Leaves out a minus sign. */
 function readDigits(bytes: Uint8Array, start: number, end: number): number {
   let value = 0;
   for (let i = bytes[start] === Byte.Minus ? start + 1 : start; i < end; i++) {
@@ -77,7 +77,9 @@ export class Footprint {
       const fractionStart = Math.max(time, end - 1 - FRACTION_DIGITS);
       const series = points[at + Point.Series] = hashSeries(bytes, start, rows[row + Line.KeyEnd]!);
       const second = points[at + Point.Second] = readDigits(bytes, time, fractionStart);
-      const fraction = points[at + Point.Fraction] = readDigits(bytes, fractionStart, end - 1);
+      let fraction = readDigits(bytes, fractionStart, end - 1);
+      if (bytes[time] === Byte.Minus && (second | fraction) !== 0) fraction = ~fraction;
+      points[at + Point.Fraction] = fraction;
       const slot = this.#find(series, second, fraction);
       const previous = points[at + Point.Previous] = slots[slot]! - 1;
       let fields = rows[row + Line.Fields]!;

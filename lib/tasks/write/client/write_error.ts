@@ -14,7 +14,6 @@ import { Exit, Failure } from "../../../core/report/failure.ts";
  * @example
  * ```ts
  * import assert from "node:assert/strict";
- * import { WriteError } from "lpkit";
  *
  * const isWorthAnotherTry = (error: unknown) =>
  *   error instanceof WriteError && ["unreachable", "unavailable"].includes(error.kind);

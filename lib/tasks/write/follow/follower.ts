@@ -11,6 +11,9 @@ import { type Listing, listWatched } from "./watched_files.ts";
 /** Each open file has a reader of a few megabytes. Further ones are read anew whenever they change. */
 const MAX_TAILS = 32;
 
+/** How long a file must have stayed the same, where that is asked of it. */
+const REST_MS = 1000;
+
 /** Looking at a large folder takes at most this share of the time. */
 const LOOKING_SHARE = 0.05;
 
@@ -20,9 +23,10 @@ interface State {
   readonly version: string;
 }
 
-function stateOf({ path }: FileInput): State | undefined {
+/** The size is that of the listing, which is what gets planned: the file may have grown since. */
+function stateOf({ path, size }: FileInput): State | undefined {
   const stat = fs.statSync(path, { throwIfNoEntry: false });
-  return stat && { identity: `${stat.dev}:${stat.ino}`, version: `${stat.size} ${stat.mtimeMs} ${path}` };
+  return stat && { identity: `${stat.dev}:${stat.ino}`, version: `${size} ${stat.mtimeMs} ${path}` };
 }
 
 /** Finds what is added to files and folders, and has it sent. Files are known by their content, as in a checkpoint. */
@@ -30,9 +34,11 @@ export class Follower {
   readonly #list: () => Listing;
   readonly #checkpoint: CheckpointFile;
   readonly #options: PlanOptions;
-  /** Both go by a file's identity: the version that has been dealt with, and the one at the last look. */
+  /** For each file's identity, the version that has been dealt with. */
   #known = new Map<string, string>();
-  #glimpsed = new Map<string, string>();
+  /** When each version that waits was first seen. */
+  #glimpsed = new Map<string, number>();
+  #neighbours: string[] = [];
   readonly #tails = new Map<string, PlannedInput>();
 
   constructor(
@@ -66,7 +72,10 @@ export class Follower {
         for (const { planned, tail, identity } of await this.#plan(changed, stop)) {
           if (tail) this.#tails.set(identity, planned);
           const reading = sending.read([planned]).catch((error: unknown) => failure.abort(error)).then(() => {
-            if (this.#tails.delete(identity)) this.#known.delete(identity);
+            // Its mark is free now, and may belong to a file that was passed over for having none.
+            if (this.#tails.delete(identity)) {
+              for (const it of [identity, ...this.#neighbours]) this.#known.delete(it);
+            }
             readings.delete(reading);
           });
           readings.add(reading);
@@ -88,16 +97,21 @@ export class Follower {
     [this.#known, this.#glimpsed] = [new Map(), new Map()];
     const states = new Map([...files, ...neighbours].map((file) => [file, stateOf(file)]));
     const present = new Set(Array.from(states.values(), (state) => state?.identity));
+    this.#neighbours = neighbours.flatMap((file) => states.get(file)?.identity ?? []);
+    // A rotated file is read to its end before the one in its place.
+    const isRotating = [...this.#tails.keys()].some((identity) => !present.has(identity));
+    // What is no text must have stopped growing. The copy of a log must wait until the log has been emptied.
+    const mustRest = ({ path }: FileInput): boolean =>
+      !isText(path) || files.some((other) => other.path !== path && path.startsWith(other.path));
     const hasChanged = (file: FileInput): boolean => {
       const state = states.get(file);
       if (!state || this.#tails.has(state.identity)) return false;
       const { identity, version } = state;
+      const since = glimpsed.get(`${identity} ${version}`) ?? Date.now();
       const isSame = known.get(identity) === version;
-      this.#glimpsed.set(identity, version);
-      // A rotated file is read to its end before the one in its place. What is no text must have stopped growing.
-      const waits = !isFirst && !isSame && ([...this.#tails.keys()].some((it) => !present.has(it)) ||
-        (glimpsed.get(identity) !== version && !isText(file.path)));
-      if (!waits) this.#known.set(identity, version);
+      const waits = !isFirst && !isSame && (isRotating || (Date.now() - since < REST_MS && mustRest(file)));
+      if (waits) this.#glimpsed.set(`${identity} ${version}`, since);
+      else this.#known.set(identity, version);
       return !isSame && !waits;
     };
     return { files: files.filter(hasChanged), neighbours: neighbours.filter(hasChanged) };
