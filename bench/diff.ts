@@ -45,7 +45,7 @@ async function raceShell(bench: Bench): Promise<Result | undefined> {
   const select = "SHOW MEASUREMENTS";
   const names = spawnSync(shell[0]!, [...shell.slice(1), "-execute", select], { encoding: "utf8" }).stdout
     .trim().split("\n").slice(1).map((row) => row.split(",")[1]);
-  return sideBySide(
+  return await sideBySide(
     {
       ...lpkit(bench, "export", "--host", influxd.url, "--lponly"),
       writes: { counter: "wc -l", points: LIVE_POINTS },

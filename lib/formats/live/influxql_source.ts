@@ -102,7 +102,7 @@ export class InfluxqlSource {
       .map((row) => ({ start: timeOf(row.start_time), end: timeOf(row.end_time) }))
       // The listing has whole seconds, and the last group of all ends within one.
       .map(({ start, end }) => ({ start, end: end > MAX_TIME - NANOSECONDS_IN.s ? MAX_TIME + 1n : end }));
-    // The group at the very start of time is listed with edges that have overflowed.
+    // The group at the very start of time may be listed with edges that have overflowed.
     if (groups.length === 0 || groups.some(({ start, end }) => start >= end)) return undefined;
     const edges = [...new Set(groups.flatMap(({ start, end }) => [start, end]))].sort((a, b) =>
       a < b ? -1 : 1

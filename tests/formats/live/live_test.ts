@@ -206,3 +206,43 @@ Deno.test("an address that is no InfluxDB names --url", async () => {
   assert.equal(status, 3);
   assert.match(stderr, /a file on the web is read with --url/);
 });
+
+Deno.test("unsigned values, which 1.6 cannot store, are read in every width and at any cut of the bytes", async () => {
+  const text = (word) => `${(0xa0 + word.length).toString(16)}${Buffer.from(word).toString("hex")}`;
+  const rows = ["920105", "9202ccff", "9203ceffffffff", "9204cfffffffffffffffff"].join("");
+  const series = `83${text("name")}${text("m")}${text("columns")}92${text("time")}${text("n")}${
+    text("values")
+  }94${rows}`;
+  const chunk = Buffer.from(`81${text("results")}9181${text("series")}91${series}`, "hex");
+  const types = [["n", "unsigned"]];
+  const listings = [
+    [/DATABASES/, ["name"], [["d"]]],
+    [/POLICIES/, ["name"], [["autogen"]]],
+    [/FIELD KEYS/, ["fieldKey", "fieldType"], types],
+    [/GROUPS/, ["database", "retention_policy", "start_time", "end_time"], [[
+      "d",
+      "autogen",
+      "1970-01-01",
+      "1970-01-02",
+    ]]],
+  ];
+  await using server = await serve(async ({ url }, reply) => {
+    if (url === "/ping") return reply.writeHead(204, { "X-Influxdb-Version": "1.11.8" }).end();
+    const [, columns, values] = listings.find(([words]) => words.test(url.replaceAll("+", " "))) ?? [];
+    if (columns) {
+      return reply.end(JSON.stringify({ results: [{ series: [{ name: "m", columns, values }] }] }));
+    }
+    reply.setHeader("Content-Type", "application/x-msgpack");
+    for (const byte of chunk) {
+      await new Promise((resolve) => reply.write(Uint8Array.of(byte), () => setTimeout(resolve)));
+    }
+    reply.end();
+  });
+  const read = () => lpkit(["export", "--host", server.url]);
+  assert.equal(
+    pointsOf(await read()),
+    "m n=5u 1\nm n=255u 2\nm n=4294967295u 3\nm n=18446744073709551615u 4\n",
+  );
+  types.push(["n", "integer"]);
+  assert.match((await read()).stderr, /integer in some shards and unsigned in others/);
+});
