@@ -86,17 +86,22 @@ export class Workloads {
     return name;
   }
 
-  vmparse(): string {
-    const path = join(this.folder, "vmparse");
-    if (existsSync(path)) return path;
-    const env = { ...process.env, GO111MODULE: "off", GOPATH: "/usr/share/gocode" };
-    const { status } = spawnSync("go", ["build", "-o", path, "."], {
-      cwd: this.#shared("vmparse"),
-      env,
-      stdio: "inherit",
-    });
-    if (status !== 0) throw new Missing(`cannot build vmparse: apt-get install ${VMPARSE_PACKAGES}`);
+  /** A folder of InfluxDB 1.6 with nothing else in it, whose parts shared/bench/storage.py has a real server write. */
+  storage(): string {
+    const path = join(this.folder, "storage");
+    if (existsSync(join(path, "data"))) return path;
+    requirePrograms({ python3: "python3", influxd: "influxdb" });
+    mkdirSync(path, { recursive: true });
+    execFileSync("python3", [this.#shared("storage.py"), path], { stdio: "inherit" });
     return path;
+  }
+
+  vmparse(): string {
+    return this.#goProgram("vmparse", VMPARSE_PACKAGES);
+  }
+
+  tsmexport(): string {
+    return this.#goProgram("tsmexport", "golang-go golang-github-influxdb-influxdb-dev");
   }
 
   /** Built anew each time, so that it has the same Bun in it as the executable. */
@@ -109,6 +114,19 @@ export class Workloads {
       stdio: "pipe",
     });
     return join(this.folder, "empty");
+  }
+
+  #goProgram(name: string, packages: string): string {
+    const path = join(this.folder, name);
+    if (existsSync(path)) return path;
+    const env = { ...process.env, GO111MODULE: "off", GOPATH: "/usr/share/gocode" };
+    const { status } = spawnSync("go", ["build", "-o", path, "."], {
+      cwd: this.#shared(name),
+      env,
+      stdio: "inherit",
+    });
+    if (status !== 0) throw new Missing(`cannot build ${name}: apt-get install ${packages}`);
+    return path;
   }
 
   #shared(name: string): string {
