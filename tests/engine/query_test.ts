@@ -244,3 +244,12 @@ Deno.test("query: past --memory-limit it works on disk, and leaves nothing there
   assert.equal(stdout, '{"n":1999999}\n', stderr);
   assert.deepEqual([readdirSync(folder.path).length, readdirSync(own)], [2, []]);
 });
+
+Deno.test("query: strings that do not fit in memory are merged too", async () => {
+  const line = (i, fields) => `m ${fields} ${1700000000000000000n + BigInt(i)}\n`;
+  const long = Array.from({ length: 70_000 }, (_, i) => line(i, `s="${"x".repeat(1000)}${i}",n=1i`)).join("");
+  const input = long + line(7, 's="late"') + line(8, "n=2i") + line(-1, "n=3i");
+  const sql = "SELECT count(*) AS rows, count(s) AS texts, min(s) AS least, sum(n) AS n FROM m";
+  const { stdout, stderr } = await lpkit(["query", sql, "--memory-limit", "100MB"], { input });
+  assert.equal(stdout, '{"rows":70001,"texts":70000,"least":"late","n":70004}\n', stderr);
+});

@@ -10,7 +10,6 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { lpkit, ROOT, scratch } from "../support/run.ts";
 import { testWith } from "../support/servers.ts";
 import { startGateway, T, until } from "./server/support.ts";
@@ -302,16 +301,14 @@ api.write_sync(LineBuilder("n").bool_field("v", 1), False)`;
   ]);
 });
 
-Deno.test("query_sql sees what has arrived within the window, whatever its timestamps", async () => {
+Deno.test("query_sql sees what has arrived, whatever its timestamps", async () => {
   using folder = scratch({ "plugins/p.py": "" });
-  await using server = await startEngine(folder, ["--query-window", "4s"]);
+  await using server = await startEngine(folder, []);
   const ask = (parameters) =>
     server.ask(
       `/api/v3/query_sql?${new URLSearchParams({ db: "db", q: "FROM m ORDER BY time", ...parameters })}`,
     );
-  await ask({ q: "SELECT 1" });
   await server.ask("/write?db=db", "m a=1i,b=1i 1\nm a=2i 1000000000");
-  const written = Date.now();
   await server.ask("/write?db=db", "m b=3i 1");
   assert.equal(
     (await ask()).text,
@@ -326,10 +323,18 @@ Deno.test("query_sql sees what has arrived within the window, whatever its times
     (await ask({ q: `FROM read_text('${folder.file("plugins/p.py")}')` })).json.error,
     /not allowed/,
   );
-  await sleep(written + 2500 - Date.now());
-  await server.ask("/write?db=db", "m a=9i 1");
-  await until(async () => (await ask()).json.every(({ a, b }) => a === 9 && !b));
-  assert.equal((await ask()).json.length, 1);
+});
+
+Deno.test("a write leaves the window after --query-window, and then the disk", async () => {
+  using folder = scratch({ "plugins/p.py": "" });
+  await using server = await startEngine(folder, ["--query-window", "1s"]);
+  await server.ask("/write?db=db", "m old=1i 1");
+  // The field of the first write goes, while later ones keep the same row in the window.
+  await until(async () => {
+    await server.ask("/write?db=db", "m new=2i 1");
+    const [row] = Object.values(await server.sql("FROM m"));
+    return row?.new === 2 && row.old === undefined;
+  });
   await until(() => readdirSync(folder.file("data/recent")).length === 0);
 });
 

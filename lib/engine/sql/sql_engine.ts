@@ -24,13 +24,15 @@ const MAX_CACHED_STATEMENTS = 256;
 export class SqlEngine {
   /** For loading, and for our own statements. */
   readonly session: Session;
+  readonly memoryLimit: number;
   readonly #database: Database;
   readonly #removeFolder: () => void;
   readonly #statements = new Map<string, Statement>();
   readonly #macros = new Set<string>();
   #tableCount = 0;
 
-  private constructor(database: Database, session: Session, removeFolder: () => void) {
+  private constructor(database: Database, session: Session, memoryLimit: number, removeFolder: () => void) {
+    this.memoryLimit = memoryLimit;
     this.#database = database;
     this.session = session;
     this.#removeFolder = removeFolder;
@@ -66,7 +68,7 @@ export class SqlEngine {
         `CREATE SCHEMA ${ROWS_SCHEMA};` + "SET GLOBAL integer_division = true; SET GLOBAL TimeZone = 'UTC';" +
           "SET enable_external_access = false; SET lock_configuration = true",
       );
-      return new SqlEngine(database, session, remove);
+      return new SqlEngine(database, session, memoryLimit, remove);
     } catch (error) {
       remove();
       throw sqlErrorOf(error);

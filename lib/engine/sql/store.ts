@@ -27,6 +27,9 @@ const APPEND_BYTES = 1 << 20;
 /** Appenders hold their rows outside the memory limit, until they are committed. */
 const COMMIT_BYTES = 1 << 25;
 
+/** Lines of this share of the memory limit leave room for a copy in each thread, and for the tables. */
+const LARGE_SHARE = 1 / 8;
+
 const PADDING = new Uint8Array(StringCell.Width);
 const TABLES_NAMED = 8;
 const MAX_SUGGESTIONS = 1000;
@@ -65,6 +68,7 @@ export class Store {
   readonly #numbers = new SeriesNumbers();
   readonly #writer: ChunkWriter;
   #uncommittedBytes = 0;
+  #totalBytes = 0;
   /** Some measurements, to suggest one for a misspelt name. */
   readonly #seen = new Set<string>();
 
@@ -136,9 +140,20 @@ export class Store {
       ? now
       : undefined;
     const views = named.map((name) => {
-      const columns = tables.get(name)!;
-      const names = columnOrder(columns).map((key) => [key, aliases.nameInSql(key)] as const);
-      const select = this.#tables.get(name)!.select(names, columns, options.since ?? -Infinity, until);
+      const kinds = tables.get(name)!;
+      const columns = columnOrder(kinds).map((key) => ({
+        key,
+        name: aliases.nameInSql(key),
+        kind: kinds.get(key),
+        isRead: statement.columns?.has(key.toLowerCase()) ?? true,
+      }));
+      const isLarge = this.#totalBytes > this.#engine.memoryLimit * LARGE_SHARE;
+      const select = this.#tables.get(name)!.select({
+        columns,
+        since: options.since ?? -Infinity,
+        until,
+        isLarge,
+      });
       return `CREATE TEMP VIEW ${sqlName(aliases.nameInSql(name))} AS ${select};`;
     });
     await session.execute(`${views.join("")} SET VARIABLE ${CLOCK_VARIABLE} = ${now}`);
@@ -165,6 +180,7 @@ export class Store {
     try {
       if (this.#text.length > 0) {
         this.#uncommittedBytes += this.#text.length;
+        this.#totalBytes += this.#text.length;
         this.#text.copy(PADDING);
         this.#writer.setText(this.#text.take());
         for (const table of tables) await table.append(session, this.#writer);

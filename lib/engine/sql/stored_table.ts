@@ -1,6 +1,5 @@
 import { Kind } from "../../codec/grammar.ts";
 import type { Shape } from "../../core/batch/shape.ts";
-import type { Columns } from "./catalog.ts";
 import type { RowPlan, RowSource } from "./pending_rows.ts";
 import { RowTable, SQL_TYPES } from "./row_table.ts";
 import type { SeriesNumbers } from "./series_numbers.ts";
@@ -10,6 +9,26 @@ import { sqlName, sqlString } from "./tokens.ts";
 export interface ShapePlan {
   readonly tags: RowPlan;
   readonly fields: RowPlan;
+}
+
+interface ViewColumn {
+  readonly key: string;
+  /** Its name in SQL. */
+  readonly name: string;
+  /** Undefined for the time. */
+  readonly kind: Kind | undefined;
+  readonly isRead: boolean;
+}
+
+export interface View {
+  /** All of them, in order. */
+  readonly columns: readonly ViewColumn[];
+  /** Leaves out the lines that arrived before, in milliseconds. */
+  readonly since: number;
+  /** Leaves out the rows whose time is later, in nanoseconds. */
+  readonly until: bigint | undefined;
+  /** Whether its strings may not fit in memory. */
+  readonly isLarge: boolean;
 }
 
 /** A measurement in DuckDB: the tags of each series, and the fields of each line in the order of writing. */
@@ -54,37 +73,43 @@ export class StoredTable {
     }
   }
 
-  /**
-   * The table as InfluxDB has it: a row for each series and time, in which the last value of each field wins.
-   * `names` is every column in order, with its name in SQL. Rows that arrived before `since` are left out,
-   * and so are those whose time is after `until`.
-   */
-  select(
-    names: readonly (readonly [key: string, name: string])[],
-    columns: Columns,
-    since: number,
-    until: bigint | undefined,
-  ): string {
+  /** The table as InfluxDB has it: a row for each series and time, in which the last value of each field wins. */
+  select({ columns, since, until, isLarge }: View): string {
     const { lines, series } = this;
     const merges = this.#distinctLines < lines.rowCount;
-    const valueOf = (key: string, kind: Kind | undefined): string => {
-      if (kind === undefined) return "line.t";
+    const [inner, joins] = [["line.t"], [] as string[]];
+    const valueOf = ({ key, kind, isRead }: ViewColumn): string => {
+      if (kind === undefined) return "merged.t";
       const index = (kind === Kind.Tag ? series : lines).indexes.get(key);
       // It is there to be suggested for a misspelt name, and must never pass for a null.
-      if (index === undefined) return `error(${sqlString(`column ${key} was not read`)})::${SQL_TYPES[kind]}`;
-      if (kind === Kind.Tag) return `series.c${index}`;
-      return merges ? `arg_max(line.c${index}, line.rowid)` : `line.c${index}`;
+      if (index === undefined || !isRead) {
+        return `error(${sqlString(`column ${key} was not read`)})::${SQL_TYPES[kind]}`;
+      }
+      const [column, name] = kind === Kind.Tag
+        ? [`series.c${index}`, `tag${index}`]
+        : [`line.c${index}`, `field${index}`];
+      // DuckDB cannot move the strings of an aggregate to disk, so it finds their lines, and joins those.
+      if (merges && isLarge && kind === Kind.String) {
+        inner.push(`max(line.rowid) FILTER (${column} IS NOT NULL) AS ${name}`);
+        joins.push(
+          `LEFT JOIN ${lines.path} AS last${index} ON last${index}.rowid = merged.${name} AND last${index}.t = merged.t`,
+        );
+        return `last${index}.c${index}`;
+      }
+      inner.push(`${merges && kind !== Kind.Tag ? `arg_max(${column}, line.rowid)` : column} AS ${name}`);
+      return `merged.${name}`;
     };
+    const items = columns.map((column) => `${valueOf(column)} AS ${sqlName(column.name)}`);
     const first = this.#arrivals.find(({ time }) => time >= since)?.row ?? lines.rowCount;
     const key = ["line.t", ...Array.from(series.indexes.values(), (index) => `series.c${index}`)];
     return [
-      `SELECT ${
-        names.map(([key, name]) => `${valueOf(key, columns.get(key))} AS ${sqlName(name)}`).join(", ")
-      }`,
+      `SELECT ${items.join(", ")} FROM (SELECT ${inner.join(", ")}`,
       `FROM ${lines.path} AS line JOIN ${series.path} AS series ON line.s = series.s`,
       first > 0 ? `AND line.rowid >= ${first}` : "",
       until === undefined ? "" : `AND line.t <= make_timestamp_ns(${until})`,
       merges ? `GROUP BY ${key.join(", ")}` : "",
+      ") AS merged",
+      ...joins,
     ].join(" ");
   }
 }
