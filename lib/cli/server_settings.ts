@@ -118,7 +118,7 @@ export function plainNamingOf(invocation: ServerInvocation): Naming {
 /** A source has its login in its address, or a token of its own. */
 export function sourceSettingsOf(address: string, token: string | undefined): Omit<Settings, "naming"> {
   const host = parseHost({ value: address, source: "the command line" });
-  const credentials = token === undefined ? loginIn(host) : tokenOf({ value: token, source: "--from-token" });
+  const credentials = loginIn(host) ?? tokenOf({ value: token ?? "", source: "--from-token" });
   host.username = host.password = "";
   return { host, credentials };
 }

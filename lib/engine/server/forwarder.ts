@@ -7,7 +7,6 @@ import { contextKey, contextName } from "../../core/batch/context.ts";
 import { asFailure } from "../../core/report/failure.ts";
 import { backoff, sleep } from "../../io/server/backoff.ts";
 import { Connection, type ConnectionOptions } from "../../io/server/connection.ts";
-import { ping } from "../../io/server/ping.ts";
 import { influxql } from "../../io/server/queries.ts";
 import { QueryFailure, Remote } from "../../io/server/remote.ts";
 import { BatchClient, type ClientOptions } from "../../tasks/write/client/client.ts";
@@ -46,6 +45,13 @@ const MAX_ROUND_DATABASES = 8;
 
 /** After a crash, the points of at most so long are sent again. */
 const CURSOR_EVERY_MS = 250;
+
+function isSameServer(
+  { endpoint: { server: a } }: BatchClient,
+  { endpoint: { server: b } }: BatchClient,
+): boolean {
+  return a.target === b.target && a.version === b.version && a.refusal?.status === b.refusal?.status;
+}
 
 export class Forwarder {
   readonly #options: ForwarderOptions;
@@ -88,7 +94,7 @@ export class Forwarder {
     let trouble: string | undefined;
     for (let failures = 0; !signal.aborted;) {
       try {
-        const client = this.#client ??= await BatchClient.connect(this.#connection, this.#options.client);
+        const client = failures === 0 && this.#client ? this.#client : await this.#connect();
         const { batches, statement, next, points } = round ??= this.#gather(client);
         const isEmpty = batches.size === 0 && statement === undefined;
         if (statement !== undefined) await this.#execute(client, statement);
@@ -111,11 +117,15 @@ export class Forwarder {
           log(`forwarding waits: ${printable(message)}${kind === "denied" ? `; ${help}` : ""}`);
         }
         trouble = kind;
-        // What comes back may be another server, or another version.
-        this.#client = undefined;
         await sleep(backoff(Math.min(++failures, LAST_BACKOFF_STEP)), signal);
       }
     }
+  }
+
+  /** What comes back after a failure may be another server. If it is the same, what is known of its limits holds. */
+  async #connect(): Promise<BatchClient> {
+    const client = await BatchClient.connect(this.#connection, this.#options.client);
+    return this.#client = this.#client && isSameServer(this.#client, client) ? this.#client : client;
   }
 
   #gather({ flow }: BatchClient): Round {
@@ -151,7 +161,7 @@ export class Forwarder {
     try {
       await client.send(batch, this.#control.signal);
     } catch (error) {
-      if (!await this.#isFinal(error)) throw error;
+      if (!await this.#isFinal(client, error)) throw error;
       const { message, help } = error as WriteError;
       for (const record of batch.all().filter((record) => batch.isUnsent(record))) {
         batch.refusals.set(record, { rule: "server-refused", message, help });
@@ -174,12 +184,13 @@ export class Forwarder {
    * Whether the upstream will not take these points however long they wait, as for a database that it lacks.
    * They must not hold up those of the others. A proxy with no server behind it refuses `/ping` too.
    */
-  async #isFinal(error: unknown): Promise<boolean> {
+  async #isFinal(client: BatchClient, error: unknown): Promise<boolean> {
     if (!(error instanceof WriteError) || ![400, 403, 404, 422, 500].includes(error.httpStatus ?? 0)) {
       return false;
     }
     if (error.kind === "unavailable") return false;
-    const { refusal } = await ping(this.#connection);
+    if (await this.#connect() !== client) return false;
+    const { refusal } = client.endpoint.server;
     return refusal === undefined || (refusal.status !== error.httpStatus && refusal.status < 500);
   }
 

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { cpSync, readdirSync, readFileSync, truncateSync, writeFileSync } from "node:fs";
+import { serve } from "../../support/http.ts";
 import { BINARY, lpkit, ROOT, scratch } from "../../support/run.ts";
 import { startGateway, T, until } from "./support.ts";
 import { startUpstream } from "./upstream.ts";
@@ -113,4 +114,22 @@ Deno.test("a data folder of version 1 is forwarded from its cursor, and a later 
   const [path] = segmentsIn(folder);
   writeFileSync(path, readFileSync(path).fill(2, 12, 13));
   await assert.rejects(startGateway([], { folder }), /has version 2.*use a newer lpkit/);
+});
+
+Deno.test("an upstream that is replaced by another generation is asked anew, and gets the points", async () => {
+  let version = "1.8.10";
+  const stored = [];
+  await using upstream = await serve((request, reply) => {
+    const path = request.url.replace(/\?.*/, "");
+    const isTaken = path === (version.startsWith("1") ? "/write" : "/api/v2/write");
+    if (isTaken) stored.push(path);
+    request.resume();
+    reply.writeHead(isTaken || path === "/ping" ? 204 : 404, { "X-Influxdb-Version": version }).end();
+  });
+  await using gateway = await startGateway(["--forward", upstream.url, "--org", "acme"]);
+  for (version of ["1.8.10", "2.7.12"]) {
+    await gateway.ask("/write?db=b", line(1));
+    await gateway.drained();
+  }
+  assert.deepEqual([stored, await gateway.metric("points_rejected_total")], [["/write", "/api/v2/write"], 0]);
 });
