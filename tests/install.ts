@@ -62,10 +62,15 @@ function installAndUse(source) {
   });
   const run = (script) => shell(project.path, `PATH=$PWD/node_modules/.bin:$PATH; ${script}`);
   run(`npm install --no-audit --no-fund '${source}'`);
-  assert.deepEqual(readdirSync(project.file("node_modules")).filter((name) => name[0] !== "."), ["lpkit"]);
+  assert.deepEqual(readdirSync(project.file("node_modules")).filter((name) => name[0] !== ".").sort(), [
+    "@duckdb",
+    "detect-libc",
+    "lpkit",
+  ]);
 
   assert.equal(run("lpkit convert tank.csv"), "tank,site=a fills=3i\n");
   assert.match(run("lpkit convert tank.csv | lpkit verify"), /^ok: 1 good point/m);
+  assert.equal(run("lpkit query 'SELECT sum(fills) AS fills FROM tank' tank.csv"), '{"fills":3}\n');
   assert.match(run("lpkit selftest"), /\d passed, 0 failed\n$/);
   const watched = "NODE_OPTIONS='--require ./watch.cjs' lpkit";
   assert.match(run(`${watched} verify --threads 2 large.lp; rm answered`), /^ok: 2,000,000 good points/m);

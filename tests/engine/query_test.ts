@@ -153,6 +153,7 @@ Deno.test("query: only what the statement names is read, however it names it", a
     [[6, "type-conflict"]],
   );
   assert.deepEqual(await rows("SELECT count(*) FROM other", input, "--skip-row-on-error"), ["1"]);
+  assert.equal((await rows("SHOW TABLES", input)).length, 3);
 });
 
 Deno.test("query: two databases are not mixed, and --from-db and --from-rp choose", async () => {

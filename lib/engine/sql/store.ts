@@ -9,6 +9,7 @@ import { CaseAliases } from "./case_aliases.ts";
 import { Catalog } from "./catalog.ts";
 import { ChunkWriter } from "./chunk_writer.ts";
 import { StringCell } from "./duckdb.ts";
+import { NO_FINDINGS } from "./line_scanner.ts";
 import { CLOCK_VARIABLE } from "./macros.ts";
 import type { RowSource } from "./pending_rows.ts";
 import { Query } from "./query.ts";
@@ -89,7 +90,10 @@ export class Store {
       for (let record = 0; record < batch.count; record++) {
         const shape = batch.shape(record);
         const need = needs.get(shape) ?? needs.set(shape, learn(shape));
-        if (need === "nothing" || !this.catalog.admits(batch, record, findings)) continue;
+        // A conflict in a table whose rows are not read changes no result.
+        if (
+          need === "nothing" || !this.catalog.admits(batch, record, need === "names" ? NO_FINDINGS : findings)
+        ) continue;
         isUsed = true;
         if (need === "names") continue;
         const destination = need === "rows" ? this.#destinationOf(shape, fields) : need;
