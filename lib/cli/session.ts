@@ -92,6 +92,11 @@ export function readOptionsOf(
     blockSize,
     progress: flags.quiet ? undefined : progressBar(terminal),
     csv: csvOptionsOf(invocation),
+    bounds: Object.entries(flags).flatMap(([flag, value]) =>
+      flag === "start" || flag === "end"
+        ? [value ?? []].flat().map((text) => [flag, String(text)] as const)
+        : []
+    ),
     settings: {
       dialect,
       precision: flags.precision,

@@ -37,6 +37,9 @@ export function notedPrecision(text: string): ReadPrecision | undefined {
   return [...PRECISIONS, "auto" as const].find((unit) => unit === word);
 }
 
+/** In JSON, it ends the records of a table. */
+export const POINTS_NOTE = `${NOTE_PREFIX}points`;
+
 const LEAVE_CONTEXT = "# CONTEXT-DATABASE:\n# CONTEXT-RETENTION-POLICY:\n";
 
 /** Points must not fall under the CONTEXT lines or the precision of those above them. */
@@ -73,7 +76,10 @@ export class ErrorsText {
         isLp ? "" : precisionNote(this.#precision)
       }`
       : "";
-    if (heading !== this.#heading) text += (isLp ? leave(this.heading, heading) : "") + heading;
+    if (heading !== this.#heading) {
+      text += (isLp ? leave(this.heading, heading) : this.#heading && !heading ? `${POINTS_NOTE}\n` : "") +
+        heading;
+    }
     this.#heading = heading;
     const reason = printable(`${finding.file} line ${finding.line}: ${finding.message} [${finding.rule}]`);
     // InfluxDB lets a double quote in a comment swallow the lines after it.

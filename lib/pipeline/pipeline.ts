@@ -22,6 +22,8 @@ export type { Consumer };
 export interface ReadOptions extends OpenOptions, DriverOptions {
   readonly csv: TableOptions;
   readonly steps?: Steps | undefined;
+  /** The values of `--start` and `--end`, which `csv.timezone` does not apply to. */
+  readonly bounds?: readonly (readonly [flag: string, text: string])[] | undefined;
   /** Set if an input with no points fails a strict run. */
   readonly wantsPoints?: boolean | undefined;
   /** Gets the raw bytes read so far, and the size of all inputs if it is known. Reading waits for it. */
@@ -61,6 +63,7 @@ export async function readInputs(
     return totals;
   }
   const files = expandFolders(inputs, options.format);
+  await warnOfBounds(options, files[0], reporter);
   const pipeline = new Pipeline(files, options, consumer, reporter);
   try {
     for (const input of files) {
@@ -72,6 +75,20 @@ export async function readInputs(
     return pipeline.totals;
   } finally {
     pipeline.driver.stop();
+  }
+}
+
+async function warnOfBounds(
+  { bounds = [], csv: { timezone } }: ReadOptions,
+  first: Input | undefined,
+  reporter: Reporter,
+): Promise<void> {
+  if (timezone === undefined || bounds.length === 0 || !first) return;
+  const { doubtZone } = await import("../core/time/bound.ts");
+  reporter.file = first.name;
+  for (const [flag, text] of bounds) {
+    const [message, help] = doubtZone(flag, text, timezone) ?? [];
+    if (message) reporter.warn("unread-zone", () => ({ line: 1, column: 1, message, help }));
   }
 }
 

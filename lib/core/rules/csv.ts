@@ -235,9 +235,10 @@ export const CSV_RULES = {
     args: ["convert", "--format", "csv"],
   },
   "unread-zone": {
-    summary: "a zone in the input that the times are not read in",
+    summary: "a zone that is named, but that times are not read in",
     reason: "An abbreviation such as CST can mean several zones, so a header or a column that names one " +
-      "does not settle it. Without --timezone the times are taken as UTC, and are hours off.",
+      "does not settle it. Without --timezone the times are taken as UTC, and are hours off. " +
+      "--start and --end are in UTC unless they have an offset, whatever --timezone says.",
     wrong: "time (CET),v\n2024-03-05 08:00,1",
     right: "time (CET),v\n2024-03-05 08:00,1",
     args: TABLE,

@@ -48,6 +48,17 @@ function doubtNumber(flag: string, digits: string, precision: ReadPrecision): Ti
   return [`${read}, but looks like a date`, `write --${flag} ${year}-${month}-${day}`];
 }
 
+function dateReader(zone: string): TimeReader {
+  return new TimeReader({
+    format: undefined,
+    zone,
+    precision: "ns",
+    isInferred: false,
+    fractions: false,
+    help: HELP,
+  });
+}
+
 /** Reads a date, a number in the unit of `precision`, or a time ago. `flag` names it in messages. */
 export function readTimeBound(flag: string, text: string, precision: ReadPrecision): TimeBound {
   if (/^-?\d{1,20}$/.test(text)) {
@@ -55,16 +66,19 @@ export function readTimeBound(flag: string, text: string, precision: ReadPrecisi
   }
   const ago = text.startsWith("-") ? parseDuration(text, true) : undefined;
   if (ago) return { time: BigInt(Date.now()) * NANOSECONDS_IN.ms + ago.nanoseconds };
-  const reader = new TimeReader({
-    format: undefined,
-    zone: "UTC",
-    precision,
-    isInferred: false,
-    fractions: false,
-    help: HELP,
-  });
   const doubts: Problem[] = [];
-  const time = reader.read(text, doubts);
+  const time = dateReader("UTC").read(text, doubts);
   if (typeof time === "bigint" && doubts.length === 0) return { time };
   throw usageError(`--${flag} ${quote(text)} ${(typeof time === "bigint" ? doubts[0]! : time).cause}`, HELP);
+}
+
+/** The warning about a bound with no zone beside `--timezone`, which is for the input's times alone. */
+export function doubtZone(flag: string, text: string, timezone: string): TimeBound["doubt"] {
+  const timeIn = (zone: string): bigint | Problem => dateReader(zone).read(text, []);
+  const [utc, local] = /^-|^\d+$/.test(text) ? [] : [timeIn("UTC"), timeIn(timezone)];
+  if (typeof utc !== "bigint" || typeof local !== "bigint" || utc === local) return undefined;
+  return [
+    `--${flag} ${quote(text)} has no zone, so it is in UTC, and not in ${timezone} as the input's times are`,
+    `write --${flag} ${formatTime(local)} for that time in ${timezone}, or ${formatTime(utc)} to confirm UTC`,
+  ];
 }

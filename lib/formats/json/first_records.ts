@@ -20,6 +20,8 @@ export class FirstRecords implements Visitor {
   readonly isAll: boolean = false;
   /** What has ended the walk early, if it was a fault. */
   readonly fault: InputError | undefined;
+  /** Whether it has met a value that is no record of this layout. */
+  hasRefused = false;
   readonly #walker: Walker;
   readonly #naming: Naming;
   readonly #named: readonly string[];
@@ -54,6 +56,7 @@ export class FirstRecords implements Visitor {
   record(_start: number, _end: number, key?: Uint8Array): boolean {
     for (const { record } of recordsAt(this.#walker, this.layout, this.#naming, key)) {
       if (this.#isFull) return false;
+      if (!("values" in record)) this.refuse();
       if (!("values" in record) || isHeaderRow(record, this.#naming)) continue;
       this.#values += record.values.length;
       this.records.push(this.#wrappers.constants.length === 0 ? record : this.#withConstants(record));
@@ -72,7 +75,9 @@ export class FirstRecords implements Visitor {
   }
 
   /** The reader meets each fault again, and reports it. */
-  refuse(): void {}
+  refuse(): void {
+    this.hasRefused = true;
+  }
 
   flush(): void {}
 

@@ -63,7 +63,9 @@ export async function openText(opening: TextOpening): Promise<Reader> {
     new FirstRecords(bytes, isAll, maxLineLength, layout, { ignored, columns: layout.columns }, named);
   const hasRecords = (bytes: Uint8Array): boolean => {
     const layout = layoutOf(bytes);
-    return isSeries(layout) || layout.kind === "arrays" || sampleOf(bytes, false, layout).records.length > 0;
+    if (isSeries(layout)) return true;
+    const { records, fault, hasRefused } = sampleOf(bytes, false, layout);
+    return records.length > 0 || fault !== undefined || hasRefused;
   };
   let nextLook = 0;
   let head = await opening.peek((bytes, isLate) => {

@@ -1,7 +1,7 @@
 import { NO_BYTES } from "../../codec/bytes.ts";
 import { timesOver } from "../../core/report/finding.ts";
 import type { Commas } from "../../core/simd/row_layout.ts";
-import { NOTE_PREFIX } from "../errors_text.ts";
+import { NOTE_PREFIX, POINTS_NOTE } from "../errors_text.ts";
 import type { Reader, ReaderContext } from "../reader.ts";
 import type { Fault } from "../table/fault.ts";
 import { readSettingsNote } from "../table/settings_note.ts";
@@ -96,11 +96,11 @@ export class JsonReader implements Reader<JsonState>, Visitor {
     this.#context.findings.reject(fault.rule, () => fault, () => ({ format: "json", heading, bytes }));
   }
 
-  /** In an errors file, a note says how the records under it are read. The lines that leave a context end it. */
+  /** In an errors file, a note says how the records under it are read. */
   comment(line: string): void {
     const { table, layout } = this.state;
     const note = this.#tables && line.startsWith(NOTE_PREFIX) && readSettingsNote(line, this.#tables.given);
-    if (layout.route.length > 0 || !(note || (table && line === "# CONTEXT-DATABASE:"))) return;
+    if (layout.route.length > 0 || !(note || (table && line === POINTS_NOTE))) return;
     this.flush();
     if (note) {
       const columns = note.settings.separator === JSON_ARRAYS ? note.columns : undefined;

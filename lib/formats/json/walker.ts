@@ -65,7 +65,8 @@ const LOOKAHEAD = 24;
 /** One line can hold a whole array, so a place looks only this far back for its excerpt. */
 const LOOKBEHIND = 100;
 
-const JSON_HELP = "JSON has double quotes around keys and strings, no NaN, and no comma after the last item";
+const JSON_HELP =
+  "JSON has double quotes around keys and strings, no comments, and no comma after the last item";
 
 /** A step's result if more input is needed. */
 const WAIT = -1;

@@ -1,8 +1,9 @@
-import { Byte, findInvalidUtf8, hasBom, toBytes, toText } from "../../codec/bytes.ts";
+import { findInvalidUtf8, hasBom, toBytes, toText } from "../../codec/bytes.ts";
 import { groupDigits } from "../../codec/quote.ts";
 import { type Detail, InputError, timesOver } from "../../core/report/finding.ts";
 import { placeIn } from "../../core/report/place.ts";
 import { encodingFault } from "../csv/row.ts";
+import { afterLineEnd, lineEnd } from "../csv/tokenizer.ts";
 import type { TextOpening } from "../format.ts";
 import { LineCollector } from "../line_collector.ts";
 import type { Reader, ReaderContext } from "../reader.ts";
@@ -27,8 +28,8 @@ class PrometheusReader implements Reader<undefined> {
     this.#lines.begin(bytes, this.line);
     let at = 0;
     for (; at < bytes.length; this.line++) {
-      const lineFeed = bytes.indexOf(Byte.LineFeed, at);
-      const end = lineFeed < 0 ? bytes.length : lineFeed;
+      const end = lineEnd(bytes, at);
+      const next = afterLineEnd(bytes, end, final);
       if (end - at > maxLineLength) {
         this.#lines.flush();
         const message = `the line is longer than ${groupDigits(maxLineLength)} bytes`;
@@ -39,9 +40,9 @@ class PrometheusReader implements Reader<undefined> {
           help: "if it is meant to be that long, raise --max-line-length",
         });
       }
-      if (lineFeed < 0 && !final) break;
-      this.#readLine(bytes, hasBom(bytes, at) ? at + 3 : at, bytes[end - 1] === Byte.Return ? end - 1 : end);
-      at = Math.min(end + 1, bytes.length);
+      if (next < 0) break;
+      this.#readLine(bytes, hasBom(bytes, at) ? at + 3 : at, end);
+      at = next;
     }
     this.#lines.flush();
     return at;

@@ -9,7 +9,7 @@ const SAMPLE =
 
 /** With neither comments nor labels, a sample could be a point that lacks its field, so it takes two, named as metrics are. */
 export function isPrometheusText(head: Uint8Array): boolean {
-  const text = toText(head.subarray(0, GLANCE_LENGTH)).replace(/^\ufeff|\r/g, "");
+  const text = toText(head.subarray(0, GLANCE_LENGTH)).replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
   const lines = text.split("\n").slice(0, head.length > GLANCE_LENGTH ? -1 : undefined).map((line) =>
     line.trim()
   );

@@ -123,12 +123,12 @@ export function withUsualSign(text: string): string {
 }
 
 const UNIT_BEHIND =
-  /^([-+−(']{0,2}[.,]?\d(?:[\d.,'’\s]*\d)?(?:e[-+]?\d+)?)\s?([\p{L}\p{Sc}%‰°℃℉][^\s,;:]{0,11})$/iu;
+  /^([-+−(']{0,2}[.,]?\d(?:[\d.,'’\s]*[\d.,])?(?:e[-+]?\d+)?)\s?([\p{L}\p{Sc}%‰°℃℉][^\s,;:]{0,11})$/iu;
 const CURRENCY_BEFORE = /^([-+−]?)(\p{Sc})\s?([-+−]?[\d.,'’\s]+)$/u;
 
 /** The two parts of a text such as `61.5 °C` or `-$3`. */
 export function splitUnit(text: string): { number: string; unit: string } | undefined {
-  if (text.length > 50) return undefined;
+  if (text.length > 100) return undefined;
   const [, number, unit] = UNIT_BEHIND.exec(text) ?? [];
   if (unit !== undefined) return /^e[-+]?\d*$/i.test(unit) ? undefined : { number: number!, unit };
   const [, sign, currency, digits] = CURRENCY_BEFORE.exec(text) ?? [];

@@ -2,7 +2,8 @@
 
 import { Problem } from "../../core/report/problem.ts";
 
-const PAIR = /((?:\\[,= ]|[^,=])+)=((?:\\[,= ]|[^,])*)(?:,|$)/y;
+/** The influx shell escapes nothing, so a comma that no key follows is part of the value. */
+const PAIR = /((?:\\[,= ]|\\(?![,= ])|[^\\,=])+)=((?:\\[,= ]|[^,]|,(?![^,=]+=))*)(?:,|$)/y;
 
 const NO_TAG_SET = new Problem(
   "type-mismatch",

@@ -10,7 +10,9 @@ export function awkwardText(random) {
 }
 
 export function quoted(text, separator = ",") {
-  return /["\r\n]|^\s|\s$/.test(text) || text.includes(separator) ? `"${text.replaceAll('"', '""')}"` : text;
+  return /["\r\n]|^\s|\s$/.test(text) || text.includes(separator[0])
+    ? `"${text.replaceAll('"', '""')}"`
+    : text;
 }
 
 function float(random, mark) {
@@ -21,7 +23,7 @@ function float(random, mark) {
     `${1 + random.below(9)}${digits(random, random.below(4))}`,
     `${1 + random.below(9)}${digits(random, random.below(18))}`,
     `${1 + random.below(999)}${group}${digits(random, random.pick([3, 3, 3, 2]))}`,
-    String(1 + random.below(9)),
+    `${random.pick(["", "", "00"])}${1 + random.below(9)}`,
   ]);
   const fraction = "0".repeat(random.pick([0, 0, 3])) +
     digits(random, random.pick([0, 1, 2, 14, 16, 17, 18, 31])) +
@@ -60,6 +62,7 @@ const TIMES = [
     (t) => `${t.year}-${two(t.month)}-${two(t.day)} ${CLOCK(t)} ${t.offset.replace(":", "")} ${t.zone}`,
   ],
   ["20060102150405", (t) => `${t.year}${two(t.month)}${two(t.day)}${CLOCK(t).replaceAll(":", "")}`],
+  ["2006-01-02 1504", (t) => `${t.year}-${two(t.month)}-${two(t.day)} ${t.hour * 100 + t.minute}`],
   ["number", (t) => `${t.epoch}${t.fraction}`],
 ];
 
@@ -84,7 +87,7 @@ function moment(random) {
 /** A table and the flags to read it with. One cell in `oddness` is of any kind, whatever its column's type. */
 export function randomTable(random, rows, oddness) {
   const isPlain = random.oneIn(2);
-  const separator = random.pick([",", ",", ";", "\t"]);
+  const separator = random.pick([",", ",", ";", "\t", isPlain ? "  " : ","]);
   const mark = random.pick([".", ","]);
   const [layout, writeTime] = random.pick(TIMES);
   const word = () =>
@@ -107,12 +110,20 @@ export function randomTable(random, rows, oddness) {
         ["--field-type", "b=boolean"],
         () => random.pick(["true", "FALSE", "1", "no", "NA", ""]),
       ],
+      [
+        "w",
+        "ignored",
+        ["--field-type", "w=float"],
+        () => float(random, mark) + random.pick([" kW", "kW", " kW", "", " W"]),
+      ],
       ["s", "string", ["--field-type", "s=string"], word],
       ["l", "field", ["--ignore", "l"], () => random.pick([word(), "1.50", "7i", "t", "-", "1e3"])],
       ["_field", "string", ["--ignore", "_field"], word],
     ]).slice(0, random.below(5)),
   ]);
   const hasKey = columns.some(([label]) => label === "_field");
+  const hasSubsecond = isPlain && random.oneIn(4);
+  if (hasSubsecond) columns.push(["ms", "", ["--time", "ms"], () => String(random.below(1100))]);
   if (!isPlain) columns.push(["m", "measurement|pump", [], word]);
   if (!isPlain && hasKey) {
     columns.push(["_value", random.pick(["string", "double"]), [], () => random.pick(["", "1.5"])]);
@@ -123,7 +134,9 @@ export function randomTable(random, rows, oddness) {
     const text = random.oneIn(oddness)
       ? random.pick(["", "NA", "-1", awkwardText(random), float(random, ".")])
       : write();
-    if (random.oneIn(oddness)) return random.pick([` ${text} `, `"${text}"`, text]);
+    if (random.oneIn(oddness)) {
+      return random.pick([` ${text} `, `"${text}"`, text, `="${text}"`, quoted(`="${text}"`), ` ="${text}"`]);
+    }
     return quoted(text, separator);
   };
   const row = () => {
