@@ -10,6 +10,8 @@ export const pathCounts = {
   converterRows: 0,
   /** Records that inspect has added up in WebAssembly. */
   talliedRecords: 0,
+  /** Records of which the steps of a transform have seen only the outline. */
+  outlinedRecords: 0,
   /** Blocks whose result came from a worker, and those that the main thread read. */
   workerBlocks: 0,
   mainBlocks: 0,

@@ -4,13 +4,14 @@ import { Pair, Scan, Scanner, type ScanOptions } from "../../codec/scanner.ts";
 import { timestampLimits } from "../../codec/time.ts";
 import { pathCounts } from "../path_counts.ts";
 import { Area, Capacity, Control, Key, Names } from "../simd/layout.ts";
-import { Machine } from "../simd/machine.ts";
+import { Machine, PADDING } from "../simd/machine.ts";
 import code from "../simd/records.json" with { type: "json" };
 import { Batch, type Origin } from "./batch.ts";
 import { NameLister } from "./name_lister.ts";
 
 interface RecordReader {
   isUtf8(start: number, end: number): number;
+  indexBytes(start: number, end: number, maps: number): number;
   readRecords(): void;
 }
 
@@ -69,7 +70,7 @@ export class Batcher {
     const { scanner, batch } = this;
     const end = this.#load(input);
     const bytes = batch.bytes;
-    const isSimd = input.length >= this.#simdFrom && this.#isUtf8(end);
+    const isSimd = input.length >= this.#simdFrom && this.#index(end);
     let position = INPUT_START;
     let misses = 0;
     while (position < end) {
@@ -96,6 +97,7 @@ export class Batcher {
 
   #load(input: Uint8Array): number {
     const { batch } = this;
+    this.#machine.reserve(INPUT_START + Math.ceil((input.length + PADDING) * 1.25) + PADDING);
     this.#machine.load(input, INPUT_START);
     const { bytes, words } = this.#machine;
     if (batch.bytes !== bytes || batch.values.buffer !== words.buffer) {
@@ -110,12 +112,14 @@ export class Batcher {
     return this.end = INPUT_START + input.length;
   }
 
-  /** Checks the whole lines only: a piece may be cut inside a character. */
-  #isUtf8(end: number): boolean {
-    const bytes = this.#machine.bytes;
+  /** Marks the bytes for the SIMD code, in a quarter as many after them, and says whether it can read them. */
+  #index(end: number): boolean {
+    const { bytes, exports } = this.#machine;
+    if (exports.indexBytes(INPUT_START, end + PADDING & ~63, end + PADDING) !== 0) return true;
+    // A piece may be cut inside a character, so only the whole lines are checked.
     let last = end;
     while (last > INPUT_START && bytes[last - 1] !== Byte.LineFeed) last--;
-    return last > INPUT_START && this.#machine.exports.isUtf8(INPUT_START, last) !== 0;
+    return last > INPUT_START && exports.isUtf8(INPUT_START, last) !== 0;
   }
 
   #readWithSimd(position: number): number {

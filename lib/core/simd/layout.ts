@@ -95,8 +95,8 @@ export const enum Trait {
 export const enum Piece {
   Length = 0,
   Kind = 4,
-  /** A bit for each byte of the text's last 16 that counts. */
-  Mask = 8,
+  /** The bits of the text's last 8 bytes that lie past its end. */
+  SpareBits = 8,
   /** Bytes from this piece to the next. */
   Size = 12,
   Text = 16,

@@ -3,11 +3,12 @@
 import type { Dialect } from "../../codec/dialect.ts";
 import { quote } from "../../codec/quote.ts";
 import { contextKey, contextName } from "../../core/batch/context.ts";
+import { Claims } from "../transform/claims.ts";
 import type { Column, Draft } from "../transform/draft.ts";
 import type { StepChoice } from "../transform/rewrite_plans.ts";
 import { type Edit, Step } from "../transform/step.ts";
 import { castField, kindOfType } from "../transform/steps/cast.ts";
-import { Claims, renameKey, setMeasurement } from "../transform/steps/names.ts";
+import { renameKey, setMeasurement } from "../transform/steps/names.ts";
 import { respellFor } from "../transform/steps/respell.ts";
 import { contextOf, type Plan, type PlanStep } from "./plan.ts";
 

@@ -5,6 +5,7 @@ import type { Reporter } from "../../core/report/reporter.ts";
 import type { Aside } from "../../formats/reader.ts";
 import type { Consumer } from "../../pipeline/pipeline.ts";
 import { BasicChecks } from "../checks/basic_checks.ts";
+import { joinFocuses } from "./focus.ts";
 import { Rewriter } from "./rewriter.ts";
 import type { Outlet, Stage } from "./stage.ts";
 import { StageScanner } from "./stage_scanner.ts";
@@ -46,7 +47,13 @@ export class Chain implements Consumer {
       outlet = new StageScanner(stage, reporter);
     };
     const rewriter = (own: readonly Step[]): Rewriter =>
-      new Rewriter(() => own, outlet, reporter, outlet === end.outlet ? unit : "ns");
+      new Rewriter(
+        () => own,
+        outlet,
+        reporter,
+        outlet === end.outlet ? unit : "ns",
+        joinFocuses(own.map((step) => step.focus)),
+      );
     for (const link of links.toReversed()) {
       if (link instanceof Step) {
         steps.unshift(link);
@@ -62,7 +69,7 @@ export class Chain implements Consumer {
   batch(batch: Batch): void {
     let from = 0;
     this.pointsRead += batch.count;
-    for (let record = 0; record < batch.count; record++) {
+    for (let record = 0; (record = this.#checks.skipOrdinary(batch, record)) < batch.count; record++) {
       if (!this.#checks.refuses(batch, record)) continue;
       this.#first.rewrite(batch, from, record);
       this.#checks.report(batch, record);

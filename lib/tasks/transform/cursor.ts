@@ -2,9 +2,11 @@ import { ByteWriter } from "../../codec/byte_writer.ts";
 import { NO_BYTES, toText } from "../../codec/bytes.ts";
 import { NANOSECONDS_IN } from "../../codec/time.ts";
 import type { Batch } from "../../core/batch/batch.ts";
+import { RecordNames } from "../../core/batch/record_names.ts";
 import { type Findings, timesOver } from "../../core/report/finding.ts";
 import type { Rule } from "../../core/rules/catalog.ts";
 import type { Words } from "../checks/policy.ts";
+import type { Outliner } from "./outline.ts";
 
 /** Where a tag's or field's value is spelt: in the record, in a slot that a step has filled, or in a flag. */
 export interface Value {
@@ -18,6 +20,8 @@ export interface Value {
 export class Cursor {
   batch!: Batch;
   record = 0;
+  /** Set if the batch holds outlines. */
+  outliner: Outliner | undefined;
   /** Set by `loadTime`, and changed by rounding. */
   seconds = 0;
   nanoseconds = 0;
@@ -30,9 +34,15 @@ export class Cursor {
   /** Slot n lies between entries n and n + 1. */
   readonly slots: number[] = [0];
   readonly #findings: Findings;
+  readonly #names = new RecordNames();
 
   constructor(findings: Findings) {
     this.#findings = findings;
+  }
+
+  /** The names that the record came with, all of them even in an outline. */
+  names(): RecordNames {
+    return this.#names.pointAt(this.outliner?.source ?? this.batch, this.record);
   }
 
   locate({ place, index, constant }: Value): void {

@@ -16,6 +16,8 @@ export interface Column {
   readonly source: number;
   /** Whether the key's bytes in the record are still good for the output. */
   keepsSpelling: boolean;
+  /** Set on neighbouring columns that no step names, and that an outline has made one. Their key is empty. */
+  readonly run?: { readonly insertedBefore: string | undefined } | undefined;
   /** For a field that goes to a line of its own, that line's measurement. */
   movesTo?: string;
 }
@@ -51,6 +53,9 @@ export class Draft {
   readonly context: Context;
   /** The line of the first record that came this way. */
   readonly line: number;
+  /** Whether the record has its tags in another order than the draft began with. */
+  readonly isReordered: boolean;
+  /** Empty in an outline, if no step names it. */
   measurement: string;
   keepsMeasurementSpelling = true;
   tags: Column[];
@@ -71,7 +76,7 @@ export class Draft {
   #slots = 0;
 
   constructor(cursor: Cursor, decide: (test: Test) => boolean) {
-    const { batch, record } = cursor;
+    const { batch, record, outliner } = cursor;
     const shape = this.shape = batch.shape(record);
     const columns = shape.keys.map((key, index): Column => ({
       key,
@@ -79,9 +84,13 @@ export class Draft {
       value: { place: "record", index, constant: NO_BYTES },
       source: index,
       keepsSpelling: true,
+      run: outliner?.isRun(record, index)
+        ? { insertedBefore: outliner.insertedBefore(record, index) }
+        : undefined,
     }));
     this.context = batch.context;
     this.line = batch.line(record);
+    this.isReordered = outliner?.isReordered(record) ?? false;
     this.measurement = shape.measurement;
     this.tags = columns.slice(0, shape.tagCount);
     this.fields = columns.slice(shape.tagCount);

@@ -3,29 +3,40 @@ import { Byte, toText } from "../../codec/bytes.ts";
 import { Quirk } from "../../codec/grammar.ts";
 import { plural } from "../../codec/quote.ts";
 import type { Batch, Context } from "../../core/batch/batch.ts";
-import { type Shape, ShapeCache } from "../../core/batch/shape.ts";
+import { RecordNames } from "../../core/batch/record_names.ts";
+import { HashTable, PAYLOAD } from "../../core/hash/hash_table.ts";
+import type { Hasher } from "../../core/hash/hasher.ts";
+import { NameHasher } from "../../core/hash/name_hasher.ts";
 import type { WideStep } from "./chain.ts";
 import type { Outlet, Remark, Stage } from "./stage.ts";
 
 /** A line grows no longer than this, so that every server takes it in one request. */
 const MAX_JOINED_LENGTH = 1 << 20;
 
-/** Field keys are numbered afresh after this many, or this many characters. */
+/** Field keys are remembered afresh after this many. */
 const MAX_KEYS = 100_000;
-const MAX_KEY_TEXT = 4 << 20;
-
-interface Names {
-  /** The measurement and the tag keys, as they stand and sorted. */
-  readonly order: string;
-  readonly set: string;
-  readonly fields: readonly number[];
-}
 
 function sameBytes(held: ByteWriter, length: number, bytes: Uint8Array, start: number, end: number): boolean {
   if (end - start !== length) return false;
   // Neighbouring keys and times differ most often at their ends.
   for (let i = length - 1; i >= 0; i--) if (held.bytes[i] !== bytes[start + i]) return false;
   return true;
+}
+
+function tagOrderOf(names: RecordNames): number {
+  let hash = 0;
+  for (let tag = 0; tag < names.tagCount; tag++) hash = Math.imul(hash, 0x9e3779b1 | 0) + names.low(tag) | 0;
+  return hash;
+}
+
+/** A hash of each byte with the next, which is the same for any order of a series key's tags. */
+function sumOfPairs(bytes: Uint8Array, start: number, end: number): number {
+  let sum = 0;
+  for (let i = start; i < end; i++) {
+    const pair = Math.imul(bytes[i]! << 8 | (i + 1 < end ? bytes[i + 1]! : Byte.Comma), 0x9e3779b1 | 0);
+    sum = sum + (pair ^ pair >>> 15) | 0;
+  }
+  return sum;
 }
 
 function sortedKey(bytes: Uint8Array, start: number, end: number): string {
@@ -35,7 +46,7 @@ function sortedKey(bytes: Uint8Array, start: number, end: number): string {
 
 /** Joins neighbouring lines of one series and time. A line that repeats a field starts a new one. */
 export class Join implements WideStep, Stage {
-  readonly #scope: string | undefined;
+  readonly #scope: Hasher | undefined;
   #outlet!: Outlet;
   #joined = 0;
   #repeats = 0;
@@ -44,17 +55,17 @@ export class Join implements WideStep, Stage {
   readonly #time = new ByteWriter();
   #keyLength = 0;
   #line = 0;
-  #heldNames: Names | undefined;
+  #isOpen = false;
+  /** The hash of the keys of its tags, in their order. */
+  #tagOrder = 0;
   #context: Context | undefined;
-  readonly #names = new ShapeCache<Names>();
-  readonly #numbers = new Map<string, number>();
-  #keyText = 0;
+  readonly #names = new RecordNames();
   /** For each field key, the last open line that had it. */
-  readonly #lastUse: number[] = [];
+  #lastUses = new HashTable(1);
   #turn = 0;
 
   constructor(scope: string | undefined) {
-    this.#scope = scope;
+    this.#scope = scope === undefined ? undefined : new NameHasher().nameText(scope);
   }
 
   connect(outlet: Outlet): Stage {
@@ -73,15 +84,18 @@ export class Join implements WideStep, Stage {
     if (batch.context !== this.#context) this.#release();
     this.#outlet.enter(this.#context = batch.context, batch.line(0));
     for (let record = 0; record < batch.count; record++) {
-      const shape = batch.shape(record);
-      const fieldsEnd = batch.valueEnd(record, shape.columnCount - 1);
-      if (this.#continues(batch, record)) {
+      const names = this.#names.pointAt(batch, record);
+      const fieldsEnd = batch.valueEnd(record, names.columnCount - 1);
+      if (this.#continues(names, fieldsEnd)) {
         this.#held.byte(Byte.Comma);
-        this.#held.copy(batch.bytes, batch.keyStart(record, shape.tagCount), fieldsEnd);
+        this.#held.copy(batch.bytes, names.keyStart(names.tagCount), fieldsEnd);
         this.#joined++;
-      } else this.#open(batch, record, fieldsEnd);
-      const { fields } = this.#namesOf(shape);
-      for (let i = 0; i < fields.length; i++) this.#lastUse[fields[i]!] = this.#turn;
+      } else this.#open(names, fieldsEnd);
+      const lastUses = this.#lastUses;
+      for (let field = names.tagCount; field < names.columnCount; field++) {
+        const slot = lastUses.add(names.low(field), names.high(field));
+        lastUses.words[slot + PAYLOAD] = this.#turn;
+      }
     }
     this.#outlet.drain();
   }
@@ -96,73 +110,61 @@ export class Join implements WideStep, Stage {
     this.#outlet.drain();
   }
 
-  #continues(batch: Batch, record: number): boolean {
-    const { bytes } = batch;
-    const [start, keyEnd, end] = [batch.start(record), batch.keyEnd(record), batch.end(record)];
-    const held = this.#heldNames;
-    if (!held || keyEnd - start !== this.#keyLength) return false;
+  #continues(names: RecordNames, fieldsEnd: number): boolean {
+    const { batch, record, bytes } = names;
+    const keyEnd = batch.keyEnd(record);
+    const end = batch.end(record);
+    if (!this.#isOpen || keyEnd - batch.start(record) !== this.#keyLength) return false;
     if (this.#held.length + end - keyEnd > MAX_JOINED_LENGTH) return false;
-    const fieldsEnd = batch.valueEnd(record, batch.shape(record).columnCount - 1);
-    if (!sameBytes(this.#time, this.#time.length, bytes, fieldsEnd, end)) return false;
-    const { order, set, fields } = this.#namesOf(batch.shape(record));
-    const isSameSeries = sameBytes(this.#held, this.#keyLength, bytes, start, keyEnd) ||
-      (order !== held.order && set === held.set && (batch.quirks(record) & Quirk.InvalidUtf8) === 0 &&
-        sortedKey(bytes, start, keyEnd) === sortedKey(this.#held.bytes, 0, this.#keyLength));
-    if (!isSameSeries) return false;
-    for (let i = 0; i < fields.length; i++) {
-      if (this.#lastUse[fields[i]!] !== this.#turn) continue;
+    if (!sameBytes(this.#time, this.#time.length, bytes, fieldsEnd, end) || !this.#isSameSeries(names)) {
+      return false;
+    }
+    const lastUses = this.#lastUses;
+    for (let field = names.tagCount; field < names.columnCount; field++) {
+      const slot = lastUses.find(names.low(field), names.high(field));
+      if (slot < 0 || lastUses.words[slot + PAYLOAD] !== this.#turn) continue;
       this.#repeats++;
       return false;
     }
     return true;
   }
 
-  #open(batch: Batch, record: number, fieldsEnd: number): void {
+  #isSameSeries(names: RecordNames): boolean {
+    const { batch, record, bytes } = names;
+    const start = batch.start(record);
+    const end = start + this.#keyLength;
+    const held = this.#held;
+    return sameBytes(held, this.#keyLength, bytes, start, end) ||
+      (tagOrderOf(names) !== this.#tagOrder && (batch.quirks(record) & Quirk.InvalidUtf8) === 0 &&
+        sumOfPairs(bytes, start, end) === sumOfPairs(held.bytes, 0, this.#keyLength) &&
+        sortedKey(bytes, start, end) === sortedKey(held.bytes, 0, this.#keyLength));
+  }
+
+  #open(names: RecordNames, fieldsEnd: number): void {
+    const { batch, record, measurementLow, measurementHigh } = names;
     this.#release();
-    if (this.#numbers.size > MAX_KEYS || this.#keyText > MAX_KEY_TEXT) {
-      this.#numbers.clear();
-      this.#names.clear();
-      this.#keyText = 0;
-    }
-    const shape = batch.shape(record);
+    this.#turn = this.#turn + 1 | 0;
+    if (this.#lastUses.size > MAX_KEYS || this.#turn === 0) this.#lastUses = new HashTable(1);
     this.#held.copy(batch.bytes, batch.start(record), fieldsEnd);
     this.#time.copy(batch.bytes, fieldsEnd, batch.end(record));
     this.#keyLength = batch.keyEnd(record) - batch.start(record);
     this.#line = batch.line(record);
-    this.#heldNames = this.#namesOf(shape);
-    this.#turn++;
+    this.#tagOrder = tagOrderOf(names);
+    this.#isOpen = true;
+    const scope = this.#scope;
+    const isInScope = !scope || (scope.low === measurementLow && scope.high === measurementHigh);
     // Points with no time need not get the same one from a server.
-    if (!batch.hasTime(record) || (this.#scope ?? shape.measurement) !== shape.measurement) this.#release();
+    if (!batch.hasTime(record) || !isInScope) this.#release();
   }
 
   #release(): void {
-    if (!this.#heldNames) return;
+    if (!this.#isOpen) return;
     const { buffer } = this.#outlet;
     buffer.copy(this.#held.bytes, 0, this.#held.length);
     buffer.copy(this.#time.bytes, 0, this.#time.length);
     buffer.byte(Byte.LineFeed);
     this.#outlet.mark(this.#line);
     this.#held.length = this.#time.length = 0;
-    this.#heldNames = undefined;
-  }
-
-  #namesOf(shape: Shape): Names {
-    return this.#names.get(shape) ?? this.#names.set(shape, this.#number(shape));
-  }
-
-  #number({ measurement, keys, tagCount }: Shape): Names {
-    const tags = keys.slice(0, tagCount);
-    const fields = keys.slice(tagCount).map((key) => {
-      if (!this.#numbers.has(key)) {
-        this.#numbers.set(key, this.#numbers.size);
-        this.#keyText += key.length;
-      }
-      return this.#numbers.get(key)!;
-    });
-    return {
-      order: [measurement, ...tags].join("\n"),
-      set: [measurement, ...tags.sort()].join("\n"),
-      fields,
-    };
+    this.#isOpen = false;
   }
 }

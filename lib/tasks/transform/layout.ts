@@ -48,7 +48,8 @@ class Layout {
     const { shape, dialect, keepsMeasurementSpelling, tags } = this.#draft;
     if (this.pieces.length > 0) this.add(Part.LineEnd);
     if (measurement === undefined && keepsMeasurementSpelling) {
-      this.#pool.copy(shape.text, 0, shape.measurementLength);
+      if (shape.measurementLength > 0) this.#pool.copy(shape.text, 0, shape.measurementLength);
+      else this.#addMeasurementOfOutline();
     } else this.#pool.text(spellName(measurement ?? this.#draft.measurement, "measurement", dialect));
     for (const tag of tags) this.#addColumn(tag, Byte.Comma);
     fields.forEach((field, i) => this.#addColumn(field, i === 0 ? Byte.Space : Byte.Comma));
@@ -63,10 +64,16 @@ class Layout {
     this.#spanEnd = part === Part.Span ? from / 2 : undefined;
   }
 
+  #addMeasurementOfOutline(): void {
+    this.add(Part.Span, this.#draft.shape.columnCount * 2);
+    this.#spanEnd = -1;
+  }
+
   #addColumn({ key, kind, value, source, keepsSpelling }: Column, delimiter: Byte): void {
-    const { shape, dialect } = this.#draft;
+    const { shape, dialect, isReordered } = this.#draft;
     const pool = this.#pool;
     const followsSpan = this.#spanEnd === source - 1 && keepsSpelling && value.place === "record" &&
+      (!isReordered || source > shape.tagCount) &&
       shape.text[shape.keyStart(source) - 1] === delimiter;
     if (followsSpan) {
       this.pieces[this.pieces.length - Piece.Width + Piece.To] = source * 2 + 1;

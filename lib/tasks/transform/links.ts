@@ -94,7 +94,7 @@ export async function makeLinks(
   const causes = new Set<string>();
   const watch = (): void => {
     if (causes.size > 0 && settings.watchesOverwrites) {
-      links.push({ label: undefined, link: new Step(watchOverwrites([...causes])) });
+      links.push({ label: undefined, link: new Step(watchOverwrites([...causes]), { focus: {} }) });
     }
     causes.clear();
   };
@@ -109,9 +109,9 @@ export async function makeLinks(
       if (scope === undefined) causes.clear();
       links.push({ label, link: await pluginStep(request, settings) });
     } else {
-      const { edit, wanted, mayMerge }: Made = MAKERS[name](values as [string], settings);
+      const { edit, wanted, focus, mayMerge }: Made = MAKERS[name](values as [string], settings);
       if (mayMerge) causes.add(`--${name}`);
-      links.push({ label, link: new Step(edit, { scope, wanted }) });
+      links.push({ label, link: new Step(edit, { scope, wanted, focus }) });
     }
   }
   watch();

@@ -48,9 +48,15 @@ export class RewritePlanCache {
   #context: Context | undefined;
   #rescales = false;
   #weight = 0;
+  #forgottenWeight = 0;
 
   constructor(choose: StepChoice) {
     this.#choose = choose;
+  }
+
+  /** About how many bytes of plans it has made in all. */
+  get learntWeight(): number {
+    return this.#forgottenWeight + this.#weight;
   }
 
   /** Call it for each batch. `rescales` says that its times are in another unit than the output's. */
@@ -92,6 +98,7 @@ export class RewritePlanCache {
 
   #forget(): void {
     this.#trees.clear();
+    this.#forgottenWeight += this.#weight;
     this.literals.length = this.#weight = 0;
   }
 }

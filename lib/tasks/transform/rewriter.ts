@@ -5,8 +5,13 @@ import type { Findings } from "../../core/report/finding.ts";
 import { Assembler } from "./assembler.ts";
 import { Cursor } from "./cursor.ts";
 import type { Refusal } from "./draft.ts";
+import type { Focus } from "./focus.ts";
+import { Outliner } from "./outline.ts";
 import { RewritePlanCache, type StepChoice } from "./rewrite_plans.ts";
 import type { Outlet, Remark, Stage } from "./stage.ts";
+
+/** Once it has made this many bytes of plans, for some 700 shapes, a rewriter turns to outlines. */
+const OUTLINE_FROM_WEIGHT = 2 << 20;
 
 /** How many records in a row have the shape of the first. */
 function runLength({ rows }: Batch, first: number, end: number): number {
@@ -24,9 +29,17 @@ export class Rewriter implements Stage {
   readonly #plans: RewritePlanCache;
   readonly #cursor: Cursor;
   readonly #assembler: Assembler;
+  readonly #focus: Required<Focus> | undefined;
 
-  /** `unit` is that of the times that it writes. */
-  constructor(choose: StepChoice, outlet: Outlet, findings: Findings, unit: Precision = "ns") {
+  /** `unit` is that of the times that it writes. `focus` is that of all the steps that it may be given. */
+  constructor(
+    choose: StepChoice,
+    outlet: Outlet,
+    findings: Findings,
+    unit: Precision = "ns",
+    focus?: Required<Focus>,
+  ) {
+    this.#focus = focus;
     this.#outlet = outlet;
     this.#findings = findings;
     this.#unit = unit;
@@ -39,10 +52,12 @@ export class Rewriter implements Stage {
     this.rewrite(batch, 0, batch.count);
   }
 
-  rewrite(batch: Batch, from: number, to: number): void {
+  rewrite(records: Batch, from: number, to: number): void {
     const [cursor, outlet, plans] = [this.#cursor, this.#outlet, this.#plans];
     if (from === to) return;
-    cursor.batch = batch;
+    const isOutlined = this.#focus && (plans.learntWeight > OUTLINE_FROM_WEIGHT || !records.machine);
+    if (isOutlined) cursor.outliner ??= new Outliner(this.#focus);
+    const batch = cursor.batch = cursor.outliner?.outline(records, from, to) ?? records;
     plans.prepare(batch, batch.precision !== this.#unit);
     outlet.enter(batch.context, batch.line(from));
     for (let record = from, count; record < to; record += count) {

@@ -7,8 +7,13 @@ const BACKSLASH = Uint8Array.of(Byte.Backslash);
 
 /** 64-bit FNV-1a, as `Point.hash` has it, in two halves so that no BigInt is made. */
 export class Fnv {
-  high = 0xcbf29ce4 | 0;
-  low = 0x84222325 | 0;
+  high = 0;
+  low = 0;
+
+  start(): void {
+    this.high = 0xcbf29ce4 | 0;
+    this.low = 0x84222325 | 0;
+  }
 
   add(bytes: Uint8Array, start = 0, end: number = bytes.length): this {
     let { high, low } = this;
@@ -25,21 +30,33 @@ export class Fnv {
   }
 }
 
+/** In plain ASCII, a measurement has only one spelling. */
+function addOwnMeasurement(hash: Fnv, cursor: Cursor): void {
+  const names = cursor.names();
+  const start = cursor.batch.start(cursor.record);
+  const end = start + names.measurementLength;
+  let at = start;
+  while (at < end && names.bytes[at] !== Byte.Backslash && names.bytes[at]! < 0x80) at++;
+  if (at === end) hash.add(names.bytes, start, end);
+  else hash.add(toBytes(escapeName(names.measurement(), "measurement")));
+}
+
 export function sortedTags(draft: Draft): Column[] {
   return draft.tags.toSorted((a, b) => compareUtf8(a.key, b.key));
 }
 
-/** A function that hashes `prefix` and a record's series key. It returns the same object each time. */
-export function seriesHasher(draft: Draft, prefix = ""): (cursor: Cursor) => Fnv {
-  const { high, low } = new Fnv().add(toBytes(prefix + escapeName(draft.measurement, "measurement")));
+/** A function that hashes a record's series key. It returns the same object each time. */
+export function seriesHasher(draft: Draft): (cursor: Cursor) => Fnv {
+  const measurement = toBytes(escapeName(draft.measurement, "measurement"));
   const tags = sortedTags(draft).map(({ key, value }) => ({
     name: toBytes(`,${escapeName(key, "tag key")}=`),
     value,
   }));
   const hash = new Fnv();
   return (cursor) => {
-    hash.high = high;
-    hash.low = low;
+    hash.start();
+    if (measurement.length > 0) hash.add(measurement);
+    else addOwnMeasurement(hash, cursor);
     for (let i = 0; i < tags.length; i++) {
       hash.add(tags[i]!.name);
       cursor.locate(tags[i]!.value);

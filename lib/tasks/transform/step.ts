@@ -1,6 +1,7 @@
 import { plural, quote } from "../../codec/quote.ts";
 import { closest } from "../../core/report/suggest.ts";
 import { Counts, type Draft } from "./draft.ts";
+import type { Focus } from "./focus.ts";
 
 /** What a step does to a point. */
 export type Edit = (draft: Draft) => void;
@@ -22,19 +23,27 @@ export interface StepOptions {
   /** The one measurement that it is limited to. */
   readonly scope?: string | undefined;
   readonly wanted?: readonly Wanted[] | undefined;
+  /** Without one, the step is run for every shape, however many there are. */
+  readonly focus?: Focus | undefined;
 }
 
 /** An edit, with its account of what it has done. */
 export class Step {
   readonly counts: Counts = new Counts();
+  readonly focus: Focus | undefined;
   readonly #edit: Edit;
   readonly #scope: string | undefined;
   readonly #candidates = { measurement: new Set<string>(), tag: new Set<string>(), field: new Set<string>() };
   #missing: readonly Wanted[];
 
-  constructor(edit: Edit, { scope, wanted = [] }: StepOptions = {}) {
+  constructor(edit: Edit, { scope, wanted = [], focus }: StepOptions = {}) {
     this.#edit = edit;
     this.#scope = scope;
+    this.focus = !focus || scope === undefined ? focus : {
+      ...focus,
+      measurements: [scope, ...focus.measurements ?? []],
+      tagOrder: focus.tagOrder === "sorted" ? "read" : focus.tagOrder ?? "ignored",
+    };
     this.#missing = scope === undefined ? wanted : [["measurement", scope], ...wanted];
   }
 
@@ -43,7 +52,7 @@ export class Step {
     this.#missing = this.#missing.filter(([role, name]) => {
       const names = applies || role === "measurement" ? namesIn(draft, role) : [];
       const candidates = this.#candidates[role];
-      for (const seen of names) if (candidates.size < MAX_CANDIDATES) candidates.add(seen);
+      for (const seen of names) if (seen !== "" && candidates.size < MAX_CANDIDATES) candidates.add(seen);
       return !names.includes(name);
     });
     draft.counts = this.counts;

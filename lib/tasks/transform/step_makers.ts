@@ -8,6 +8,7 @@ import { FIELD_TYPES } from "../../codec/values.ts";
 import { usageError } from "../../core/report/failure.ts";
 import { offer } from "../../core/report/suggest.ts";
 import { readTimeBound } from "../../core/time/bound.ts";
+import type { Focus } from "./focus.ts";
 import { describeUnwritable } from "./spelling.ts";
 import type { Edit, Wanted } from "./step.ts";
 import { castField } from "./steps/cast.ts";
@@ -37,6 +38,7 @@ export interface StepSettings {
 
 export interface Made {
   readonly edit: Edit;
+  readonly focus: Focus;
   readonly wanted?: readonly Wanted[];
   /** Whether it can give two values the same series, field and time. */
   readonly mayMerge?: boolean;
@@ -60,7 +62,7 @@ function writable(flag: string, name: string, role: NameRole): string {
 }
 
 function timeFilter(flag: "start" | "end", text: string, { precision }: StepSettings): Made {
-  return { edit: filterTime(readTimeBound(flag, text, precision), flag) };
+  return { edit: filterTime(readTimeBound(flag, text, precision), flag), focus: {} };
 }
 
 function rename(role: "measurement" | "tag" | "field", text: string, { allowsMerge }: StepSettings): Made {
@@ -74,7 +76,8 @@ function rename(role: "measurement" | "tag" | "field", text: string, { allowsMer
   const edit = role === "measurement"
     ? renameMeasurement(from, to, options)
     : renameKey(role, from, to, options);
-  return { edit, wanted: [[role, from]], mayMerge: allowsMerge };
+  const focus = role === "measurement" ? { measurements: [from, to] } : { keys: [from, to] };
+  return { edit, focus, wanted: [[role, from]], mayMerge: allowsMerge };
 }
 
 function where(flag: "keep-where" | "drop-where", texts: readonly string[]): Made {
@@ -82,12 +85,17 @@ function where(flag: "keep-where" | "drop-where", texts: readonly string[]): Mad
   const key = pairs[0]![0];
   return {
     edit: filterTagValues(key, pairs.map(([, value]) => value), flag === "keep-where"),
+    focus: { keys: [key] },
     wanted: [["tag", key]],
   };
 }
 
 function measurements(names: readonly string[], keeps: boolean): Made {
-  return { edit: filterMeasurements(names, keeps), wanted: names.map((name) => ["measurement", name]) };
+  return {
+    edit: filterMeasurements(names, keeps),
+    focus: { measurements: names },
+    wanted: names.map((name) => ["measurement", name]),
+  };
 }
 
 /** A maker gets several values only where neighbouring flags are alternatives. */
@@ -102,7 +110,9 @@ export const MAKERS = {
   "drop-where": (texts) => where("drop-where", texts),
   shard([text]) {
     const [, shard = 0, shards = 0] = /^(\d+)\/(\d+)$/.exec(text)?.map(Number) ?? [];
-    if (shard >= 1 && shard <= shards && shards <= MAX_SHARDS) return { edit: keepShard(shard, shards) };
+    if (shard >= 1 && shard <= shards && shards <= MAX_SHARDS) {
+      return { edit: keepShard(shard, shards), focus: { tagOrder: "read" } };
+    }
     throw usageError(
       `--shard takes K/N, not ${quote(text)}`,
       `K runs from 1 to N, and N up to ${MAX_SHARDS}`,
@@ -113,9 +123,17 @@ export const MAKERS = {
   "rename-field": ([text], settings) => rename("field", text, settings),
   "add-tag"([text]) {
     const [key, value] = stepPair("add-tag", text);
-    return { edit: addTag(writable("add-tag", key, "tag key"), writable("add-tag", value, "tag value")) };
+    return {
+      edit: addTag(writable("add-tag", key, "tag key"), writable("add-tag", value, "tag value")),
+      focus: { insertedTags: [key] },
+    };
   },
-  "drop-tag": ([key]) => ({ edit: dropKey("tags", key), wanted: [["tag", key]], mayMerge: true }),
+  "drop-tag": ([key]) => ({
+    edit: dropKey("tags", key),
+    focus: { keys: [key] },
+    wanted: [["tag", key]],
+    mayMerge: true,
+  }),
   "replace-tag"([text]) {
     const [key, values] = stepPair("replace-tag", text);
     const [, from, to] = /^(.*?)(?<!\\)=(.*)$/s.exec(values) ?? [];
@@ -124,35 +142,50 @@ export const MAKERS = {
     }
     writable("replace-tag", key, "tag key");
     const edit = replaceTag(key, from.replaceAll("\\=", "="), to && writable("replace-tag", to, "tag value"));
-    return { edit, wanted: from === "" ? [] : [["tag", key]], mayMerge: true };
+    return {
+      edit,
+      focus: { insertedTags: [key] },
+      wanted: from === "" ? [] : [["tag", key]],
+      mayMerge: true,
+    };
   },
   "tag-to-field": ([key]) => ({
     edit: tagToField(writable("tag-to-field", key, "field key")),
+    focus: { keys: [key] },
     wanted: [["tag", key]],
     mayMerge: true,
   }),
   "field-to-tag": ([key]) => ({
     edit: fieldToTag(writable("field-to-tag", key, "tag key")),
+    focus: { insertedTags: [key] },
     wanted: [["field", key]],
     mayMerge: true,
   }),
-  "drop-field": ([key]) => ({ edit: dropKey("fields", key), wanted: [["field", key]] }),
+  "drop-field": ([key]) => ({
+    edit: dropKey("fields", key),
+    focus: { keys: [key] },
+    wanted: [["field", key]],
+  }),
   cast([text], { allowsLossy }) {
     const [key, word] = stepPair("cast", text);
     const type = FIELD_TYPES.find((name) => name === word);
     if (!type) throw usageError(`--cast: unknown type ${quote(word)}`, offer(word, FIELD_TYPES));
     const help = "pass --allow-lossy to accept that, or --errors-file to set such points aside";
-    return { edit: castField(key, type, { isLossy: allowsLossy, help }), wanted: [["field", key]] };
+    return {
+      edit: castField(key, type, { isLossy: allowsLossy, help }),
+      focus: { keys: [key] },
+      wanted: [["field", key]],
+    };
   },
-  sanitize: () => ({ edit: sanitize, mayMerge: true }),
+  sanitize: () => ({ edit: sanitize, focus: { readsText: true }, mayMerge: true }),
   "round-time"([text]) {
     const { nanoseconds = 0n, isExact } = parseDuration(text, true) ?? {};
     if (isExact && nanoseconds > 0n && nanoseconds <= MAX_TIME) {
-      return { edit: roundTime(nanoseconds), mayMerge: true };
+      return { edit: roundTime(nanoseconds), focus: {}, mayMerge: true };
     }
     throw usageError(`--round-time takes a duration such as 1s, 5m or 1d, not ${quote(text)}`);
   },
-  "sort-tags": () => ({ edit: sortTags }),
+  "sort-tags": () => ({ edit: sortTags, focus: { tagOrder: "sorted" } }),
 } as const satisfies Readonly<Record<string, Maker>>;
 
 export type StepName = keyof typeof MAKERS | "join" | "plugin";

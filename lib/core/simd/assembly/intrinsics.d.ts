@@ -35,6 +35,7 @@ declare namespace i8x16 {
   function gt_s(a: v128, b: v128): v128;
   function add(a: v128, b: v128): v128;
   function sub_sat_u(a: v128, b: v128): v128;
+  function min_u(a: v128, b: v128): v128;
   function swizzle(table: v128, indices: v128): v128;
   function bitmask(a: v128): i32;
 }

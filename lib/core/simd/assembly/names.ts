@@ -3,8 +3,9 @@
 
 import { Kind } from "../../../codec/grammar.ts";
 import { Area, Capacity, Key, Names, Trait } from "../layout.ts";
+import { nameStops } from "./byte_index.ts";
 import { hashEscapedName, hashName, joined } from "./hashing.ts";
-import { beginName, hasBackslash, kindAt, kindOfShortNumber, nameStops, tagValue, value } from "./values.ts";
+import { beginName, hasBackslash, kindAt, kindOfShortNumber, tagValue, value } from "./values.ts";
 import { byteAt } from "./vectors.ts";
 
 /** What `scanColumns` returns if the record has more columns than there is room for. */
@@ -83,7 +84,7 @@ export function scanColumns(start: i32, names: i32, values: i32, room: i32): i32
     const key = at + 1;
     // Most columns end at the second stop of 32 bytes. Going on from there, the processor need not wait for the
     // value to be checked.
-    const stops = nameStops(key) | nameStops(key + 16) << 16;
+    const stops = nameStops(key);
     const laterStops = stops & stops - 1;
     let equals = key + ctz<i32>(stops);
     let kind = -1;

@@ -5,11 +5,15 @@
 
 import { Quirk, Row } from "../../../codec/grammar.ts";
 import { Area, Capacity, Control, Key, Names } from "../layout.ts";
+import { indexBytes, nonDigitsAt } from "./byte_index.ts";
 import { NO_ROOM, scanColumns } from "./names.ts";
 import { matchColumns, shapeHashOf, sizeOf, templateOf } from "./templates.ts";
-import { beginRecord, stringBreaks, valueQuirks } from "./values.ts";
-import { byteAt, wideNonDigits } from "./vectors.ts";
+import { beginRecord, stringBreaks, stringValue, valueQuirks } from "./values.ts";
+import { byteAt } from "./vectors.ts";
 
+// With `export … from`, AssemblyScript would compile a second copy of each file, with variables of its own.
+// Only a function that is exported is sure not to be inlined, with its vectors, into the plain code.
+export { indexBytes, stringValue };
 export { isUtf8 } from "./vectors.ts";
 
 /** The hash of the shape of the last record that was scanned. */
@@ -23,7 +27,7 @@ function finishRecord(start: i32, fieldsEnd: i32, row: i32): i32 {
     time = at + 1;
     at = time;
     if (byteAt(at) === 0x2d) at++;
-    const digits = ctz<i32>(wideNonDigits(at));
+    const digits = ctz<i32>(nonDigitsAt(at));
     const most = load<i32>(Control.TimeDigits * 4);
     if (digits === 0 || digits > most) return 0;
     if (digits === most && byteAt(at) >= load<i32>(Control.TimeFirstDigit * 4)) return 0;

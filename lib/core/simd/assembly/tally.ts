@@ -7,7 +7,7 @@ import { Quirk, Row } from "../../../codec/grammar.ts";
 import { Area, Capacity, Key, Names, Trait } from "../layout.ts";
 import { Doubt, Known, Part, Setting, Sum, Whole } from "../tally_layout.ts";
 import { hashEscapedName, hashKey, hashName, joined, pair, sum } from "./hashing.ts";
-import { byteAt, lanesOf } from "./vectors.ts";
+import { byteAt } from "./vectors.ts";
 
 /** A mask for the values of up to four digits. */
 function digitMask(count: i32): i32 {
@@ -43,10 +43,15 @@ function isIn(bucket: i32, hash: u64): bool {
   return (i32(load<u64>(bucket) === hash) | i32(load<u64>(bucket, 8) === hash)) !== 0;
 }
 
+/** With no vector, so that the executable's compiler optimises its callers. */
 function holdsBackslash(start: i32, end: i32): bool {
+  let found = u64(0);
   let at = start;
-  while (at < end - 16 && !v128.any_true(lanesOf(load<v128>(at), 0x5c))) at += 16;
-  return at + ctz<i32>(i8x16.bitmask(lanesOf(load<v128>(at), 0x5c))) < end;
+  for (; at < end && found === 0; at += 8) {
+    const word = load<u64>(at) ^ joined(0x5c5c5c5c, 0x5c5c5c5c);
+    found = word - joined(0x01010101, 0x01010101) & ~word & joined(i32(0x80808080), i32(0x80808080));
+  }
+  return at - 8 + (i32(ctz<u64>(found)) >> 3) < end;
 }
 
 /** Writes a doubt at `doubt` in any case, and returns where the next goes: there again if the item is known. */

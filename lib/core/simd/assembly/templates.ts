@@ -1,5 +1,5 @@
 /// <reference path="./intrinsics.d.ts" />
-// A template holds the text of a shape's names, so that a record of that shape is read by comparing 16 bytes
+// A template holds the text of a shape's names, so that a record of that shape is read by comparing 8 bytes
 // at a time, and its names need not be hashed or listed.
 
 import { Area, Capacity, Control, Key, Names, Piece } from "../layout.ts";
@@ -13,13 +13,12 @@ export function sizeOf(names: i32): i32 {
 function hasText(address: i32, piece: i32): bool {
   const length = load<i32>(piece, Piece.Length);
   let done = 0;
-  for (; length - done > 16; done += 16) {
-    if (v128.any_true(v128.xor(load<v128>(address + done), load<v128>(piece + done, Piece.Text)))) {
-      return false;
-    }
+  for (; length - done > 8; done += 8) {
+    if (load<u64>(address + done) !== load<u64>(piece + done, Piece.Text)) return false;
   }
-  const same = i8x16.bitmask(i8x16.eq(load<v128>(address + done), load<v128>(piece + done, Piece.Text)));
-  return (~same & load<i32>(piece, Piece.Mask)) === 0;
+  const differences = load<u64>(address + done) ^ load<u64>(piece + done, Piece.Text);
+  const spareBits = u64(load<i32>(piece, Piece.SpareBits));
+  return differences << spareBits === 0;
 }
 
 /** Fills the values of the record at `start`, and returns where its fields end, or 0 if it has another shape. */
@@ -52,9 +51,9 @@ function fits(start: i32, names: i32, values: i32, template: i32): bool {
   return true;
 }
 
-/** It may write up to 15 bytes too many. */
-function copyVectors(from: i32, length: i32, to: i32): void {
-  for (let done = 0; done < length; done += 16) store<v128>(to + done, load<v128>(from + done));
+/** It may write up to 7 bytes too many. */
+function copyWords(from: i32, length: i32, to: i32): void {
+  for (let done = 0; done < length; done += 8) store<u64>(to + done, load<u64>(from + done));
 }
 
 /** Returns the new template of a record that has been scanned, or 0 if there is no room. */
@@ -62,7 +61,7 @@ export function addTemplate(start: i32, names: i32, values: i32): i32 {
   const template = load<i32>(Control.TemplatesEnd * 4);
   const columns = load<i32>(names, Names.Columns * 4);
   let piece = template + sizeOf(names);
-  let mostBytes = columns * (Piece.Text + 18) + load<i32>(names, Names.MeasurementLength * 4);
+  let mostBytes = columns * (Piece.Text + 10) + load<i32>(names, Names.MeasurementLength * 4);
   for (let column = 0; column < columns; column++) {
     mostBytes += load<i32>(names + column * Key.Width * 4, (Names.Width + Key.Length) * 4);
   }
@@ -70,14 +69,14 @@ export function addTemplate(start: i32, names: i32, values: i32): i32 {
     store<i32>(Control.Unhoused * 4, load<i32>(Control.Unhoused * 4) + 1);
     return 0;
   }
-  copyVectors(names, sizeOf(names), template);
+  copyWords(names, sizeOf(names), template);
   for (let column = 0, at = start; column < columns; at = load<i32>(values + column++ * 8, 4)) {
     const length = load<i32>(values + column * 8) - at;
     store<i32>(piece, length, Piece.Length);
     store<i32>(piece, load<i32>(names + column * Key.Width * 4, (Names.Width + Key.Kind) * 4), Piece.Kind);
-    store<i32>(piece, (2 << (length - 1 & 15)) - 1, Piece.Mask);
-    store<i32>(piece, Piece.Text + (length + 15 & ~15), Piece.Size);
-    copyVectors(at, length, piece + Piece.Text);
+    store<i32>(piece, (-length & 7) * 8, Piece.SpareBits);
+    store<i32>(piece, Piece.Text + (length + 7 & ~7), Piece.Size);
+    copyWords(at, length, piece + Piece.Text);
     piece += load<i32>(piece, Piece.Size);
   }
   store<i32>(Control.TemplatesEnd * 4, piece);

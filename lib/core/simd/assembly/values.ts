@@ -2,7 +2,8 @@
 // Reads the values of line protocol. Each function returns the offset after the value, or 0 to decline.
 
 import { FloatDigits, Kind, Quirk } from "../../../codec/grammar.ts";
-import { byteAt, isBelowInt64Limit, lanesOf, lanesUpTo, nonDigits, wideNonDigits } from "./vectors.ts";
+import { nameStops, nonDigitsAt } from "./byte_index.ts";
+import { byteAt, isBelowInt64Limit, lanesOf } from "./vectors.ts";
 
 /** What the values of the record at hand have held. */
 export let valueQuirks: i32 = 0;
@@ -18,21 +19,13 @@ export function beginName(): void {
   hasBackslash = false;
 }
 
-/** A bit for each of the 16 bytes at the address that may end a name: delimiters, controls and the backslash. */
-export function nameStops(address: i32): i32 {
-  const bytes = load<v128>(address);
-  const delimiters = v128.or(lanesOf(bytes, 0x2c), lanesOf(bytes, 0x3d));
-  const others = v128.or(lanesUpTo(bytes, 0x20), v128.or(lanesOf(bytes, 0x5c), lanesOf(bytes, 0x7f)));
-  return i8x16.bitmask(v128.or(delimiters, others));
-}
-
 /** It reads keys, too. */
 export function tagValue(start: i32): i32 {
   let at = start;
   for (;;) {
     const stops = nameStops(at);
     if (stops === 0) {
-      at += 16;
+      at += 32;
       continue;
     }
     at += ctz<i32>(stops);
@@ -48,7 +41,7 @@ export function tagValue(start: i32): i32 {
 function floatValue(start: i32): i32 {
   let first = start;
   if (byteAt(start) === 0x2d) first++;
-  const others = wideNonDigits(first);
+  const others = nonDigitsAt(first);
   let length = ctz<i32>(others);
   if (length === 0 || length === 32) return 0;
   if (length > FloatDigits.Exact) valueQuirks |= Quirk.LongFloat;
@@ -62,19 +55,19 @@ function floatValue(start: i32): i32 {
   const sign = byteAt(end + 1);
   const exponent = end + 1 + i32(sign === 0x2b || sign === 0x2d);
   // With two digits of exponent and 32 of mantissa, a float cannot overflow.
-  const digits = ctz<i32>(nonDigits(exponent));
+  const digits = ctz<i32>(nonDigitsAt(exponent));
   return digits === 1 || digits === 2 ? exponent + digits : 0;
 }
 
 function integerValue(start: i32, suffix: i32): i32 {
   let first = start;
   if (byteAt(start) === 0x2d && suffix === 0x69) first++;
-  const digits = ctz<i32>(wideNonDigits(first));
+  const digits = ctz<i32>(nonDigitsAt(first));
   if (digits === 0 || digits > 19 || byteAt(first + digits) !== suffix) return 0;
   return digits < 19 || isBelowInt64Limit(first) ? first + digits + 1 : 0;
 }
 
-function stringValue(start: i32): i32 {
+export function stringValue(start: i32): i32 {
   if (byteAt(start) !== 0x22) return 0;
   let at = start + 1;
   for (;;) {
@@ -121,14 +114,14 @@ export function kindAt(start: i32): i32 {
   const first = byteAt(start);
   if (first === 0x22) return Kind.String;
   if (first > 0x39) return Kind.Boolean;
-  const suffix = byteAt(start + ctz<i32>(wideNonDigits(start) & ~1));
+  const suffix = byteAt(start + ctz<i32>(nonDigitsAt(start) & ~1));
   return suffix === 0x69 ? Kind.Integer : suffix === 0x75 ? Kind.Unsigned : Kind.Float;
 }
 
 /** The kind of a value with no name's stop in it, if it is a short number with no sign or exponent, or else -1. */
 export function kindOfShortNumber(start: i32, length: i32): i32 {
   if (u32(length - 1) >= u32(FloatDigits.Exact)) return -1;
-  const others = nonDigits(start) & (1 << length) - 1;
+  const others = nonDigitsAt(start) & (1 << length) - 1;
   if (others === 0) return Kind.Float;
   if (((others & others - 1) | (others & 1)) !== 0) return -1;
   const other = byteAt(start + ctz<i32>(others));

@@ -2,49 +2,13 @@ import { compareUtf8 } from "../../../codec/bytes.ts";
 import { DIALECTS } from "../../../codec/dialect.ts";
 import type { Kind } from "../../../codec/grammar.ts";
 import { quote } from "../../../codec/quote.ts";
-import { contextKey } from "../../../core/batch/context.ts";
 import type { Words } from "../../checks/policy.ts";
+import { Claims } from "../claims.ts";
 import { type Column, constantTag, type Draft } from "../draft.ts";
 import { sortedTags } from "../series_hash.ts";
 import { spellName } from "../spelling.ts";
 import type { Edit } from "../step.ts";
 import { isOneOf } from "./filters.ts";
-
-/** What one step may spend on remembering measurements, and what each costs beside its name. */
-const MAX_CLAIM_BYTES = 32 << 20;
-const CLAIM_BYTES = 128;
-
-export interface Claim {
-  readonly origin: string;
-  readonly line: number;
-}
-
-/**
- * Remembers where each name in the output came from. An export has one field a line, so two names that
- * become one need never meet in a line.
- */
-export class Claims {
-  readonly #claims = new Map<string, Claim>();
-  #bytes = 0;
-
-  /** The earlier claim on a name in the draft's database, if it came from another origin. */
-  contest(draft: Draft, name: string, origin: string): Claim | undefined {
-    const key = `${contextKey(draft.context)}\n${name}`;
-    const known = this.#claims.get(key);
-    if (known) return known.origin === origin ? undefined : known;
-    this.#bytes += key.length + CLAIM_BYTES;
-    if (this.#bytes <= MAX_CLAIM_BYTES) this.#claims.set(key, { origin, line: draft.line });
-    else draft.each((cursor) => cursor.tally("too-many-names", "", tooManyNames));
-    return undefined;
-  }
-}
-
-function tooManyNames(): Words {
-  return [
-    "the input has so many measurements that later ones are checked for collisions only within each line",
-    "transform the input in parts",
-  ];
-}
 
 export interface RenameOptions {
   /** Lets the old and the new name become one, unless a line has both. */
@@ -75,8 +39,10 @@ export function renameKey(role: "tag" | "field", from: string, to: string, optio
     }
     const rival = merges ? undefined : claims.contest(draft, measurement, first.key);
     if (rival) {
-      return draft.refuse("name-collision", first, () => [
-        `${action}: ${quote(measurement)} has both, ${quote(rival.origin)} since line ${rival.line}`,
+      return draft.refuse("name-collision", first, (cursor) => [
+        `${action}: ${quote(measurement || cursor.names().measurement())} has both, ${
+          quote(rival.origin)
+        } since line ${rival.line}`,
         help,
       ]);
     }
@@ -116,7 +82,9 @@ export function dropKey(role: "tags" | "fields", key: string): Edit {
 
 /** The tag goes before the first with a greater key, so that sorted tags stay sorted. */
 export function insertTag(draft: Draft, tag: Column): void {
-  const next = draft.tags.findIndex(({ key }) => compareUtf8(key, tag.key) > 0);
+  const next = draft.tags.findIndex(({ key, run }) =>
+    run ? compareUtf8(run.insertedBefore ?? "", tag.key) >= 0 : compareUtf8(key, tag.key) > 0
+  );
   draft.tags.splice(next < 0 ? draft.tags.length : next, 0, tag);
 }
 
@@ -148,6 +116,6 @@ export function addTag(key: string, text: string): Edit {
 
 export const sortTags: Edit = (draft) => {
   const sorted = sortedTags(draft);
-  if (sorted.some((tag, i) => tag !== draft.tags[i])) draft.markChanged();
+  if (draft.isReordered || sorted.some((tag, i) => tag !== draft.tags[i])) draft.markChanged();
   draft.tags = sorted;
 };
