@@ -196,7 +196,7 @@ export class CsvReader implements Reader<CsvState> {
       this.#bytes,
       table ?? { kind, trims: kind === "plain", returnEndsLine },
     );
-    if (filledWidth(cells) === 0 && !table?.mayLackTime) return;
+    if (filledWidth(cells) === 0 && !header?.isExact) return;
     if (kind === "annotated" && isHashed(cells[0]!)) return this.#takeHashed(cells);
     if (!header) return this.#takeHeader();
     if (isErrorHeader(header.trimmed) && kind === "annotated") {

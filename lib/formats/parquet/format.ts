@@ -1,5 +1,6 @@
 // Parquet files, and the data folders of InfluxDB 3 Core, as an input.
 
+import { builtin } from "../../io/builtins.ts";
 import type { Input } from "../../io/inputs.ts";
 import { openRandomAccess, type RandomAccess } from "../../io/random_access.ts";
 import { seekable } from "../../io/seekable.ts";
@@ -9,8 +10,8 @@ import { type BinaryOutlet, MAX_BLOCK_SIZE } from "../format.ts";
 import { resolveColumns } from "../table/labels.ts";
 import { percentDecoded, placeOnDisk, readCoreFolder, type TablePlace } from "./core/folder.ts";
 import { refusedColumn } from "./read/column_cursor.ts";
-import { readingOf } from "./read/column_types.ts";
-import { readFooter } from "./read/footer.ts";
+import { type ColumnReading, readingOf } from "./read/column_types.ts";
+import { type Footer, readFooter } from "./read/footer.ts";
 import { provenanceOf } from "./read/provenance.ts";
 import { rowsOf } from "./read/rows.ts";
 
@@ -26,6 +27,29 @@ function partitionsOf(input: Input, taken: ReadonlySet<string>): Map<string, str
       ? []
       : [[name, NULL_PARTITION.test(value!) ? undefined : value]];
   }));
+}
+
+/** The parts of a data set have names that say nothing, so its folder names the table. */
+function nameOfTable(input: Input): string {
+  const isPart = "innerPath" in input && /(^|\/)([^/]+=[^/]*\/|part-\d{5}-)/.test(String(input.innerPath));
+  const folders = builtin("path").resolve(input.name).split(/[\\/]/).slice(0, -1);
+  return isPart && folders.findLast((folder) => !folder.includes("=")) || input.fileName;
+}
+
+/** Undefined for each column that is ignored. */
+function readingsOf(
+  { columns }: Footer,
+  ignored: readonly string[],
+  isUtc: boolean,
+): (ColumnReading | undefined)[] {
+  const refused: [name: string, content: string][] = [];
+  const readings = columns.map(({ name, element, chunk }) => {
+    if (ignored.includes(name)) return undefined;
+    const reading = chunk === undefined ? "lists, maps or structs" : readingOf(element, isUtc);
+    return typeof reading === "string" ? void refused.push([name, reading]) : reading;
+  });
+  if (refused[0]) throw refusedColumn(...refused[0], refused.slice(1).map(([name]) => name));
+  return readings;
 }
 
 async function readTable(
@@ -59,12 +83,7 @@ async function readTable(
     footer.groups.every(({ rowCount }) => rowCount === 0)
   ) return;
 
-  const readings = footer.columns.map(({ name, element, chunk }) => {
-    if (flags.ignore?.includes(name)) return undefined;
-    const reading = chunk === undefined ? "lists, maps or structs" : readingOf(element, origin !== undefined);
-    if (typeof reading === "string") throw refusedColumn(name, reading);
-    return reading;
-  });
+  const readings = readingsOf(footer, flags.ignore ?? [], origin !== undefined);
   const partitions = partitionsOf(input, names);
   const columns = [...footer.columns.map(({ name }) => name), ...partitions.keys()].map(
     (name, i): SourceColumn => {
@@ -75,7 +94,7 @@ async function readTable(
   const rows = rowsOf(file, footer, readings, [...partitions.values()], maxBlockSize, outlet.progress);
   await feedRows(
     {
-      fileName: input.fileName,
+      fileName: nameOfTable(input),
       measurement,
       home,
       columns,

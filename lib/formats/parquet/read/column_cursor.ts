@@ -9,9 +9,14 @@ import { decoding } from "./faults.ts";
 import { countDefined, type Page, type PageReader } from "./pages.ts";
 import type { RowJoiner } from "./row_joiner.ts";
 
-export function refusedColumn(name: string, content: string): SourceError {
+export function refusedColumn(name: string, content: string, others: readonly string[] = []): SourceError {
   const message = `column ${quote(name)} holds ${content}, which a field cannot`;
-  return new SourceError("unsupported-column", message, `pass --ignore ${shellWord(name)} to leave it out`);
+  const flags = [name, ...others].map((column) => `--ignore ${shellWord(column)}`).join(" ");
+  return new SourceError(
+    "unsupported-column",
+    message,
+    `pass ${flags} to leave out ${others.length > 0 ? "all such columns" : "the column"}`,
+  );
 }
 
 /** What the columns of a file share. */

@@ -101,9 +101,9 @@ const SAFE_FLOAT32_DIGITS = 6;
 /** The 64-bit float that has the shortest spelling of a 32-bit one: 0.1, and not 0.10000000149. */
 export function widenFloat32(value: number): number {
   if (value === 0 || !Number.isFinite(value)) return value;
-  const places = SAFE_FLOAT32_DIGITS - 1 - Math.floor(Math.log10(Math.abs(value)));
+  const places = Math.max(0, SAFE_FLOAT32_DIGITS - 1 - Math.floor(Math.log10(Math.abs(value))));
   // Within these bounds the scaled value is exact, so it rounds as its digits do.
-  if (places >= 0 && places <= 9) {
+  if (Math.abs(value) < 2 ** 24 && places <= 9) {
     for (let scale = POWERS_OF_TEN[places]!, tries = 0; tries < 4; tries++, scale *= 10) {
       const scaled = Math.abs(value) * scale;
       const whole = Math.round(scaled);
@@ -121,7 +121,10 @@ function widenFloat16(bits: number): number {
   const value = (exponent ? fraction + 1024 : fraction) * step;
   // Below a power of two, the floats lie twice as close.
   const below = fraction === 0 && exponent > 1 ? step / 4 : step / 2;
-  return sign * shortest(value, (decimal) => decimal > value - below && decimal < value + step / 2);
+  const [low, high] = [value - below, value + step / 2];
+  const isSame = (decimal: number): boolean =>
+    (decimal > low && decimal < high) || (fraction % 2 === 0 && (decimal === low || decimal === high));
+  return sign * shortest(value, isSame);
 }
 
 export const narrowFloatCells: CellPrinter = ({ bytes, width }, first, end, text, ends) => {
