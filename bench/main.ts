@@ -10,6 +10,7 @@ import { parseArgs } from "node:util";
 import { plural } from "../lib/codec/quote.ts";
 import { DIFF } from "./diff.ts";
 import { ENGINE } from "./engine.ts";
+import { EXPORT } from "./export.ts";
 import type { Bench, Section } from "./jobs.ts";
 import { NAMES, NO_END, QUADRATIC } from "./limits.ts";
 import { JobFailed } from "./measure.ts";
@@ -30,6 +31,7 @@ const SECTIONS: Readonly<Record<string, Section>> = {
   inspect: INSPECT,
   rename: RENAME,
   write: WRITE,
+  export: EXPORT,
   diff: DIFF,
   engine: ENGINE,
   serve: SERVE,

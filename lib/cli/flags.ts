@@ -56,7 +56,7 @@ function findFlag(spelling: string, table: FlagTable): string {
   const names = Object.keys(table);
   const isShort = !spelling.startsWith("--") && word.length === 1;
   const found = names.find((name) =>
-    isShort ? table[name]!.short === word : name === word || table[name]!.aliases?.includes(word)
+    table[name]!.short === word || (!isShort && (name === word || table[name]!.aliases?.includes(word)))
   );
   if (found !== undefined) return found;
   const nearest = closest(word, names);

@@ -3,6 +3,7 @@ import { builtin } from "./builtins.ts";
 /** The CRC-32 of IEEE 802.3, reflected. */
 const POLYNOMIAL = 0xedb88320;
 
+let native: ((bytes: Uint8Array, before: number) => number) | undefined;
 let table: Int32Array | undefined;
 
 function remainderOf(byte: number): number {
@@ -14,7 +15,7 @@ function remainderOf(byte: number): number {
 /** The checksum of zip, gzip, TSM and Parquet, going on from that of the bytes before. */
 export function crc32(bytes: Uint8Array, before = 0): number {
   if (bytes.length === 0) return before;
-  const native = builtin("zlib").crc32 as ((bytes: Uint8Array, before: number) => number) | undefined;
+  native ??= builtin("zlib").crc32;
   if (native) return native(bytes, before);
   // Node has the function from 20.15 on.
   table ??= Int32Array.from({ length: 256 }, (_, byte) => remainderOf(byte));

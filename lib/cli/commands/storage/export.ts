@@ -15,7 +15,7 @@ export default command({
     ],
     [
       "One bucket",
-      "lpkit storage export-lp --engine-path engine --bucket-id 86299a3ee8f80cc1 --output-path -",
+      "lpkit storage export --engine-path engine --bucket-id 86299a3ee8f80cc1 --output-path -",
     ],
   ],
   flags: {

@@ -15,8 +15,8 @@ export const STORAGE_FLAGS = {
 const UNNEEDED = "Accepted for old scripts; it changes nothing";
 
 export const IGNORED_NUMBER = { value: "N", help: UNNEEDED, group: "Old flags" } as const;
-export const CONCURRENCY = { concurrency: { ...IGNORED_NUMBER, short: "c", aliases: ["c"] } } as const;
-export const VERBOSE = { short: "v", aliases: ["v"] } as const;
+export const CONCURRENCY = { concurrency: { ...IGNORED_NUMBER, short: "c" } } as const;
+export const VERBOSE = { short: "v" } as const;
 export const IGNORED_VERBOSE = { verbose: { ...VERBOSE, help: UNNEEDED, group: "Old flags" } } as const;
 
 /** The folder that a plain influxd uses: that of 1.x or, if only that is there, the engine of 2.x. */

@@ -65,19 +65,20 @@ export class TsmIndex {
     }
     if (!isTsm(file.read(new Uint8Array(TsmSize.Header), 0))) this.#damage(0, "the file has no TSM header");
     const start = window.open(this.#end, TsmSize.Footer).u64();
-    const isInside = start >= TsmSize.Header && start <= this.#end;
-    if (
-      isInside && (start === TsmSize.Header || this.#isBlockList(start + 2 + window.open(start, 2).u16()))
-    ) {
+    const isEmpty = start === TsmSize.Header && start === this.#end;
+    if (isEmpty || (start < this.#end && this.#isBlockList(start + 2 + window.open(start, 2).u16()))) {
       this.start = this.#position = start;
       return;
     }
-    if (!isInside) this.#end = file.size;
+    this.#end = file.size;
     this.start = this.#position = this.#findEntry(TsmSize.Header);
     const outcome = this.start < this.#end
       ? "the keys that remain are read"
       : "no key remains to name its values";
-    this.#damage(file.size - TsmSize.Footer, `the file is cut short, or its footer is damaged; ${outcome}`);
+    this.#damage(
+      file.size - TsmSize.Footer,
+      `the file is cut short, or its footer leads to no index; ${outcome}`,
+    );
   }
 
   /** Moves to the next key, and returns whether there is one. */

@@ -6,7 +6,7 @@ import { FileWindow } from "../files/byte_reader.ts";
 import { Malformed, type OpenFile, reasonOf, type Report, RESTORE } from "../files/findings.ts";
 import { ALL_TIME, describeKey } from "../files/keys.ts";
 import { type BlockEntry, TsmSize } from "../files/tsm_index.ts";
-import type { Entries } from "./memory.ts";
+import type { Entries, TsmMemory } from "./memory.ts";
 
 /** Blocks up to this size are read many at a time: a file of many short series would cost a call for each. */
 const SMALL_BLOCK = 1 << 10;
@@ -22,7 +22,7 @@ function unpackStrings(entries: Entries, start: number, end: number, maxTime: bi
     if (memory.bytes[start] !== SNAPPY_STRINGS) throw new SnappyError();
     const size = snappyLength(memory.bytes, start + 1, end);
     const address = entries.allocateStrings(size, maxTime);
-    unsnappy(memory.bytes, start + 1, end, memory.bytes.subarray(address, address + size));
+    unsnappy(memory.bytes, start + 1, end, memory.slice(address, size));
     return [address, address + size];
   } catch (error) {
     throw error instanceof SnappyError ? new Malformed("has strings that cannot be decoded") : error;
@@ -46,7 +46,7 @@ export class BlockReader {
     const { memory } = entries;
     const address = memory.allocate(block.size);
     try {
-      this.#load(block, memory.bytes.subarray(address, address + block.size));
+      this.#load(block, memory, address);
       const first = this.#decode(entries, address + TsmSize.Checksum, address + block.size, rank);
       const agrees = memory.word(first + Entry.Type) === type && memory.timeAt(first) === block.minTime &&
         memory.timeAt(entries.end - Entry.Size) === block.maxTime;
@@ -62,15 +62,16 @@ export class BlockReader {
     return false;
   }
 
-  #load({ offset, size }: BlockEntry, target: Uint8Array): void {
-    if (size > SMALL_BLOCK) this.#file.read(target, offset);
-    else target.set(this.#window.open(offset, size).take(size));
+  #load({ offset, size }: BlockEntry, memory: TsmMemory, address: number): void {
+    if (size > SMALL_BLOCK) return void this.#file.read(memory.slice(address, size), offset);
+    const { bytes, at, end } = this.#window.open(offset, size);
+    bytes.copy(memory.bytes, address, at, end);
   }
 
   /** Returns the address of the first entry that it adds. */
   #decode(entries: Entries, block: number, end: number, rank: number): number {
     const { memory } = entries;
-    if (memory.view.getUint32(block - TsmSize.Checksum) !== crc32(memory.bytes.subarray(block, end))) {
+    if (memory.view.getUint32(block - TsmSize.Checksum) !== crc32(memory.slice(block, end - block))) {
       throw new Malformed("fails its checksum");
     }
     const count = memory.exports.countValues(block, end);

@@ -76,7 +76,7 @@ export class LinePrinter {
     const memory = this.#memory;
     const start = this.#output.start + MARGIN;
     const lines = {
-      bytes: new Uint8Array(memory.bytes.buffer, start, this.#length),
+      bytes: memory.slice(start, this.#length),
       count: memory.result(Result.Lines),
       values: memory.result(Result.Values),
     };

@@ -41,6 +41,7 @@ export class TsmMemory {
 
   readonly #machine = new Machine<Exports>(code.wasm, TsmArea.Heap);
   readonly #freeByPower: number[][] = Array.from({ length: 32 }, () => []);
+  #buffer = this.#machine.bytes.buffer;
   #top: number = TsmArea.Heap;
 
   constructor() {
@@ -64,7 +65,7 @@ export class TsmMemory {
     this.#machine.reserve(this.#top);
     if (this.bytes.length !== this.#machine.bytes.length) {
       this.bytes = asBuffer(this.#machine.bytes);
-      this.view = new DataView(this.bytes.buffer);
+      this.view = new DataView(this.#buffer = this.bytes.buffer);
     }
     return this.#top - 2 ** power;
   }
@@ -73,12 +74,17 @@ export class TsmMemory {
     this.#freeByPower[powerFor(size)]!.push(address);
   }
 
+  /** Several times as quick as a Buffer's `subarray`. */
+  slice(address: number, length: number): Uint8Array {
+    return new Uint8Array(this.#buffer, address, length);
+  }
+
   word(address: number): number {
-    return this.view.getInt32(address, true);
+    return this.#machine.words[address >> 2]!;
   }
 
   setWord(address: number, value: number): void {
-    this.view.setInt32(address, value, true);
+    this.#machine.words[address >> 2] = value;
   }
 
   result(name: Result): number {
@@ -110,7 +116,7 @@ export class Region {
     const start = this.#memory.allocate(size);
     if (kept > 0) this.#memory.bytes.copyWithin(start, this.start, this.start + kept);
     this.release();
-    this.#size = 2 ** powerFor(size) - OVERREAD - 1;
+    this.#size = (1 << powerFor(size)) - OVERREAD - 1;
     return this.start = start;
   }
 
