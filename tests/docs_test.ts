@@ -85,7 +85,9 @@ function unknownNames(markdown) {
   const texts = [...scripts.map(({ code }) => code), ...spans];
   const flags = texts.flatMap(lpkitCalls).flatMap((words) =>
     words.map((word) => /^\[?--([a-zA-Z][\w-]*)/.exec(word)?.[1])
-      .filter((flag) => flag && !(FLAGS[words[0]] ?? ANY_FLAG).includes(flag)).map((flag) => `--${flag}`)
+      .filter((flag) => flag && !(FLAGS[words[0]] ?? [...ANY_FLAG, "licenses"]).includes(flag)).map((flag) =>
+        `--${flag}`
+      )
   );
   const tasks = texts.flatMap((text) => text.match(/(?<=npm run )[a-z:]+/g) ?? []);
   return [...flags, ...tasks.filter((task) => !manifest.scripts[task]).map((task) => `npm run ${task}`)];

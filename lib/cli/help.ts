@@ -80,6 +80,7 @@ Examples:
   lpkit verify readings.lp --target v3
 
 lpkit COMMAND --help shows a command's flags, and lpkit --version the version.
+lpkit --licenses shows the notices of the libraries in it.
 Exit status: 0 fine, 1 bad data, 2 wrong usage or a file error, 3 server failure.
 `;
 }
