@@ -7,6 +7,8 @@ import { PLAIN_FILE, type Workload, type Workloads } from "./workloads.ts";
 
 export interface Bench {
   readonly executable: string;
+  /** An earlier executable, which takes turns with this one in every job that it knows. */
+  readonly earlier: string | undefined;
   readonly workloads: Workloads;
   readonly rounds: number;
   /** Processors, as taskset lists them. */
@@ -21,8 +23,8 @@ export interface Section {
 
 export const MEGABYTES = 150;
 
-export function lpkit({ executable, workloads }: Bench, ...args: string[]): Job {
-  return { command: [executable, ...args], cwd: workloads.folder };
+export function lpkit({ executable, earlier, workloads }: Bench, ...args: string[]): Job {
+  return { command: [executable, ...args], earlier, cwd: workloads.folder };
 }
 
 export function verify(bench: Bench, points: number, ...args: string[]): Job {

@@ -1,13 +1,15 @@
-// `npm run bench -- [--rounds N] [SECTION...]` prints Markdown tables of the executable beside its peers.
+// `npm run bench -- [--rounds N] [--beside EXECUTABLE] [SECTION...]` prints Markdown tables of the executable beside its peers.
 // Inputs are kept in LPKIT_BENCH_DIR. The exit status is 1 if a run failed; a missed goal is only reported.
 
 import { execFileSync } from "node:child_process";
+import { existsSync } from "node:fs";
 import { cpus, tmpdir, totalmem, type } from "node:os";
 import { join, resolve } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 import { plural } from "../lib/codec/quote.ts";
+import { CLIFFS, GROWTH, SHAPES, WRITE_CLIFFS } from "./cliffs.ts";
 import { DIFF } from "./diff.ts";
 import { ENGINE } from "./engine.ts";
 import { EXPORT } from "./export.ts";
@@ -27,6 +29,10 @@ const SECTIONS: Readonly<Record<string, Section>> = {
   "one-core": ONE_CORE,
   "two-cores": TWO_CORES,
   irregular: IRREGULAR,
+  shapes: SHAPES,
+  cliffs: CLIFFS,
+  "write-cliffs": WRITE_CLIFFS,
+  growth: GROWTH,
   checks: CHECKS,
   inspect: INSPECT,
   rename: RENAME,
@@ -44,21 +50,23 @@ const SECTIONS: Readonly<Record<string, Section>> = {
   "no-end": NO_END,
 };
 
-const USAGE = `usage: npm run bench -- [--rounds N] [SECTION...]\nsections: ${
+const USAGE = `usage: npm run bench -- [--rounds N] [--beside EXECUTABLE] [SECTION...]\nsections: ${
   Object.keys(SECTIONS).join(" ")
 }`;
 
 type Outcome = "met" | "missed" | "failed" | "skipped";
 
-function readArguments(): { rounds: number; sections: Section[] } | undefined {
+function readArguments(): { rounds: number; earlier: string | undefined; sections: Section[] } | undefined {
   try {
     const { values, positionals } = parseArgs({
-      options: { rounds: { type: "string", default: "5" } },
+      options: { rounds: { type: "string", default: "5" }, beside: { type: "string" } },
       allowPositionals: true,
     });
     const names = positionals.length > 0 ? positionals : Object.keys(SECTIONS);
     if (!/^[1-9]\d*$/.test(values.rounds) || !names.every((name) => Object.hasOwn(SECTIONS, name))) return;
-    return { rounds: Number(values.rounds), sections: names.map((name) => SECTIONS[name]!) };
+    // npm runs a script in the project's folder, and says where it was called.
+    const earlier = values.beside && resolve(process.env.INIT_CWD ?? "", values.beside);
+    return { rounds: Number(values.rounds), earlier, sections: names.map((name) => SECTIONS[name]!) };
   } catch {
     return undefined;
   }
@@ -98,11 +106,17 @@ async function print(row: Row): Promise<Outcome> {
   }
 }
 
-async function run(rounds: number, sections: readonly Section[]): Promise<Outcome[]> {
+async function run(
+  rounds: number,
+  earlier: string | undefined,
+  sections: readonly Section[],
+): Promise<Outcome[]> {
   requirePrograms({ taskset: "util-linux", time: "time", md5sum: "coreutils", gzip: "gzip" });
+  if (earlier !== undefined && !existsSync(earlier)) throw new Missing(`--beside: ${earlier} not found`);
   const allowed = allowedCpus();
   const bench = {
     executable: fileURLToPath(new URL("../dist/lpkit", import.meta.url)),
+    earlier,
     workloads: new Workloads(resolve(process.env.LPKIT_BENCH_DIR || join(tmpdir(), "lpkit-bench"))),
     rounds,
     oneCore: String(allowed[0]),
@@ -125,7 +139,7 @@ async function main(): Promise<number> {
   const chosen = readArguments();
   if (!chosen) return (console.error(USAGE), 2);
   try {
-    const outcomes = await run(chosen.rounds, chosen.sections);
+    const outcomes = await run(chosen.rounds, chosen.earlier, chosen.sections);
     const counts = [...Map.groupBy(outcomes, (outcome) => outcome)].map(([name, all]) =>
       `${all.length} ${name}`
     );

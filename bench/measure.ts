@@ -6,6 +6,8 @@ import { join } from "node:path";
 /** A program to time, and how to tell that it did the whole job. */
 export interface Job {
   readonly command: readonly string[];
+  /** Another program to give the same arguments. */
+  readonly earlier?: string | undefined;
   readonly cwd?: string;
   /** The processors to pin it to, as taskset lists them. */
   readonly cpus?: string;
@@ -27,6 +29,8 @@ export interface Job {
 export interface Measurement {
   readonly seconds: number;
   readonly peakBytes: number;
+  /** That of the earlier program, if it can do the job. */
+  readonly earlier?: Measurement | undefined;
 }
 
 export class JobFailed extends Error {}
@@ -95,10 +99,30 @@ export function typical(runs: readonly Measurement[]): Measurement {
 
 /** Warms each job up, and then lets them take turns, so that a busy spell of the machine slows all alike. */
 export async function race(jobs: readonly Job[], rounds: number): Promise<Measurement[]> {
-  for (const job of jobs) await measure(job, true);
-  const runs = jobs.map((): Measurement[] => []);
-  for (let round = 0; round < rounds; round++) {
-    for (const [index, job] of jobs.entries()) runs[index]!.push(await measure(job));
+  const entrants = [...jobs];
+  const twins = new Map<number, number>();
+  for (const [index, job] of jobs.entries()) {
+    await measure(job, true);
+    const twin = await earlierTwin(job);
+    if (twin) twins.set(index, entrants.push(twin) - 1);
   }
-  return runs.map(typical);
+  const runs = entrants.map((): Measurement[] => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const [index, job] of entrants.entries()) runs[index]!.push(await measure(job));
+  }
+  const results = runs.map(typical);
+  return jobs.map((_, index) => ({ ...results[index]!, earlier: results[twins.get(index) ?? -1] }));
+}
+
+/** The job for its earlier program, warmed up. One that fails is taken not to know the command. */
+async function earlierTwin(job: Job): Promise<Job | undefined> {
+  if (job.earlier === undefined) return undefined;
+  const twin = { ...job, command: job.command.with(0, job.earlier) };
+  try {
+    await measure(twin, true);
+    return twin;
+  } catch (error) {
+    if (error instanceof JobFailed) return undefined;
+    throw error;
+  }
 }

@@ -21,7 +21,7 @@ const LINES = 10;
 const RUNS_A_ROUND = 8;
 
 /** Answers as InfluxDB 1.x does when all is well, and stores nothing. */
-async function startSink(): Promise<{ url: string } & Disposable> {
+export async function startSink(): Promise<{ url: string } & Disposable> {
   const server = createServer((request, response) => {
     request.resume().on("end", () => response.writeHead(204, { "X-Influxdb-Version": "1.8.10" }).end());
   });

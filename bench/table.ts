@@ -22,6 +22,9 @@ export interface Row {
   run(): Promise<Result | undefined>;
 }
 
+/** Every job has this goal too, when it runs beside an earlier executable. */
+const SLOWER_THAN_EARLIER = 1.05;
+
 const WITH_PEER = ["job", "lpkit", "peer", "peer's time", "ratio", "peak memory", "goal", "met"];
 const ALONE = ["job", "lpkit", "peak memory", "goal", "met"];
 
@@ -38,6 +41,10 @@ function showTime({ seconds }: Measurement): string {
   return seconds >= 1 ? `${seconds.toFixed(2)} s` : `${(seconds * 1000).toFixed(seconds < 0.1 ? 1 : 0)} ms`;
 }
 
+function showEarlier({ seconds, earlier }: Measurement): string {
+  return earlier ? ` (${(seconds / earlier.seconds).toFixed(2)}× the earlier ${showTime(earlier)})` : "";
+}
+
 function showGoal({ speed, time, seconds, megabytes }: Goal): string {
   return [
     speed && `≥ ${speed}× as fast`,
@@ -52,7 +59,8 @@ export function isMet(
   { lpkit, peer }: Result,
 ): boolean {
   const keepsUp = !peer || (peer.seconds >= lpkit.seconds * speed && lpkit.seconds <= peer.seconds * time);
-  return keepsUp && lpkit.seconds <= seconds && lpkit.peakBytes < megabytes * 1e6;
+  const isNoSlower = lpkit.seconds <= (lpkit.earlier?.seconds ?? Infinity) * SLOWER_THAN_EARLIER;
+  return keepsUp && isNoSlower && lpkit.seconds <= seconds && lpkit.peakBytes < megabytes * 1e6;
 }
 
 export function measuredLine(row: Row, result: Result): string {
@@ -63,7 +71,7 @@ export function measuredLine(row: Row, result: Result): string {
       : `${(seconds / lpkit.seconds).toFixed(2)}× as fast`;
   return line([
     row.job,
-    showTime(lpkit),
+    showTime(lpkit) + showEarlier(lpkit),
     ...peer ? [row.peer!, showTime(peer), ratio(peer)] : [],
     `${Math.round(lpkit.peakBytes / 1e6)} MB`,
     showGoal(row.goal),

@@ -12,7 +12,7 @@ export const PLAIN_FILE = "sensors-plain.csv";
 
 export type Workload = typeof LP_FILES[number] | typeof ANNOTATED_FILES[number] | typeof PLAIN_FILE;
 
-const HEADER_LINES: Partial<Record<Workload, number>> = { "flux.csv": 4, "sensors.csv": 3, [PLAIN_FILE]: 1 };
+const HEADER_LINES: Record<string, number> = { "flux.csv": 4, "sensors.csv": 3, [PLAIN_FILE]: 1 };
 
 const VMPARSE_PACKAGES = "golang-go golang-github-victoriametrics-victoriametrics-dev " +
   "golang-github-victoriametrics-metrics-dev golang-github-victoriametrics-metricsql-dev " +
@@ -32,14 +32,14 @@ export function requirePrograms(packages: Readonly<Record<string, string>>): voi
   );
 }
 
-export function headerLines(name: Workload): number {
+export function headerLines(name: string): number {
   return HEADER_LINES[name] ?? 0;
 }
 
 /** The folder of inputs and peers. Each is made when it is first asked for, and kept for later runs. */
 export class Workloads {
   readonly folder: string;
-  readonly #points = new Map<Workload, number>();
+  readonly #points = new Map<string, number>();
 
   constructor(folder: string) {
     this.folder = folder;
@@ -69,9 +69,10 @@ export class Workloads {
   }
 
   /** Counted without lpkit: no workload has a record of several lines. */
-  points(name: Workload): number {
+  points(name: string): number {
     if (!this.#points.has(name)) {
-      const counted = execFileSync("wc", ["-l", this.file(name)], { cwd: this.folder, encoding: "utf8" });
+      const file = name === PLAIN_FILE ? this.file(name) : this.shared(name);
+      const counted = execFileSync("wc", ["-l", file], { cwd: this.folder, encoding: "utf8" });
       this.#points.set(name, parseInt(counted) - headerLines(name));
     }
     return this.#points.get(name)!;

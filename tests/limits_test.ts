@@ -1,17 +1,37 @@
-// Inputs that make a careless reader quadratic, or make it hold everything. Only results are asserted: the
-// benchmark measures time and memory, and such a fault would keep these tests from ending.
+// Inputs that make a careless reader quadratic, or make it hold everything. Each run has a deadline and a
+// cap on memory, which such a fault would pass; the benchmark measures how much it really takes.
 
 import assert from "node:assert/strict";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
-import { BINARY, jsonLines, lpkit, start } from "./support/run.ts";
+import { startBounded, WATCHES_MEMORY } from "./support/bounded.ts";
+import { jsonLines } from "./support/run.ts";
 
 const MILLION = 1_000_000;
 const TIME = "1709625600000000000";
 
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i)).join("");
 const placesIn = (report) => jsonLines(report).map(({ line, rule }) => `${line} ${rule}`);
+
+function lpkit(args, { input }) {
+  const { child, done } = startBounded(args);
+  child.stdin.end(input);
+  return done;
+}
+
+Deno.test("a run that hangs fails at its deadline", async () => {
+  // Its input is never closed.
+  await assert.rejects(startBounded(["verify"], { seconds: 0.3 }).done, /took more than 0.3 s/);
+});
+
+Deno.test("a run that holds on to its input fails at the cap", { ignore: !WATCHES_MEMORY }, async () => {
+  const { child, done } = startBounded(["verify", "--format=lp", "--max-line-length=1000000000"], {
+    megabytes: 80,
+  });
+  child.stdin.write("m".repeat(100 * MILLION));
+  await assert.rejects(done, /took more than 80 MB/);
+});
 
 async function findings(input, ...flags) {
   return placesIn((await lpkit(["verify", "--report", "json", ...flags], { input })).stdout);
@@ -80,10 +100,10 @@ Deno.test("one unclosed string before a million lines hides none of them", async
 
 /** Feeds a command for as long as it reads. */
 async function withoutEnd(args, head, piece, isGzipped) {
-  const { child, done } = start(BINARY, [...args, "--report", "json"]);
+  const { child, done } = startBounded([...args, "--report", "json"]);
   const chunk = piece.repeat(65536 / piece.length);
   function* chunks() {
-    for (yield head; child.exitCode === null;) yield chunk;
+    for (yield head; child.exitCode === null && child.signalCode === null;) yield chunk;
   }
   const stages = [Readable.from(chunks()), ...isGzipped ? [createGzip({ level: 1 })] : [], child.stdin];
   const feeding = pipeline(stages).catch(() => {});
@@ -147,4 +167,15 @@ Deno.test("a line with more names than the limit is still held to the limit on c
 Deno.test("--duplicates takes 200,000 lines that merge into one point", async () => {
   const input = `${times(200_000, (i) => `m f${i}=1 5\n`)}m f7=2 5\n`;
   assert.deepEqual(await findings(input, "--duplicates", "--target", "v2"), ["200001 duplicate-point"]);
+});
+
+Deno.test("200,000 fields in a line are compared, joined and written as JSON", async () => {
+  const line = `m f=1${times(200_000, (i) => `,f${i}=1`)} ${TIME}\n`;
+  const input = `${line}m f199999=2 ${TIME}\n`;
+  assert.deepEqual(await findings(input, "--format=lp", "--duplicates", "--target", "v2"), [
+    "2 duplicate-point",
+  ]);
+  assert.ok((await lpkit(["transform", "--format=lp", "--join"], { input })).stdout === input);
+  const json = await lpkit(["convert", "--format=lp", "--to", "json"], { input: line });
+  assert.equal(Object.keys(JSON.parse(json.stdout).fields).length, 200_001);
 });

@@ -66,3 +66,12 @@ for (const [name, text] of [["line protocol", USUAL], ["CSV", TABLE]]) {
     });
   }
 }
+
+Deno.test("the SIMD code also reads lines that each have a new shape", async () => {
+  const text = lines((i) =>
+    `m${i},t${i % 97}=a f${i % 89}=1.5,g\\ ${i % 83}=2i ${1_700_000_000 + i}000000000`
+  );
+  const { simdRecords, scannerRecords, talliedRecords } = await countsOf(["inspect"], text);
+  assertNearlyAll(simdRecords, scannerRecords);
+  assertNearlyAll(talliedRecords);
+});
