@@ -1,6 +1,6 @@
 import { Byte, NO_BYTES } from "../codec/bytes.ts";
 import { diagnose, tooLong } from "../codec/diagnose.ts";
-import { DIALECTS } from "../codec/dialect.ts";
+import { type DialectName, DIALECTS } from "../codec/dialect.ts";
 import { Scan } from "../codec/scanner.ts";
 import { type Batch, type Context, NO_CONTEXT, type Origin } from "../core/batch/batch.ts";
 import { Batcher, INPUT_START } from "../core/batch/batcher.ts";
@@ -44,6 +44,7 @@ function withDoubled(rows: ConvertedRows, offsets: readonly number[]): Converted
 export class LineOutlet {
   readonly #context: ReaderContext;
   readonly #format: Format;
+  readonly #doublesBackslashes: boolean;
   #batcher: Batcher | undefined;
   #home: Context = NO_CONTEXT;
   #bare: BareLines | undefined;
@@ -57,7 +58,9 @@ export class LineOutlet {
     heading: () => "",
   };
 
-  constructor(context: ReaderContext, format: Format) {
+  /** `spelling` is the grammar that the lines are written in. */
+  constructor(context: ReaderContext, format: Format, spelling: DialectName = "go") {
+    this.#doublesBackslashes = context.settings.dialect === "v3" && spelling !== "v3";
     this.#context = context;
     this.#format = format;
   }
@@ -87,9 +90,7 @@ export class LineOutlet {
   }
 
   #toDouble(lines: Uint8Array): readonly number[] {
-    return this.#context.settings.dialect === "v3" && lines.includes(Byte.Backslash)
-      ? findOwnBackslashes(lines)
-      : [];
+    return this.#doublesBackslashes && lines.includes(Byte.Backslash) ? findOwnBackslashes(lines) : [];
   }
 
   #isAdmitted(): boolean {

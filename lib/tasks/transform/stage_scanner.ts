@@ -29,7 +29,7 @@ export class StageScanner implements Outlet {
       next.batch(scanned);
     };
     const settings = { dialect, precision: "ns", maxLineLength: Infinity, simdFrom: SIMD_FROM } as const;
-    this.#scanner = new LineOutlet({ settings, sink: { batch }, findings }, "lp");
+    this.#scanner = new LineOutlet({ settings, sink: { batch }, findings }, "lp", dialect);
   }
 
   enter(context: Context): void {

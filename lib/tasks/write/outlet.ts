@@ -92,6 +92,8 @@ export async function serverOutlet(
     async send(batch, signal): Promise<void> {
       await catalog.prepare(batch.destination);
       await client.send(batch, signal);
+      // A file that is followed later must get the types that this one has set.
+      types = undefined;
     },
   };
   const reading = readingFor(options, target, guessesAsBefore ? {} : { keepsNumbers: true, storedTypes });

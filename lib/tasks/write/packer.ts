@@ -67,8 +67,7 @@ export class Packer {
     if (destination !== this.#destination && contextKey(destination) !== contextKey(this.#destination)) {
       this.close();
     }
-    this.#digestBody();
-    this.#input.turnTo(this.#destination = destination);
+    this.#destination = destination;
     this.#input.stamps.tick();
     this.#fields.enter();
     this.#provenance = provenance;
@@ -84,6 +83,7 @@ export class Packer {
     const start = scanned.start(record);
     const end = scanned.end(record);
     if (this.#batch.body.length + this.#run.length + end - start + TIME_ROOM > this.#maxBytes) this.close();
+    if (!this.#isProvenanceNoted) this.#noteProvenance();
     const batch = this.#batch;
     const shift = batch.body.length + this.#run.length - start;
     const isCopied = scanned.hasTime(record) && scanned.precision === "ns";
@@ -92,8 +92,6 @@ export class Packer {
     else timeStart = this.#spell(scanned, record);
     const bits = this.#options.isDry ? 0 : this.#fields.of(scanned, record);
     if (this.#fields.isMixed) batch.hasMixedTypes = true;
-    if (!this.#isProvenanceNoted) batch.provenances.push({ ...this.#provenance!, from: batch.count });
-    this.#isProvenanceNoted = true;
     batch.add(scanned.keyEnd(record) + shift, timeStart, batch.body.length + this.#run.length, bits);
     if (scanned.origin.isVerbatim) {
       if (!isCopied) batch.sources.copy(scanned.bytes, start, end);
@@ -169,6 +167,14 @@ export class Packer {
     this.#digested = this.#setAsideBytes = 0;
     this.#isProvenanceNoted = false;
     return dispatcher.spareBatch();
+  }
+
+  /** A destination enters the digest with its first good record, as it did in checkpoints of version 1. */
+  #noteProvenance(): void {
+    this.#digestBody();
+    this.#input.turnTo(this.#destination);
+    this.#batch.provenances.push({ ...this.#provenance!, from: this.#batch.count });
+    this.#isProvenanceNoted = true;
   }
 
   #step(isWhole: boolean): void {

@@ -1,6 +1,5 @@
 import { printable } from "../../codec/quote.ts";
 import { usageError } from "../../core/report/failure.ts";
-import type { Input } from "../../io/inputs.ts";
 import { expandFolders } from "../../pipeline/folders.ts";
 import type { CheckpointFile } from "./checkpoint/checkpoint_file.ts";
 import { isFile } from "./checkpoint/pinned_file.ts";
@@ -11,8 +10,8 @@ import { readingDigest, type WriteOptions } from "./options.ts";
 
 export interface RunPlan {
   readonly planned: readonly PlannedInput[];
-  /** The files whose last row is left for a later run. */
-  readonly waiting?: readonly Input[];
+  /** Lines on what is left unsent. */
+  readonly notes?: readonly string[];
   readonly follower?: Follower;
 }
 

@@ -1,4 +1,5 @@
 import { printable } from "../../codec/quote.ts";
+import { SourceFilter } from "../../core/batch/selection.ts";
 import type { Reporter } from "../../core/report/reporter.ts";
 import { readInputs } from "../../pipeline/pipeline.ts";
 import { underReport } from "../session.ts";
@@ -104,6 +105,7 @@ export class SendPass {
       planned: new Map(planned.map((it) => [it.input, it])),
       packer: this.#packer,
       skips,
+      admits: (context) => new SourceFilter(this.#outlet.reading.settings.selection).admits(context),
       signal: this.#options.followsUntil,
       reporter: this.#reporter,
     });

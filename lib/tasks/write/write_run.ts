@@ -116,7 +116,7 @@ export class WriteRun {
   async write(): Promise<Exit> {
     const options = this.#options;
     const checkpoint = this.#checkpoint;
-    const { planned, waiting = [], follower } = await planRun(options, checkpoint);
+    const { planned, notes = [], follower } = await planRun(options, checkpoint);
     const outlet = this.#outlet = await this.#connect().catch(async (error: unknown) => {
       // The count still says how much there is to send.
       if (error instanceof WriteError) await this.#check(planned, dryOutlet(options), "count");
@@ -132,11 +132,7 @@ export class WriteRun {
         } has noted`,
       );
     }
-    for (const { name } of waiting) {
-      this.reporter.say(
-        `the last row of ${printable(name)} has no line end yet, so it waits for a later run`,
-      );
-    }
+    for (const note of notes) this.reporter.say(note);
     const sending = this.#sending = new SendPass(
       options,
       outlet,

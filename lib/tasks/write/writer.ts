@@ -1,5 +1,5 @@
 import { toText } from "../../codec/bytes.ts";
-import type { Batch } from "../../core/batch/batch.ts";
+import type { Batch, Context } from "../../core/batch/batch.ts";
 import { type Finding, type SourceRecord, Stopped } from "../../core/report/finding.ts";
 import type { Reporter } from "../../core/report/reporter.ts";
 import type { Aside } from "../../formats/reader.ts";
@@ -17,6 +17,8 @@ export interface WriterOptions extends Screening {
   readonly packer: Packer;
   /** Whether the run goes on past a refused record. */
   readonly skips: boolean;
+  /** Whether `--from-db` and `--from-rp` choose a policy. */
+  readonly admits: (context: Context) => boolean;
   /** Ends the reading after the block at hand. */
   readonly signal: AbortSignal | undefined;
   readonly reporter: Reporter;
@@ -35,6 +37,8 @@ export class Writer implements Consumer {
   #progress!: InputProgress;
   /** Whether the input's points are seen here for the first time. */
   #isUnchecked = false;
+  /** Whether such an input has just named its databases. */
+  #hasDeclared = false;
 
   constructor(options: WriterOptions) {
     this.#options = options;
@@ -58,6 +62,8 @@ export class Writer implements Consumer {
   batch(batch: Batch): void {
     const { packer, retention } = this.#options;
     const { reporter } = this;
+    if (this.#hasDeclared && !this.router.acceptsDeclared(batch, this.#options.admits)) throw new Stopped();
+    this.#hasDeclared = false;
     const destination = this.router.route(batch);
     if (destination === "refused") throw new Stopped();
     if (destination === "skipped") return void (this.skipped += batch.count);
@@ -78,7 +84,9 @@ export class Writer implements Consumer {
   }
 
   aside({ kind, bytes }: Aside): void {
-    if (kind === "statement") this.#options.routing.policies.read(toText(bytes));
+    if (kind !== "statement") return;
+    this.#options.routing.policies.read(toText(bytes));
+    this.#hasDeclared = this.#isUnchecked;
   }
 
   async flush(): Promise<void> {

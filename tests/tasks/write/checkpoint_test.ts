@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { parseCheckpoint } from "../../../lib/tasks/write/checkpoint/format.ts";
-import { scratch } from "../../support/run.ts";
+import { BINARY, scratch, start } from "../../support/run.ts";
 import { assertEnd, numbered, recordsIn, serveWrites, T0, text, write } from "./support.ts";
 
 const SAMPLE = readFileSync(new URL("checkpoint_v1.json", import.meta.url), "utf8");
@@ -23,6 +23,58 @@ Deno.test("a checkpoint of version 1 is taken up, with the times that it had giv
   using folder = scratch({ "in.lp": "m v=1\nm v=2\nm v=3\n", ck: SAMPLE.replace("HOST", server.url) });
   assertEnd(await write(server, [...FLAGS, "in.lp"], { cwd: folder.path }), 0, { written: 3 });
   assert.deepEqual(server.writes.map(({ body }) => body), [`m v=2 ${T0 + 1n}\nm v=3 ${T0 + 2n}\n`]);
+});
+
+Deno.test("a checkpoint of version 1 that stopped in its second file is taken up, and then follows growth", async () => {
+  await using server = await serveWrites();
+  const sample = readFileSync(new URL("checkpoint_v1_files.json", import.meta.url), "utf8").replace(
+    "HOST",
+    server.url,
+  );
+  const files = {
+    "a.lp": `m,time=1 v=1\n${text(numbered(2))}`,
+    "b.lp": `# DML\n# CONTEXT-DATABASE:e\n${text(numbered(12, "n"))}`,
+  };
+  using folder = scratch({ ...files, ck: sample });
+  const run = () => write(server, [...FLAGS, "a.lp", "b.lp", "--skipRowOnError"], { cwd: folder.path });
+  assertEnd(await run(), 0, { written: 14, rejected: 1 });
+  writeFileSync(folder.file("a.lp"), `m v=2 ${T0}\n`, { flag: "a" });
+  assertEnd(await run(), 0, { written: 15, rejected: 1 });
+  assert.deepEqual(server.writes.map(({ body }) => body), [
+    text(numbered(12, "n").slice(8)),
+    `m v=2 ${T0}\n`,
+  ]);
+});
+
+Deno.test("a checkpoint of version 2 is taken up, with the change that was appended to it", async () => {
+  await using server = await serveWrites();
+  const sample = readFileSync(new URL("checkpoint_v2.txt", import.meta.url), "utf8").replace(
+    "HOST",
+    server.url,
+  );
+  using folder = scratch({ "in.lp": INPUT, ck: sample });
+  assertEnd(await write(server, [...FLAGS, "in.lp"], { cwd: folder.path }), 0, { written: 30 });
+  assert.deepEqual(server.writes.map(({ body }) => body), [text(numbered(30).slice(20))]);
+});
+
+Deno.test("a file is read twice, also with a checkpoint and from standard input", {
+  ignore: !existsSync("/proc/self/io"),
+}, async () => {
+  const input = text(numbered(4000).map((line) => line.replace("m ", `m s="${"x".repeat(5000)}",`)));
+  using folder = scratch({ "in.lp": input });
+  for (const source of ["in.lp", "< in.lp"]) {
+    let read;
+    await using server = await serveWrites(({ body }) => {
+      if (body.includes("n=3999i")) {
+        read = Number(/rchar: (\d+)/.exec(readFileSync(`/proc/${child.pid}/io`, "utf8"))[1]);
+      }
+      return { status: 204 };
+    });
+    const script = `rm -f ck; exec "$0" write --host ${server.url} --db d --checkpoint ck ${source}`;
+    const { child, done } = start("sh", ["-c", script, BINARY], { cwd: folder.path });
+    assertEnd(await done, 0, { written: 4000 });
+    assert.equal(Math.round(read / input.length), 2);
+  }
 });
 
 Deno.test("parseCheckpoint refuses a newer version, damage, and other files", () => {

@@ -1,10 +1,10 @@
 // Making, renaming and leaving out databases, and what their retention would drop.
 
 import assert from "node:assert/strict";
-import { lpkit, scratch } from "../../support/run.ts";
+import { jsonLines, lpkit, scratch } from "../../support/run.ts";
 import { startInfluxd, testWith } from "../../support/servers.ts";
 import { startStandIn, TOKEN } from "./stand_in.ts";
-import { assertEnd, T0, text, write } from "./support.ts";
+import { assertEnd, serve, T0, text, write } from "./support.ts";
 
 const NOW = BigInt(Date.now()) * 1_000_000n;
 const WEEK_SECONDS = 604_800;
@@ -193,6 +193,55 @@ Deno.test("a name that the target refuses stops the run before anything is sent,
     assert.equal(server.stored("internal_monitor").length, 1);
   }
   assert.equal((await lpkit(["write", "dryrun", "--target", "v3", "--db", "my plant", "m v=1"])).status, 2);
+});
+
+Deno.test("a source that is read once is stopped by a name in its statements, before its first point is sent", async () => {
+  await using server = await startStandIn("core", []);
+  const statements = [
+    "# DDL",
+    "CREATE DATABASE a WITH NAME autogen",
+    'CREATE DATABASE "b c" WITH NAME autogen',
+    "# DML",
+  ];
+  const input = text([...statements, ...part("a", "autogen"), ...part("b c", "autogen")]);
+  const { status, stderr } = await write(server, token, { input });
+  assert.deepEqual([status, server.writes.length], [1, 0]);
+  assert.match(stderr, /--rename-db 'b c\/autogen=b_c'/);
+  assertEnd(await write(server, [...token, "--from-db", "a"], { input }), 0, { written: 1 });
+});
+
+Deno.test("a listener that answers every query with an empty list gets a table at once", async () => {
+  await using server = await serve(({ path }) => ({
+    status: path === "/query" ? 200 : 204,
+    headers: { "X-Influxdb-Version": "1.0" },
+    body: path === "/query" ? { results: [] } : "",
+  }));
+  const result = await write(server, ["--db", "d", "--measurement", "m"], {
+    input: "time,v\n2024-03-05,1\n",
+  });
+  assertEnd(result, 0, { written: 1 });
+  assert.doesNotMatch(result.stderr, /retry/);
+});
+
+Deno.test("InfluxDB 3 takes 500 columns beside time and 100 fields of a family, and reserves __chunk_order", async () => {
+  const line = (prefix, from, to) =>
+    `m ${Array.from({ length: to - from }, (_, i) => `${prefix}${from + i}=1`).join()}`;
+  for (
+    const [lines, expected] of [
+      [[line("f", 0, 500), line("f", 500, 501)], ["1 warning too-many-columns", "2 error too-many-columns"]],
+      [[
+        line("a::", 0, 60),
+        line("a::", 50, 101),
+        line("a::", 60, 100),
+        line("b::", 0, 100),
+        line("::", 0, 101),
+      ], ["2 error too-many-columns"]],
+      [["m __chunk_order=1"], ["1 error reserved-key"]],
+    ]
+  ) {
+    const { stdout } = await lpkit(["verify", "--target", "v3", "--report", "json"], { input: text(lines) });
+    assert.deepEqual(jsonLines(stdout).map((it) => `${it.line} ${it.severity} ${it.rule}`), expected);
+  }
 });
 
 Deno.test("Core 3.5 gets a name with a slash through /write, unless --api rules that out", async () => {

@@ -83,6 +83,13 @@ Deno.test("a busy server gets fewer requests at a time, retries included", async
   assert.ok(Math.max(...server.seen.slice(12)) > 1, `${server.seen}`);
 });
 
+Deno.test("a server that stays down gets the retries once, and not once for each batch under way", async () => {
+  await using server = await serveWrites(() => sleep(200).then(() => ({ status: 503 })));
+  const flags = [...db, "--batch-size", "1", "--concurrency", "8", "--max-retries", "2"];
+  assertEnd(await write(server, flags, { input: text(numbered(8)) }), 3, { unsent: 8 });
+  assert.ok(server.writes.length <= 8 + 3, `${server.writes.length} requests`);
+});
+
 Deno.test("batches grow back after a 413, and a time-out halves them", async () => {
   for (const fault of [() => ({ status: 413 }), () => new Promise(() => {})]) {
     await using server = await serveWrites((_, number) => number === 0 ? fault() : { status: 204 });

@@ -1,5 +1,6 @@
 // Decides, for each input of a run, how much of it is read and how much of that is done already.
 
+import { printable } from "../../../codec/quote.ts";
 import type { Input } from "../../../io/inputs.ts";
 import type { CheckpointFile } from "./checkpoint_file.ts";
 import type { CheckpointV1, ContentMark } from "./format.ts";
@@ -119,19 +120,22 @@ function pin(input: Input, sentSize: number): Pick<PlannedInput, "input" | "file
   return { input: file.input, file, waits: size < input.size };
 }
 
-/** `planned` may have something to send. `waiting` have a last row that is left for a later run. */
+/** `planned` may have something to send. `notes` tell of what is not sent. */
 export async function planResume(
   inputs: readonly Input[],
   checkpoint: CheckpointFile,
   { clock, reading, maySkip, following }: PlanOptions,
-): Promise<{ planned: PlannedInput[]; waiting: Input[] }> {
+): Promise<{ planned: PlannedInput[]; notes: string[] }> {
   const { resumed } = checkpoint;
   const matches = await new MarkMatcher(checkpoint.marks, following?.taken).match(
     inputs,
     following !== undefined,
   );
   const replayOfV1 = resumed.version === 1 ? replaysOfV1(resumed, checkpoint) : undefined;
-  const [planned, waiting]: [PlannedInput[], Input[]] = [[], []];
+  const planned: PlannedInput[] = [];
+  const met = new Set(matches.map((match) => match?.mark));
+  const notes = checkpoint.marks.filter((mark) => !resumed.isFinished && !mark.isWhole && !met.has(mark))
+    .map(({ name }) => `${printable(name)} may have been sent only in part, and is not among the inputs now`);
   let [previous, before]: [InputProgress | undefined, number] = [undefined, 0];
   for (const [index, found] of inputs.entries()) {
     const match = matches[index];
@@ -144,7 +148,7 @@ export async function planResume(
       : 0) ?? 0;
     const pinned = pin(isFile(found) ? given : found, sentSize);
     if (pinned.waits) {
-      waiting.push(given);
+      notes.push(`the last row of ${printable(given.name)} has no line end yet, so it waits for a later run`);
     }
     const name = markName(given);
     if (match && match.mark.name !== name) {
@@ -188,5 +192,5 @@ export async function planResume(
       start,
     });
   }
-  return { planned, waiting };
+  return { planned, notes };
 }

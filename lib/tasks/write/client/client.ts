@@ -17,7 +17,7 @@ export interface ClientOptions extends GivenLoad, TransportOptions {
   readonly retries?: number | undefined;
 }
 
-const PACED_BYTES = 4_000_000;
+const PACED_BYTES = 2_000_000;
 
 /** Sends batches to one server, with retries, and finds the records that it refuses. */
 export class BatchClient {
@@ -54,7 +54,16 @@ export class BatchClient {
     const flow = this.flow = new FlowControl(server, paced, connection.options.timeoutMs);
     const transport = new Transport(connection, endpoint, options);
     const maxRetries = connection.options.maxRetries ?? options.retries ?? DEFAULT_RETRIES;
-    this.#context = { connection, endpoint, flow, transport, maxRetries, trust: new Map(), resent: 0 };
+    this.#context = {
+      connection,
+      endpoint,
+      flow,
+      transport,
+      maxRetries,
+      trust: new Map(),
+      resent: 0,
+      outage: { tries: 0, at: 0 },
+    };
   }
 
   /** How many records have been sent again after a request that may have stored them. */

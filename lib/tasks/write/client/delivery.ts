@@ -22,6 +22,8 @@ export interface DeliveryContext {
   /** For each destination, how many more refusals are put down to the records without asking. */
   readonly trust: Map<string, number>;
   resent: number;
+  /** The tries in a row that have failed, counting as one those that were under way together, and when the last did. */
+  outage: { tries: number; at: number };
 }
 
 /** Halving a batch takes about this many refusals for a bad record, so one empty request is spent on each. */
@@ -100,6 +102,7 @@ export class Delivery {
 
   #settle(records: Records, exchange: Exchange): Records[] | Promise<Records[]> {
     const { meaning } = exchange;
+    if (meaning !== "unavailable") this.#context.outage = { tries: 0, at: 0 };
     if (meaning === "stored") return this.#onStored(records, exchange);
     if (meaning === "no-gzip") return [records];
     if (meaning === "too-large") return this.#onTooLarge(records);
@@ -130,14 +133,18 @@ export class Delivery {
     return [records];
   }
 
-  #onFault(records: Records, { answer, length }: Exchange): Records[] {
+  #onFault(records: Records, { answer, length, milliseconds }: Exchange): Records[] {
     const { connection, flow, maxRetries } = this.#context;
     const fault = answer instanceof NetworkError ? answer : answer.status < 300 ? answer.cut : undefined;
     if (fault?.code !== "ECONNREFUSED") this.#context.resent += records.length;
     const mayBeCutOff = records.length > 1 && length >= CUT_OFF_FROM &&
       /^(EPIPE|ECONNRESET)$/.test(fault?.code ?? "");
     if (mayBeCutOff && ++this.#breaks === BREAKS_FOR_CUT_OFF) return this.#onTooLarge(records);
-    const retry = ++this.#faults;
+    const { outage } = this.#context;
+    if (performance.now() - milliseconds >= outage.at) {
+      this.#context.outage = { tries: outage.tries + 1, at: performance.now() };
+    }
+    const retry = this.#faults = Math.max(this.#faults + 1, this.#context.outage.tries);
     const asked = answer instanceof NetworkError
       ? 0
       : retryAfter(answer.header("retry-after"), answer.header("date"));

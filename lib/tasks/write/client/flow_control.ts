@@ -16,10 +16,10 @@ export type GivenLoad = { readonly [Name in keyof Load]?: number | undefined };
 
 type Range = readonly [first: Load, most: Load];
 
-/** InfluxDB's manuals advise 5,000 lines. Larger batches spare round trips, and gain little past 20,000. */
+/** InfluxDB's manuals advise 5,000 to 10,000 lines. Larger batches cost InfluxDB 1.6 more time for each line. */
 const USUAL: Range = [
-  { records: 5000, bytes: 4_000_000, requests: 1 },
-  { records: 20_000, bytes: 4_000_000, requests: 6 },
+  { records: 5000, bytes: 2_000_000, requests: 1 },
+  { records: 10_000, bytes: 2_000_000, requests: 8 },
 ];
 
 /**

@@ -40,6 +40,9 @@ const TUNNEL_MS = 2000;
 /** After such a request, this many are gzipped before a plain one is tried again. */
 const GZIPPED_AFTER_SLOW = 64;
 
+/** What Telegraf's listener and QuestDB say that they are. */
+const BORROWED_VERSIONS: readonly unknown[] = ["1.0", "2.7.4"];
+
 /** Puts records into one request, in the lightest form that the server takes, and sends it once. */
 export class Transport {
   readonly #connection: Connection;
@@ -61,7 +64,8 @@ export class Transport {
   async post(batch: WriteBatch, records: Records, mayJoin: boolean, signal?: AbortSignal): Promise<Exchange> {
     const { server } = this.#endpoint;
     // Other servers keep lines apart as rows or messages, and may not know the units.
-    const isInfluxDb = server.family !== undefined && !server.isForeign && !server.refusal;
+    const isInfluxDb = server.family !== undefined && !server.isForeign &&
+      !BORROWED_VERSIONS.includes(server.version);
     const buffer = this.#buffers.pop() ?? new ByteWriter(0);
     const savings = { joins: isInfluxDb && mayJoin, coarsens: isInfluxDb };
     const { bytes, unit, isJoined } = spellBody(batch, records, savings, buffer);

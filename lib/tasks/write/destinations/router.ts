@@ -98,6 +98,20 @@ export class Router {
     return this.#route = route;
   }
 
+  /**
+   * For a source that is not checked first: says whether the server would take the name of each policy that the
+   * source has declared, and reports those that it would not.
+   */
+  acceptsDeclared(batch: Batch, admits: (context: Context) => boolean): boolean {
+    const { policies, endpoint } = this.#options;
+    return [...policies.declared].filter((context) => admits(context) && !isSkipped(context, this.#options))
+      .map((context) => {
+        const destination = destinationOf(context, this.#options);
+        const fault = faultInName(destination, endpoint);
+        return fault === undefined ? destination : this.#refuse(batch, context, destination, fault);
+      }).every((route) => route !== "refused");
+  }
+
   /** The names to skip or rename that no point so far has had. */
   get unusedNames(): string[] {
     const { skipped = [], renamed } = this.#options;
@@ -118,14 +132,13 @@ export class Router {
       );
     }
     const fault = faultInName(destination, endpoint);
-    if (fault !== undefined) return this.#refuse(batch, destination, fault);
+    if (fault !== undefined) return this.#refuse(batch, context, destination, fault);
     policies.link(destination, context);
     if (context.database !== undefined) this.#warnOfMerge(batch, spell(destination, endpoint));
     return destination;
   }
 
-  #refuse(batch: Batch, destination: Context, fault: string): Route {
-    const { context } = batch;
+  #refuse(batch: Batch, context: Context, destination: Context, fault: string): Route {
     const message = `the server would refuse the name ${quote(contextName(destination))}: ${fault}`;
     const other = acceptableName(destination);
     if (context.database === undefined || this.#options.endpoint.naming.isForced) {

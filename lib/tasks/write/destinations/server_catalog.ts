@@ -5,7 +5,7 @@ import { contextKey, contextName } from "../../../core/batch/context.ts";
 import { Failure, usageError } from "../../../core/report/failure.ts";
 import { fieldTypes, listPolicies, splitName, type StoredPolicy } from "../../../io/server/catalog.ts";
 import { Connection } from "../../../io/server/connection.ts";
-import { QueryFailure, Remote } from "../../../io/server/remote.ts";
+import { cutReply, QueryFailure, Remote } from "../../../io/server/remote.ts";
 import type { BatchClient } from "../client/client.ts";
 import { type Endpoint, spell } from "../client/endpoint.ts";
 import { WriteError } from "../client/write_error.ts";
@@ -29,6 +29,13 @@ const VICTORIA_SECONDS: Readonly<Record<string, number>> = {
 
 const MISSING = /not found|does not exist|no dbrp/i;
 
+/** A server that only takes writes answers a query with an empty list, or a page, and will do so again. */
+function mayPass(error: unknown): boolean {
+  if (error instanceof QueryFailure) return [408, 429, 502, 503, 504].includes(error.httpStatus);
+  return error instanceof Failure && error.message.startsWith("cannot reach") &&
+    !error.message.endsWith(cutReply().message);
+}
+
 /** What the server that is written to holds, and the making of what it lacks. */
 export class ServerCatalog {
   readonly #endpoint: Endpoint;
@@ -39,6 +46,7 @@ export class ServerCatalog {
   readonly #say: (line: string) => void;
   readonly #listings = new Map<string | undefined, Promise<StoredPolicy[] | undefined>>();
   readonly #prepared = new Map<string, Promise<void>>();
+  #hasSaidGuessed = false;
   /** One is made at a time, since the policies of a database depend on each other. */
   #lastCreation: Promise<void> = Promise.resolve();
 
@@ -94,24 +102,24 @@ export class ServerCatalog {
   async typesOf(destination: Context): Promise<StoredTypes> {
     const { server, host } = this.#endpoint;
     if (!server.family || server.isForeign || destination.database === undefined) return new Map();
+    const place = server.family === "1" ? spell(destination, this.#endpoint) : destination;
     try {
-      return await fieldTypes(
-        this.#remote,
-        server.family === "1" ? spell(destination, this.#endpoint) : destination,
+      // A server that is failing must not be given guesses in place of its own types, so it is waited for.
+      return await fieldTypes(this.#glance, place).catch((error: unknown) =>
+        mayPass(error) ? fieldTypes(this.#remote, place) : Promise.reject(error)
       );
     } catch (error) {
-      if (!(error instanceof Failure)) throw error;
-      // A server that is failing must not be given guesses in place of its own types.
-      if (!(error instanceof QueryFailure) || [408, 429, 502, 503, 504].includes(error.httpStatus)) {
-        throw error;
-      }
-      if (error.isDenial || !MISSING.test(error.words)) {
-        const reason = [error.httpStatus, this.#remote.connection.tell(error.words)].filter(Boolean).join(
-          ": ",
-        );
+      if (!(error instanceof Failure) || mayPass(error)) throw error;
+      const refusal = error instanceof QueryFailure ? error : undefined;
+      if (!this.#hasSaidGuessed && !(refusal && !refusal.isDenial && MISSING.test(refusal.words))) {
+        const words = refusal
+          ? [refusal.httpStatus, this.#remote.connection.tell(refusal.words)]
+          : ["it gives no list"];
+        const reason = words.filter(Boolean).join(": ");
         this.#say(
           `cannot ask ${host.origin} for the types of its fields (${reason}), so they are guessed; --field-type sets one`,
         );
+        this.#hasSaidGuessed = true;
       }
       return new Map();
     }

@@ -46,6 +46,10 @@ export class SourcePolicies {
     if (policy.isDefault) this.#defaults.set(policy.database, policy.retentionPolicy);
   }
 
+  get declared(): Iterable<Context> {
+    return this.#policies.values();
+  }
+
   link(destination: Context, source: Context): void {
     const sources = this.#sources.get(contextKey(destination)) ?? new Map<string, Context>();
     this.#sources.set(contextKey(destination), sources.set(contextKey(source), source));
