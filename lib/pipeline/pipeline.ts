@@ -56,8 +56,9 @@ export async function readInputs(
   const { steps, settings } = options;
   if (steps) {
     const stepping = await steps.connect(consumer, settings.dialect, reporter);
-    // Steps read and spell names as InfluxDB 1.x and 2.x do.
-    const reading = { ...options, steps: undefined, settings: { ...settings, dialect: "v1" } } as const;
+    // Steps know no grammar but a server's, and leave the bytes of all that they do not change.
+    const dialect = settings.dialect === "v3" ? "v3" : "v1";
+    const reading = { ...options, steps: undefined, settings: { ...settings, dialect } } as const;
     const totals = await readInputs(inputs, reading, stepping, reporter);
     await stepping.end();
     return totals;

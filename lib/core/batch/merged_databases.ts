@@ -22,14 +22,14 @@ export class MergedDatabases {
     const first = this.#firsts.get(destinationKey);
     if (!first) return void this.#firsts.set(destinationKey, source);
     const [own, other, place] = [source, first, destination].map(contextName);
-    const others = other ? `those of ${quote(other)}` : "points that name no database";
+    const others = other
+      ? `those of ${quote(other)}: it names no database or retention policy`
+      : "points that are no export, and no longer says where they belong";
     const message = place
       ? `the points of ${quote(own!)} and of ${quote(other!)} both go to ${
         quote(place)
       }, where they can overwrite each other`
-      : `the output merges the points of ${
-        quote(own!)
-      } with ${others}: it names no database or retention policy`;
+      : `the output merges the points of ${quote(own!)} with ${others}`;
     this.#findings.warn("merged-databases", () => ({ ...describe(), message }));
   }
 }

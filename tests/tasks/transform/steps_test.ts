@@ -160,7 +160,7 @@ Deno.test("each point keeps its database when exports and plain files are put to
     `${exported}${leave}m f=2 1\n${exported}`,
   );
   const { stdout, stderr } = await run("plain.lp", "export.lp");
-  assert.match(stderr, /^export.lp:5:1: warning: .* belong to "d".*\[merged-databases\]/);
+  assert.match(stderr, /^export.lp:5:1: warning: .* the points of "d".*\[merged-databases\]/);
   assert.equal((await lpkit(["verify"], { input: stdout })).status, 0);
 });
 
