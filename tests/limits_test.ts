@@ -26,7 +26,7 @@ Deno.test("a run that hangs fails at its deadline", async () => {
 });
 
 Deno.test("a run that holds on to its input fails at the cap", { ignore: !WATCHES_MEMORY }, async () => {
-  const { child, done } = startBounded(["verify", "--format=lp", "--max-line-length=1000000000"], {
+  const { child, done } = startBounded(["verify", "--format=lp", "--max-line-length=200000000"], {
     megabytes: 80,
   });
   child.stdin.write("m".repeat(100 * MILLION));
