@@ -12,6 +12,8 @@ export const SHARD_ARCHIVE = /(?:^|\/)(?<run>\d{8}T\d{6}Z)\.s?(?<id>\d+)\.tar(?:
 /** In a legacy backup: the database, the policy, the shard and the number of the run. */
 export const LEGACY_ARCHIVE = /[^/]\.[^/]+\.(?<id>\d{5,})\.(?<run>\d{2,})$/;
 
+export const BACKUP_FILE =
+  /(^|\/)(meta\.\d{2,}|\d{8}T\d{6}Z\.(manifest|meta|(bolt|sqlite|s?\d+\.tar)(\.gz)?))$/;
 export const MANIFEST = /(^|\/)\d{8}T\d{6}Z\.manifest$/;
 export const METADATA_FILE = /(^|\/)(meta\.(db|\d{2,})|influxd\.bolt|\d{8}T\d{6}Z\.(meta|bolt|bolt\.gz))$/;
 

@@ -11,7 +11,7 @@ import { selectShards, seriesFilterOf } from "./selection.ts";
 import { LinePrinter, type Lines } from "./shard/line_printer.ts";
 import { SeriesWalk } from "./shard/series.ts";
 import { statementsOf } from "./statements.ts";
-import type { Shard } from "./store/shard.ts";
+import { type Shard, sizeOf } from "./store/shard.ts";
 import { openStore } from "./store/store.ts";
 import { withResources } from "./store/unpack.ts";
 import { TypeConflicts } from "./type_conflicts.ts";
@@ -100,7 +100,12 @@ export async function read(input: Input, outlet: BinaryOutlet): Promise<void> {
     const store = await openStore([input], options, resources, report);
     const named = settings.selection?.databases ?? [];
     const { shards, notes } = selectShards(store, { ...options, named, admits: outlet.admits }, report);
-    await readShards(shards, options, outlet);
+    // The run's bar counts the whole input, of which the shards are only a part.
+    const scale = (input.size ?? 0) / (sizeOf(shards) || 1);
+    await readShards(shards, options, {
+      ...outlet,
+      progress: (bytes) => outlet.progress(Math.round(bytes * scale)),
+    });
     notes.forEach(outlet.say);
   });
 }

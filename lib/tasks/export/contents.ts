@@ -38,7 +38,8 @@ export async function listContents(
           const { measurement, fields } of liveSeriesOf(await shard.open(resources, report), report, filter)
         ) {
           for (const source of fields.flatMap(({ sources }) => sources)) {
-            const { minTime, maxTime } = source;
+            const minTime = source.minTime > filter.range.minTime ? source.minTime : filter.range.minTime;
+            const maxTime = source.maxTime < filter.range.maxTime ? source.maxTime : filter.range.maxTime;
             const span = spans.get(measurement) ?? { minTime, maxTime, bytes: 0 };
             if (minTime < span.minTime) span.minTime = minTime;
             if (maxTime > span.maxTime) span.maxTime = maxTime;

@@ -149,6 +149,9 @@ Deno.test("buckets of one name in two organisations are kept apart, and can be c
     "DATABASE:plant@east",
     "DATABASE:plant@west",
   ]);
+  for (const paths of [Object.keys(backup), ["20240131T120000Z.manifest"]]) {
+    assert.equal((await exportOf(backup, [], paths)).stdout, (await exportOf(backup)).stdout);
+  }
   assert.deepEqual(pointsOf(await exportOf(backup, ["--bucket-id", "1".repeat(16)])), ["m v=1 1"]);
 });
 

@@ -28,6 +28,9 @@ export interface PrinterOptions {
 /** Lines are handed on by about so many bytes, which stay in the processor's cache. */
 const OUTPUT_STEP = 1 << 18;
 
+/** They are handed on after so many series too, so that a run which chooses few shows its progress and hears signals. */
+const SERIES_STEP = 1 << 15;
+
 /** The check of UTF-8 looks at the bytes before the lines and after them. */
 const MARGIN = 256;
 
@@ -61,7 +64,10 @@ export class LinePrinter {
 
   /** Yields each time that the output is full. The last lines wait for more, or for `take`. */
   *print(allSeries: Iterable<Series>): Generator<Lines> {
+    let passed = 0;
     for (const series of allSeries) {
+      if (++passed % SERIES_STEP === 0) yield this.take();
+      if (series.fields.length === 0) continue;
       const fields = this.#start(series);
       const step = this.#options.splitsFields ? 1 : fields.length;
       for (let first = 0; first < fields.length; first += step) {

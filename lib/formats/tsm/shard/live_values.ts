@@ -32,7 +32,7 @@ function whatIsLeft(source: ValueSource): ValueSource[] {
 export function* liveSeriesOf(files: ShardFiles, report: Report, filter?: SeriesFilter): Generator<Series> {
   for (const series of new SeriesWalk(files, report).series(filter)) {
     if (!series.fields.some(({ sources }) => sources.some(({ isCut }) => isCut))) {
-      yield series;
+      if (series.fields.length > 0) yield series;
       continue;
     }
     const fields = series.fields.map(({ name, sources }) => ({ name, sources: sources.flatMap(whatIsLeft) }))

@@ -67,7 +67,7 @@ export class SeriesWalk {
     return this.#tsm.reduce((sum, cursor) => sum + cursor.passedBytes, 0) / total;
   }
 
-  /** The series that may have values left, in the order of their keys. */
+  /** Every series in the order of the keys, with those of its fields that may have chosen values left. */
   *series({ range, wantsMeasurement }: SeriesFilter = { range: ALL_TIME }): Generator<Series> {
     const queue = this.#queue;
     let series: Series | undefined;
@@ -76,7 +76,7 @@ export class SeriesWalk {
       const { key } = queue[queue.length - 1]!.cursor;
       const split = this.#findSeparator(key);
       if (split !== series?.key.length || !key.startsWith(series.key)) {
-        if (series && series.fields.length > 0) yield series;
+        if (series) yield series;
         const seriesKey = key.slice(0, split);
         series = { key: seriesKey, measurement: measurementOf(seriesKey), fields: [] };
         isWanted = wantsMeasurement?.(series.measurement) ?? true;
@@ -91,7 +91,7 @@ export class SeriesWalk {
         series.fields.push({ name: key.slice(split + FIELD_SEPARATOR.length), sources });
       }
     }
-    if (series && series.fields.length > 0) yield series;
+    if (series) yield series;
   }
 
   #advance(item: { readonly cursor: KeyCursor; readonly age: number }): void {

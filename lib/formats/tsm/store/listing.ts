@@ -6,11 +6,19 @@ import type { Input } from "../../../io/inputs.ts";
 import { openRandomAccess, readRange } from "../../../io/random_access.ts";
 import { seekable } from "../../../io/seekable.ts";
 import { attempt } from "../../../io/system_error.ts";
-import { isTsm, LEGACY_ARCHIVE, MANIFEST, METADATA_FILE, SHARD_ARCHIVE, SHARD_FILE } from "../file_names.ts";
+import {
+  BACKUP_FILE,
+  isTsm,
+  LEGACY_ARCHIVE,
+  MANIFEST,
+  METADATA_FILE,
+  SHARD_ARCHIVE,
+  SHARD_FILE,
+} from "../file_names.ts";
 import type { Report } from "../files/findings.ts";
 import { TsmSize } from "../files/tsm_index.ts";
 import { type Listing, walBeside } from "./data_folder.ts";
-import { absolute, archiveTree, DiskTree, type StoredFile, storedFile, withFile } from "./tree.ts";
+import { absolute, archiveTree, DiskTree, parentOf, type StoredFile, storedFile, withFile } from "./tree.ts";
 import { type Member, type Members, membersOf, type Resources, unpack } from "./unpack.ts";
 
 /** A path on disk, or an input such as a pipe, a download or an archive that has been opened. */
@@ -53,6 +61,11 @@ async function listPath(operand: string, resources: Resources, report: Report): 
   if (isDataFile(file)) return [{ tree, top, kind: "file", files: [alone(file)] }];
   // A shell's * brings these along, and they are found again beside their TSM files.
   if (SHARD_FILE.test(top)) return [];
+  // A backup's manifest stands for all the files of its run.
+  const run = MANIFEST.test(top)
+    ? tree.list(parentOf(top))!.filter(({ path }) => path.startsWith(top.slice(0, -"manifest".length)))
+    : [file];
+  if (BACKUP_FILE.test(top) || LEGACY_ARCHIVE.test(top)) return [{ tree, top, kind: "archive", files: run }];
   const listing = await listArchive(file, membersOf(resources.hold(file.open())), resources, report);
   if (listing.kind === "archive" || listing.files.length > 0) return [listing];
   throw usageError(

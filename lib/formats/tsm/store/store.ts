@@ -200,6 +200,9 @@ export async function openStore(
       "name a folder with .tsm or .wal files below it, such as /var/lib/influxdb, or a backup",
     );
   }
+  if (origins.length === 0 && !isDamaged) {
+    notes.push("found no shard; a server that has data may be set up to keep it elsewhere");
+  }
   const described = origins.map((origin) => [origin, describeShards(origin, report)] as const);
   warnOfCopies(described, report);
   const nameOf = ({ databaseName = "", place }: Shard): string =>
