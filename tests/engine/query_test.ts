@@ -104,11 +104,24 @@ Deno.test("query: DataFusion's spellings mean what they mean there", async () =>
     "arrow_cast('12', 'Int64') + 1, 'first_value(x) 0.5 -- as it is' AS timestamp":
       "13,first_value(x) 0.5 -- as it is",
     "selector_last(used, time)['value'], median(used), first_value(used ORDER BY time)": "7,7,7",
+    "time::bigint - CAST(mem.time AS BIGINT), arrow_cast(time, 'Int64')": "0,1704067200000000001",
+    "regexp_like('abc', 'b'), regexp_like('abc', 'B', 'i'), host ~* 'A', host !~* 'A'":
+      "true,true,true,false",
+    "selector_first(used, time).value, selector_min(used, time).value, selector_max(used, time).time":
+      "7,7,2024-01-01T00:00:00.000000001Z",
+    "approx_distinct(used), var(used), nvl(NULL, 2), to_unixtime(max(time)), from_unixtime(1)":
+      "1,,2,1704067200,1970-01-01T00:00:01Z",
     "median(used) OVER (), last_value(used) OVER ()": "7.0,7",
   };
   for (const [items, row] of Object.entries(cases)) {
     assert.deepEqual(await rows(`SELECT ${items} FROM iox.mem;`), [row], items);
   }
+  const times =
+    "to_timestamp($t), to_timestamp_nanos(time), $t + INTERVAL '1h', '2024-01-01' - INTERVAL '1h', " +
+    "INTERVAL '1h' + INTERVAL '1h', to_timestamp(1.5), approx_percentile_cont(used, 0.5) FROM mem GROUP BY time";
+  assert.deepEqual(await rows(`SELECT ${times}`, POINTS, "--param", "t=2024-01-01T02:00:00+02:00"), [
+    "2024-01-01T00:00:00Z,2024-01-01T00:00:00.000000001Z,2024-01-01T01:00:00Z,2023-12-31T23:00:00Z,02:00:00,1970-01-01T00:00:01.5Z,7",
+  ]);
   assert.deepEqual(await rows("SELECT now()", "", "--now", "2024-03-05"), ["2024-03-05T00:00:00Z"]);
   assert.deepEqual(await rows("SHOW TABLES"), ["public,iox,cpu,BASE TABLE", "public,iox,mem,BASE TABLE"]);
   assert.deepEqual((await rows("show columns from mem")).map((row) => row.split(",")[3]), [

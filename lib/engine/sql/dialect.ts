@@ -24,6 +24,8 @@ const ARROW_TYPES: Readonly<Record<string, string>> = {
 
 const INTERVAL_UNIT = /^(year|month|week|day|hour|minute|(milli|micro)?second)s?$/;
 
+const TYPED_LITERAL = /^(interval|date|time|timestamp\w*|zone)$/;
+
 class Rewriter {
   readonly tokens: Token[];
 
@@ -42,6 +44,9 @@ class Rewriter {
       else if (this.#word(i + 1) === ".") this.#qualifier(i);
       else if (this.#word(i) === "timestamp") this.#timestamp(i);
       else if (this.#word(i) === "current_timestamp") this.#replace(i, 1, "now()");
+    }
+    for (let i = this.tokens.length - 1; i >= 0; i--) {
+      if (nameOf(this.tokens[i]!) === "time") this.#timeAsInteger(i);
     }
   }
 
@@ -70,7 +75,8 @@ class Rewriter {
     const after = this.#word(end + 1);
     if ((name === "first_value" || name === "last_value") && !["over", "ignore", "respect"].includes(after)) {
       this.#replace(index, 1, name.replace("_value", ""));
-    } else if (name === "median" || name === "approx_median") {
+    } else if (name === "regexp_like") this.#replace(index, 1, "regexp_matches");
+    else if (name === "median" || name === "approx_median") {
       // A macro takes none of these.
       const isPlain = after !== "over" && after !== "filter" && this.#word(index + 2) !== "distinct";
       if (!isPlain) this.#replace(index, 1, "system.main.median");
@@ -105,6 +111,16 @@ class Rewriter {
     }
   }
 
+  /** DuckDB has no cast from a time to an integer. */
+  #timeAsInteger(index: number): void {
+    const isCast = this.#word(index + 1) === "::" ||
+      (this.#word(index + 1) === "as" && this.#isInCast(index + 3));
+    const isColumn = this.tokens[index]!.kind !== "string";
+    if (isCast && isColumn && this.#word(index + 2) === "bigint") {
+      this.#replace(index, 1, '"time".epoch_ns()');
+    }
+  }
+
   #isInCast(closing: number): boolean {
     return this.tokens.some((_, at) =>
       /^(try_)?cast$/.test(this.#word(at)) && this.#closing(at + 1) === closing
@@ -114,12 +130,16 @@ class Rewriter {
   /** Our operators bind less tightly than + and -, so they cannot stand before one of those. */
   #shift(index: number, sign: "+" | "-"): void {
     const left = this.tokens[index - 1];
-    const hasLeft = left !== undefined && (left.kind !== "symbol" || left.text === ")") &&
+    const hasLeft = left !== undefined &&
+      (left.kind !== "symbol" || left.text === ")" || left.text.startsWith("$")) &&
       !/^(select|when|then|else|and|or|between)$/i.test(left.text);
     if (!hasLeft || this.#word(index + 1) !== "interval" || this.tokens[index + 2]?.kind === "symbol") return;
     const after = this.#word(index + (INTERVAL_UNIT.test(this.#word(index + 3)) ? 4 : 3));
     if (["+", "-", "*", "/"].includes(after)) return;
     this.tokens[index]!.text = INTERVAL_OPERATORS[sign];
+    const isText = left.text.startsWith("$") ||
+      (left.kind === "string" && !TYPED_LITERAL.test(this.#word(index - 2)));
+    if (isText) this.tokens.splice(index, 0, ...tokenize("::TIMESTAMP_NS"));
   }
 }
 

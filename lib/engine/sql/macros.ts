@@ -37,8 +37,11 @@ const MEDIAN = [
   "(x) AS system.main.median(x)",
 ].join(", ");
 
+/** Overloads would not do: a parameter has no type yet when DuckDB chooses among them. */
 const fromEpoch = (unit: number): string =>
-  `(x VARCHAR) AS x::TIMESTAMP_NS, (x TIMESTAMP_NS) AS x, (x) AS make_timestamp_ns((x * ${unit}::BIGINT)::BIGINT)`;
+  `(x) AS CASE WHEN regexp_matches(typeof(x), '^(VARCHAR|DATE|TIMESTAMP)') THEN x::TIMESTAMP_NS
+    WHEN regexp_matches(typeof(x), 'INT') THEN make_timestamp_ns(x::BIGINT * ${unit})
+    ELSE make_timestamp_ns((x::DOUBLE * ${unit})::BIGINT) END`;
 
 const selector = (value: string, time: string): string => `(v, t) AS {'value': ${value}, 'time': ${time}}`;
 
@@ -51,7 +54,7 @@ export const MACROS: ReadonlyMap<string, string> = new Map(Object.entries({
   median: MEDIAN,
   approx_median: MEDIAN,
   approx_distinct: "(x) AS approx_count_distinct(x)",
-  approx_percentile_cont: "(x, share) AS approx_quantile(x, share)",
+  approx_percentile_cont: "(x, share) AS approx_quantile(x, share::FLOAT)",
   var: "(x) AS var_samp(x)",
   nvl: "(x, otherwise) AS coalesce(x, otherwise)",
   to_timestamp: fromEpoch(1e9),
@@ -61,7 +64,8 @@ export const MACROS: ReadonlyMap<string, string> = new Map(Object.entries({
   to_timestamp_nanos: fromEpoch(1),
   from_unixtime: fromEpoch(1e9),
   to_unixtime: `(t) AS ${nanos("t")} // 1000000000`,
-  regexp_like: "(x, pattern) AS regexp_matches(x, pattern), (x, pattern, f) AS regexp_matches(x, pattern, f)",
+  "~*": "(x, pattern) AS regexp_matches(x, pattern, 'i')",
+  "!~*": "(x, pattern) AS NOT regexp_matches(x, pattern, 'i')",
   // What DuckDB's parser makes of `~`, which in DataFusion matches any part.
   regexp_full_match: "(x, pattern) AS regexp_matches(x, pattern)",
   selector_first: selector("arg_min(v, t)", "min(t) FILTER (v IS NOT NULL)"),

@@ -12,6 +12,8 @@ export interface SqlOptions {
   /** Bytes of tables and working data, past which DuckDB moves them to disk. */
   readonly memoryLimit: number;
   readonly threads?: number | undefined;
+  /** Where its folder is made; the system's temporary folder by default. */
+  readonly spillDir?: string | undefined;
 }
 
 /** Each thread needs working memory of its own, which cannot be moved to disk. */
@@ -38,13 +40,15 @@ export class SqlEngine {
     this.#removeFolder = removeFolder;
   }
 
-  static async open({ memoryLimit, threads }: SqlOptions): Promise<SqlEngine> {
+  static async open(
+    { memoryLimit, threads, spillDir = builtin("os").tmpdir() }: SqlOptions,
+  ): Promise<SqlEngine> {
     const duckdb = await loadDuckDb();
     const os = builtin("os");
     const folder = attempt(
       "write",
-      os.tmpdir(),
-      () => fs.mkdtempSync(builtin("path").join(os.tmpdir(), "lpkit-sql-")),
+      spillDir,
+      () => fs.mkdtempSync(builtin("path").resolve(spillDir, "lpkit-sql-")),
     );
     const remove = (): void => (withdraw(), fs.rmSync(folder, { recursive: true, force: true }));
     const withdraw = onInterrupt(remove);

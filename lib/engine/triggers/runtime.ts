@@ -2,7 +2,8 @@ import { toText } from "../../codec/bytes.ts";
 import type { DialectName } from "../../codec/dialect.ts";
 import { printable } from "../../codec/quote.ts";
 import { usageError } from "../../core/report/failure.ts";
-import { builtin } from "../../io/builtins.ts";
+import { builtin, fs } from "../../io/builtins.ts";
+import { attempt } from "../../io/system_error.ts";
 import { type PluginQuery, Refusal } from "../python/plugin_call.ts";
 import { PluginHost } from "../python/plugin_host.ts";
 import { rowsForPlugin } from "../python/plugin_query.ts";
@@ -43,7 +44,14 @@ export class Runtime {
     this.options = options;
     this.#definitions = definitions;
     this.#folder = options.pluginDir === undefined ? undefined : new PluginFolder(options.pluginDir);
-    this.window = new RecentWindow(builtin("path").join(options.dataDir, "recent"), options);
+    const { join } = builtin("path");
+    // Here, what a server that was killed has spilled can be found and removed.
+    const spillDir = join(options.dataDir, "sql-spill");
+    attempt("write", spillDir, () => {
+      fs.rmSync(spillDir, { recursive: true, force: true });
+      fs.mkdirSync(spillDir);
+    });
+    this.window = new RecentWindow(join(options.dataDir, "recent"), { ...options, spillDir });
     const print = (bytes: Uint8Array): void => {
       for (const line of toText(bytes).split("\n")) {
         if (line.trim() !== "") options.log(`python: ${printable(line)}`);
