@@ -20,6 +20,7 @@ import type { ReadOptions } from "../pipeline/pipeline.ts";
 import { simdThreshold } from "../pipeline/reader_driver.ts";
 import { reporterFor, type Session } from "../tasks/session.ts";
 import type { Invocation } from "./command.ts";
+import { guardAgainstRedirection, guardSettingsFiles } from "./file_flags.ts";
 import { type FlagValues, offer, wholeNumber } from "./flags.ts";
 import { httpOptionsOf } from "./http_flags.ts";
 import { sourceServer } from "./server_inputs.ts";
@@ -35,11 +36,12 @@ export function inputsOf({ flags, given, terminal }: Pick<Reading, "flags" | "gi
     if (name !== undefined && name !== "file") return [];
     return [value === "-" ? standardInput(terminal) : fileInput(value)];
   });
-  if (inputs.length > 0) return inputs;
-  if (terminal.inputIsTerminal) {
+  if (inputs.length === 0 && terminal.inputIsTerminal) {
     throw usageError("no input", "name a file, pipe data in, or pass - to type it");
   }
-  return [standardInput(terminal)];
+  if (inputs.length === 0) inputs.push(standardInput(terminal));
+  guardAgainstRedirection(inputs, terminal);
+  return inputs;
 }
 
 function fieldTypesOf(pairs: readonly string[]): [string, FieldType][] {
@@ -142,6 +144,7 @@ function errorBudgetOf(text: string | undefined): ErrorBudget | undefined {
 /** For a command with the flags that read points, and perhaps those for bad records. */
 export function sessionOf(invocation: Reading, dialect?: DialectName, inputs?: readonly Input[]): Session {
   const flags: Reading["flags"] & Partial<FlagValues<typeof BAD_RECORD_FLAGS>> = invocation.flags;
+  guardSettingsFiles(invocation.given);
   return {
     terminal: invocation.terminal,
     reading: readOptionsOf(invocation, dialect),

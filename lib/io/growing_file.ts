@@ -2,7 +2,8 @@ import { AtomicFile, replaceFile } from "./atomic_file.ts";
 import { fs } from "./builtins.ts";
 import { writeAll } from "./descriptor.ts";
 import { type Digest, extendDigest, NO_DIGEST } from "./digest.ts";
-import { isRegularFile } from "./paths.ts";
+import { interruptibly } from "./interrupt.ts";
+import { isRegularFile, isReplaceable } from "./paths.ts";
 import { attempt } from "./system_error.ts";
 
 /** Whether the file still starts with the bytes that the digest was made from. */
@@ -47,7 +48,10 @@ export class GrowingFile {
     this.#finalPath = finalPath;
     this.digest = { size: kept.size, crc32: kept.crc32 };
     // A place that cannot be written to must show now, and not when a record needs it.
-    new AtomicFile(path).discard();
+    // To open and close a FIFO would end its reader.
+    if (!attempt("write", path, () => fs.statSync(path, { throwIfNoEntry: false }))?.isFIFO()) {
+      new AtomicFile(path).discard();
+    }
   }
 
   write(bytes: Uint8Array): void {
@@ -81,11 +85,13 @@ export class GrowingFile {
   #open(): number {
     if (this.#descriptor !== undefined) return this.#descriptor;
     const { size } = this.digest;
-    if (size === 0) {
+    if (size > 0) attempt("write", this.#path, () => fs.truncateSync(this.#path, size));
+    else if (isReplaceable(this.#path)) {
       this.#beforeReplacing?.();
       // Replacing the old file, and not emptying it, leaves it whole for a program that is piping it to us.
       replaceFile(this.#path, "");
-    } else attempt("write", this.#path, () => fs.truncateSync(this.#path, size));
-    return this.#descriptor = attempt("write", this.#path, () => fs.openSync(this.#path, "a"));
+    }
+    const open = (): number => interruptibly(this.#path, () => fs.openSync(this.#path, "a"));
+    return this.#descriptor = attempt("write", this.#path, open);
   }
 }

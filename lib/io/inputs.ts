@@ -4,6 +4,7 @@ import { usageError } from "../core/report/failure.ts";
 import { builtin, fs } from "./builtins.ts";
 import { descriptorSource, openWaiting } from "./descriptor.ts";
 import { type ListedFile, listFolder } from "./folder_listing.ts";
+import { interruptibly } from "./interrupt.ts";
 import { namesDescriptor } from "./paths.ts";
 import { chunkSource, type Source } from "./source.ts";
 import { attempt, fileFailure } from "./system_error.ts";
@@ -116,12 +117,21 @@ export function bytesInput(name: string, bytes: Uint8Array): Input {
   };
 }
 
+/** Stands for a file that is read by other means, so that outputs can be checked against it. */
+export function namedInput(path: string): Input {
+  return regularFile(path, 0);
+}
+
+export function readWholeFile(path: string): Uint8Array {
+  return attempt("read", path, () => interruptibly(path, () => fs.readFileSync(path)));
+}
+
 /** Reads a small file of settings, as UTF-8 or, after a byte-order mark, as UTF-16. */
 export function readTextFile(path: string, maxBytes = 64 << 20): string {
   if (attempt("read", path, () => fs.statSync(path)).size > maxBytes) {
     throw usageError(`cannot read ${printable(path)}: it is larger than ${maxBytes} bytes`);
   }
-  const bytes = attempt("read", path, () => fs.readFileSync(path));
+  const bytes = readWholeFile(path);
   const encoding = bytes[0] === 0xff && bytes[1] === 0xfe
     ? "utf-16le"
     : bytes[0] === 0xfe

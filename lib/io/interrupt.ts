@@ -101,6 +101,17 @@ export function setSignalsFatal(isFatal: boolean): void {
   else catchSignals();
 }
 
+/** Opens or reads a path in this thread. At a pipe or a device that may take for ever, so signals are then fatal. */
+export function interruptibly<Result>(path: string, operation: () => Result): Result {
+  if (areFatal || fs.statSync(path, { throwIfNoEntry: false })?.isFile() !== false) return operation();
+  setSignalsFatal(true);
+  try {
+    return operation();
+  } finally {
+    setSignalsFatal(false);
+  }
+}
+
 export function areSignalsFatal(): boolean {
   return areFatal;
 }

@@ -4,7 +4,7 @@
 import { printable } from "../codec/quote.ts";
 import { usageError } from "../core/report/failure.ts";
 import { builtin, fs, process } from "./builtins.ts";
-import { onInterrupt } from "./interrupt.ts";
+import { areSignalsFatal, onInterrupt } from "./interrupt.ts";
 import { canonicalPath, isReplaceable } from "./paths.ts";
 import { attempt, errorCode, fileFailure } from "./system_error.ts";
 
@@ -92,6 +92,20 @@ function enter(folder: string, entry: string): void {
   }
 }
 
+/** Where a signal leaves no time to clean up, a shell does it once this process has gone. Returns its dismissal. */
+function startSweeper(entry: string, folder: string): () => void {
+  // It holds standard error to the last, so whoever waits for that finds the lock gone.
+  const script = 'read -r _; exec 3>&2 2>/dev/null; rm -f "$0"; rmdir "$1"';
+  const shell = process.getBuiltinModule("node:child_process")
+    .spawn("/bin/sh", ["-c", script, entry, folder], {
+      stdio: ["pipe", "ignore", "inherit"],
+      detached: true,
+    });
+  // With no shell the entry stays, and the next run clears it away.
+  shell.on("error", () => {}).unref();
+  return () => void shell.kill();
+}
+
 /**
  * Keeps other runs of lpkit off a file, by whatever path they name it, or refuses if one is there already.
  * The file need not exist. `title` is what the message calls it, such as "the checkpoint".
@@ -110,7 +124,7 @@ export async function lockFile(path: string, title: string): Promise<Lock> {
   );
   const leave = (): void => void quietly(() => (fs.unlinkSync(entry), fs.rmdirSync(folder)));
   const release = (): void => (withdraw(), clearInterval(heartbeat), leave());
-  const withdraw = onInterrupt(leave);
+  const withdraw = areSignalsFatal() ? startSweeper(entry, folder) : onInterrupt(leave);
   try {
     for (let tries = 1;; tries++) {
       attempt("write", path, () => enter(folder, entry));

@@ -9,13 +9,13 @@ export interface NamelessFile {
   release(): void;
 }
 
-/** A temporary file that cannot be left behind, even by kill -9. */
-export function namelessFile(folder: string = builtin("os").tmpdir()): NamelessFile {
+/** A temporary file that cannot be left behind, even by kill -9. `title` is what a message calls it. */
+export function namelessFile(folder: string = builtin("os").tmpdir(), title: string = folder): NamelessFile {
   const name = builtin("path").join(
     folder,
     `.lpkit-${process.pid}-${Math.random().toString(36).slice(2)}.copy`,
   );
-  const descriptor = attempt("write", folder, () => fs.openSync(name, "wx+", 0o600));
+  const descriptor = attempt("write", title, () => fs.openSync(name, "wx+", 0o600));
   // Windows has no path to a file without a name.
   const isNamed = process.platform === "win32";
   if (!isNamed) fs.unlinkSync(name);

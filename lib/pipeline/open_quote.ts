@@ -1,5 +1,6 @@
 import type { Backlog } from "../codec/backlog.ts";
 import { Byte } from "../codec/bytes.ts";
+import { plural } from "../codec/quote.ts";
 import type { Reader } from "../formats/reader.ts";
 
 /** Far longer than a program takes between the lines of one string, and short enough to go by unnoticed. */
@@ -41,9 +42,17 @@ export class OpenQuoteWatch {
     if (this.#backlog.held.at(-1) !== Byte.LineFeed) return false;
     let timer: ReturnType<typeof setTimeout> | undefined;
     return await new Promise<boolean>((resolve) => {
-      timer = setTimeout(resolve, this.#deadline - performance.now(), true);
+      timer = setTimeout(resolve, Math.max(0, this.#deadline - performance.now()), true);
       input.then(() => resolve(false), () => resolve(false));
     }).finally(() => clearTimeout(timer));
+  }
+
+  /** For a run that a signal ends during the wait. */
+  describeHeld(): string | undefined {
+    const { line } = this.#reader;
+    if (this.#deadline === Infinity || line !== this.#line) return undefined;
+    const count = this.#backlog.held.reduce((sum, byte) => sum + Number(byte === Byte.LineFeed), 0);
+    return `the quote on line ${line} was still open, so ${plural(count, "line")} from there on went unread`;
   }
 
   giveUp(): void {

@@ -4,7 +4,7 @@ import type { Reporter } from "../core/report/reporter.ts";
 import { FORMATS } from "../formats/index.ts";
 import type { ReaderSettings } from "../formats/reader.ts";
 import { ReaderFeed } from "../formats/reader_feed.ts";
-import { takeTurn, takeTurnIfDue } from "../io/interrupt.ts";
+import { onInterrupt, takeTurn, takeTurnIfDue } from "../io/interrupt.ts";
 import { coreCount } from "../io/threads.ts";
 import type { Consumer } from "./consumer.ts";
 import { type Cut, Cutter } from "./cutter.ts";
@@ -108,6 +108,7 @@ export class ReaderDriver {
     const cutter = new Cutter(opened.feed);
     const tail = new TextTail();
     const quotes = new OpenQuoteWatch(opened.reader, feed.backlog);
+    const withdraw = opened.feed.isLive ? onInterrupt(() => this.#tellOfHeld(quotes)) : undefined;
     try {
       for (let final = false; !final;) {
         const pool = this.#pool;
@@ -136,9 +137,15 @@ export class ReaderDriver {
       }
       tail.warnIfCut(opened.reader, this.#reporter);
     } finally {
+      withdraw?.();
       // Slots must not be filled with the next input while a worker still writes to them.
       await Promise.all(queue.map((block) => block.shared?.outcome));
     }
+  }
+
+  #tellOfHeld(quotes: OpenQuoteWatch): void {
+    const held = quotes.describeHeld();
+    if (held) this.#reporter.say(held);
   }
 
   async #giveUp(quotes: OpenQuoteWatch): Promise<void> {

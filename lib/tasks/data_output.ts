@@ -6,10 +6,14 @@ import { filesBehind, type OutputPath } from "../io/path_clashes.ts";
 import { fileIdentity, isRegularFile } from "../io/paths.ts";
 import type { Session } from "./session.ts";
 
+/** `--output`, which is standard output by default, where it may replace no input. */
+export function outputPathOf(path = "-"): OutputPath {
+  return { label: path === "-" ? "standard output" : "--output", path };
+}
+
 /** `--output` for points. It may take the place of an input that was named, but not of one found in a folder. */
 export function dataOutputPath(path: string | undefined): OutputPath {
-  if (path === undefined || path === "-") return { label: "standard output", path: "-" };
-  return { label: "--output", path, mayReplace: (input) => !("innerPath" in input) };
+  return { ...outputPathOf(path), mayReplace: (input) => !("innerPath" in input) };
 }
 
 /** An input that the output replaces is kept beside it, since no conversion keeps all that a file held. */

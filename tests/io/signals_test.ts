@@ -5,6 +5,7 @@ import process from "node:process";
 import { goodLines, testOnEachHost } from "../support/hosts.ts";
 import { BINARY, scratch, start } from "../support/run.ts";
 import { until } from "../support/tmux.ts";
+import { serveWrites, startWrite } from "../tasks/write/support.ts";
 
 const STATUSES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
@@ -19,6 +20,8 @@ async function assertEnds({ child }, signal, folder, files) {
   process.kill(child.pid, signal);
   const status = await exit.finally(() => clearTimeout(timer));
   for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
+  // Another process removes the lock of a run that has a plugin.
+  await until(() => !readdirSync(folder.path).some((name) => name.endsWith(".lock")));
   assert.deepEqual([status, readdirSync(folder.path).sort()], [STATUSES[signal], files], signal);
 }
 
@@ -71,12 +74,47 @@ testOnEachHost("a signal ends a run that waits for the other end of a FIFO", asy
   }
 });
 
+Deno.test("a signal ends a run that waits at a FIFO for its settings, or to save a reject", async () => {
+  using folder = scratch({ "a.lp": "m f=1\nbad\n" });
+  execFileSync("mkfifo", [folder.file("fifo")]);
+  await using server = await serveWrites();
+  const runs = [
+    "verify a.lp --schema m=fifo",
+    "inspect --merge fifo",
+    "migrate a.lp --plan fifo --output-dir out",
+    "run p.py --trigger request:a --body-file fifo",
+  ].map((words) => start(BINARY, words.split(" "), { cwd: folder.path }));
+  await pause(1000);
+  for (const run of runs) await assertEnds(run, "SIGTERM", folder, ["a.lp", "fifo"]);
+  const run = startWrite(server, "--db d a.lp --skipRowOnError --errors-file fifo".split(" "), {
+    cwd: folder.path,
+  });
+  await until(() => server.requests.length > 0);
+  await pause(300);
+  await assertEnds(run, "SIGINT", folder, ["a.lp", "fifo"]);
+});
+
+Deno.test("a Python plugin waits for the reader of what it prints", async () => {
+  const plugin = `def process_writes(api, batches, args):
+    for _ in range(5000): print("x" * 1000)
+    open("printed", "w").close()`;
+  using folder = scratch({ "a.lp": goodLines(1), "p.py": plugin });
+  const { child, done } = start(BINARY, ["run", "p.py", "a.lp"], { cwd: folder.path });
+  await stall(child.stderr);
+  await pause(1000);
+  const wasHeld = !existsSync(folder.file("printed"));
+  child.stderr.resume();
+  const { status, stderr } = await done;
+  assert.deepEqual([wasHeld, status, stderr.match(/^x{1000}$/gm).length], [true, 0, 5000]);
+});
+
 testOnEachHost("each signal ends a plugin that loops", async ({ start }) => {
   const plugin = `import { writeFileSync } from "node:fs";
     export async function processWrites() { await 0; writeFileSync("looping", ""); for (;;); }`;
   for (const signal of Object.keys(STATUSES)) {
     using folder = scratch({ "a.lp": goodLines(10), "loop.mjs": plugin });
-    const run = start(["transform", "a.lp", "--plugin", "loop.mjs", "-o", "out.lp"], { cwd: folder.path });
+    const words = "transform a.lp --plugin loop.mjs -o out.lp --errors-file bad.lp";
+    const run = start(words.split(" "), { cwd: folder.path });
     await until(() => existsSync(folder.file("looping")), () => "the plugin did not start");
     await assertEnds(run, signal, folder, ["a.lp", "loop.mjs", "looping"]);
   }

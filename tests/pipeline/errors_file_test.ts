@@ -10,7 +10,7 @@ import {
 } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { goodLines } from "../support/hosts.ts";
-import { BINARY, lpkit, scratch, start } from "../support/run.ts";
+import { BINARY, lpkit, scratch, shell, start } from "../support/run.ts";
 
 const CORRECTED = "# lpkit errors file: version 1 format lp\n# lpkit refused a.lp line 1\ntank state=1\n";
 
@@ -19,14 +19,6 @@ const contents = (folder) =>
     readdirSync(folder.path, { withFileTypes: true }).filter((entry) => !entry.isDirectory())
       .map(({ name }) => [name, readFileSync(folder.file(name), "utf8")]),
   );
-
-function shell(script, folder) {
-  const { child, done } = start("bash", ["-c", `lpkit() { "$0" "$@"; }; ${script}`, BINARY], {
-    cwd: folder.path,
-  });
-  child.stdin.end();
-  return done;
-}
 
 Deno.test("no output replaces an input, by any spelling, link or descriptor", async () => {
   using folder = scratch({ "in.lp": "m f=1\nbad\n", "bad.lp": CORRECTED, "data/a.lp": "m f=1\n" });

@@ -33,6 +33,18 @@ Deno.test("in a live pipe an open quote is given up, but a slow string is not", 
   ]);
 });
 
+Deno.test("a signal during the wait for a quote says how many lines were held", async () => {
+  const { child, done } = start(BINARY, ["convert", "--format", "lp"]);
+  child.stdin.write('m v=1\nm s="open\nm v=2\nm v=3\n');
+  await new Promise((resolve) => child.stdout.once("data", resolve));
+  await sleep(100);
+  child.kill("SIGINT");
+  assert.match(
+    (await done).stderr,
+    /the quote on line 2 was still open, so 3 lines from there on went unread/,
+  );
+});
+
 Deno.test("a bad byte far before good UTF-8 does not change how that is read", async () => {
   const filler = "m v=1\n".repeat(400_000);
   const input = globalThis.Buffer.concat([

@@ -54,6 +54,14 @@ export function lpkit(args, { input = "", ...options } = {}) {
   return done;
 }
 
+/** Runs a bash script in a scratch folder, with `pipefail`. In it, `lpkit` is the built executable. */
+export function shell(script, folder) {
+  const words = ["-c", `set -o pipefail; lpkit() { "$0" "$@"; }; ${script}`, BINARY];
+  const { child, done } = start("bash", words, { cwd: folder.path });
+  child.stdin.end();
+  return done;
+}
+
 /** Runs a command inside this process, which is quick enough for property tests. */
 export async function inProcess(args, input = "") {
   const terminal = new MemoryTerminal([typeof input === "string" ? new TextEncoder().encode(input) : input]);

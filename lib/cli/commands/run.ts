@@ -3,10 +3,10 @@ import { usageError } from "../../core/report/failure.ts";
 import { readTimeBound } from "../../core/time/bound.ts";
 import { runPlugin } from "../../engine/replay/run_plugin.ts";
 import { parseTriggerSpec, type TriggerSpec } from "../../engine/triggers/spec.ts";
-import { fs } from "../../io/builtins.ts";
-import { attempt } from "../../io/system_error.ts";
+import { readWholeFile } from "../../io/inputs.ts";
 import { targetNamed } from "../../tasks/checks/targets.ts";
 import { command } from "../command.ts";
+import { guardSettingsFiles } from "../file_flags.ts";
 import { HISTORY_FLAGS, localPluginOptionsOf, MEMORY_FLAGS, pairsOf, PYTHON_FLAGS } from "../engine_flags.ts";
 import { type Given, group, wholeNumber } from "../flags.ts";
 import { sessionAfterOperand } from "../leading_operand.ts";
@@ -120,6 +120,7 @@ export default command({
     }
     const bodyFile = flags["body-file"];
     const headers = Object.entries(pairsOf("request-header", flags["request-header"]) ?? {});
+    guardSettingsFiles([...given, { name: "plugin", value: path }]);
     const session = sessionAfterOperand(invocation, targetNamed(flags.target).dialect);
     return runPlugin(session, {
       ...localPluginOptionsOf(flags, invocation.terminal),
@@ -135,9 +136,7 @@ export default command({
       request: {
         query: pairsOf("request-param", flags["request-param"]) ?? {},
         headers: Object.fromEntries(headers.map(([name, value]) => [name.toLowerCase(), value])),
-        body: bodyFile === undefined
-          ? toBytes(flags.body ?? "")
-          : attempt("read", bodyFile, () => fs.readFileSync(bodyFile)),
+        body: bodyFile === undefined ? toBytes(flags.body ?? "") : readWholeFile(bodyFile),
       },
       response: flags.response,
       stopsOnError: flags["error-behavior"] === "disable",

@@ -74,6 +74,7 @@ export class PluginHost {
       const python = this.#python = new PythonProcess<Message>(
         { ...this.#options, print: (bytes) => this.#print(bytes) },
         (message, body) => this.#receive(python, message, body),
+        (until) => this.#calls.forEach(({ deadline }) => deadline.excluding(() => until)),
       ) as PythonProcess<Message>;
       python.ended.then((how) => this.#lose(python, how));
     }

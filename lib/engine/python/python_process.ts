@@ -3,6 +3,7 @@ import { NO_BYTES } from "../../codec/bytes.ts";
 import { printable } from "../../codec/quote.ts";
 import { usageError } from "../../core/report/failure.ts";
 import { builtin, process } from "../../io/builtins.ts";
+import { isBackedUp, whenDrained } from "../../io/queued_writer.ts";
 import { errorCode } from "../../io/system_error.ts";
 import { FrameSplitter, frameStart, parseFrame } from "../sql/frames.ts";
 import { BOOT_SOURCE, hostModules } from "./host_source.ts";
@@ -38,7 +39,12 @@ export class PythonProcess<Message extends { readonly op: string }> {
   readonly ended: Promise<string>;
   readonly #child: ChildProcessWithoutNullStreams;
 
-  constructor(options: PythonOptions, receive: (message: Message, body: Uint8Array) => void) {
+  /** `onHeld` is told when Python has to wait for the reader of what it prints, and until when. */
+  constructor(
+    options: PythonOptions,
+    receive: (message: Message, body: Uint8Array) => void,
+    onHeld: (until: Promise<void>) => void,
+  ) {
     const program = interpreterOf(options);
     const { LPKIT_SERVE_TOKEN: _secret, ...inherited } = process.env;
     // Plugins disagree on whether `call_time` is local time or UTC, so the two must be the same.
@@ -75,6 +81,13 @@ export class PythonProcess<Message extends { readonly op: string }> {
         else receive(message, body);
       });
     });
+    for (const stream of [child.stdout, child.stderr]) {
+      stream?.on("data", () => {
+        if (!isBackedUp() || stream.isPaused()) return;
+        stream.pause();
+        onHeld(whenDrained("mostly").then(() => void stream.resume()));
+      });
+    }
     // How it ended is told by `ended`.
     child.stdin?.on("error", () => {}).write(hostModules());
   }

@@ -1,7 +1,7 @@
 import { Exit } from "../../core/report/failure.ts";
 import { Output } from "../../io/output.ts";
 import { PipeClosed } from "../../io/system_error.ts";
-import { dataOutputPath } from "../../tasks/data_output.ts";
+import { outputPathOf } from "../../tasks/data_output.ts";
 import { type Session, withBadRecords } from "../../tasks/session.ts";
 import { LocalPlugin } from "./local_plugin.ts";
 import { Replay, type ReplayOptions } from "./replay.ts";
@@ -9,7 +9,7 @@ import { Replay, type ReplayOptions } from "./replay.ts";
 /** `lpkit run`: writes what a plugin writes when it is run on the inputs. */
 export async function runPlugin(session: Session, options: ReplayOptions): Promise<Exit> {
   const outputs = [
-    { ...dataOutputPath(options.output), mayReplace: undefined },
+    outputPathOf(options.output),
     { label: "--response", path: options.response },
   ];
   let replay: Replay | undefined;

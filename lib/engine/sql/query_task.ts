@@ -6,7 +6,7 @@ import type { Reporter } from "../../core/report/reporter.ts";
 import { withoutCompressionSuffix } from "../../io/compression/index.ts";
 import { takeTurnIfDue } from "../../io/interrupt.ts";
 import type { Terminal } from "../../io/terminal.ts";
-import { dataOutputPath } from "../../tasks/data_output.ts";
+import { outputPathOf } from "../../tasks/data_output.ts";
 import { type Session, withBadRecords } from "../../tasks/session.ts";
 import { Exit, usageError } from "../../core/report/failure.ts";
 import { Output } from "../../io/output.ts";
@@ -92,7 +92,7 @@ function consumerOf(store: Store, statement: Statement, reporter: Reporter, now:
 export function query(session: Session, request: QueryRequest): Promise<Exit> {
   const { terminal, inputs, reading } = session;
   const to = formatOf(request, terminal);
-  const outputs = [{ ...dataOutputPath(request.output), mayReplace: undefined }];
+  const outputs = [outputPathOf(request.output)];
   return withBadRecords(session, { outputs }, async (reporter) => {
     const output = new Output(request.output, terminal);
     let engine: SqlEngine | undefined;

@@ -9,9 +9,9 @@ import type { StorageOptions } from "../../formats/tsm/options.ts";
 import { outputNamesOf, selectShards, seriesFilterOf } from "../../formats/tsm/selection.ts";
 import type { Operand } from "../../formats/tsm/store/listing.ts";
 import { type Shard, sizeOf } from "../../formats/tsm/store/shard.ts";
-import { openStore, type Store } from "../../formats/tsm/store/store.ts";
+import { filesRead, openStore, type Store } from "../../formats/tsm/store/store.ts";
 import { type Resources, withResources } from "../../formats/tsm/store/unpack.ts";
-import { bytesInput, type Input } from "../../io/inputs.ts";
+import { bytesInput } from "../../io/inputs.ts";
 import { Output } from "../../io/output.ts";
 import { checkPathClashes } from "../../io/path_clashes.ts";
 import { readInputs } from "../../pipeline/pipeline.ts";
@@ -21,6 +21,7 @@ import {
   outputFormatOf,
   type OutputOptions,
 } from "../convert/destination.ts";
+import { outputPathOf } from "../data_output.ts";
 import { type Session, withBadRecords } from "../session.ts";
 import { contentsTable, listContents } from "./contents.ts";
 import { ExportWriter, type Headings } from "./export_writer.ts";
@@ -77,14 +78,7 @@ async function choose(
     named,
     retentionPolicies,
   );
-  if (output !== undefined) {
-    const paths = [
-      ...store.files.map(({ name }) => name),
-      ...operands.filter((it) => typeof it === "string"),
-    ];
-    const files = paths.map((path): Input => ({ ...bytesInput(path, new Uint8Array(0)), path }));
-    checkPathClashes([{ label: "--output", path: output }], files, terminal.out.descriptor);
-  }
+  checkPathClashes([outputPathOf(output)], filesRead(store, operands), terminal.out.descriptor);
   const selection = { databases: outputNamesOf(store, named), retentionPolicies };
   const filter = new SourceFilter(selection);
   const admits = (database?: string, retentionPolicy?: string): boolean =>
@@ -194,7 +188,7 @@ async function writeContents(
 export async function exportPoints(session: Session, options: ExportOptions): Promise<Exit> {
   return await withBadRecords(
     session,
-    { otherwise: "report" },
+    { outputs: [outputPathOf(options.output)], otherwise: "report" },
     (reporter) =>
       withResources(async (resources) => {
         for (const [message, help] of options.doubts ?? []) {

@@ -8,12 +8,13 @@ import type { Report } from "../../formats/tsm/files/findings.ts";
 import { reportTo } from "../../formats/tsm/format.ts";
 import type { ShardFiles } from "../../formats/tsm/shard/series.ts";
 import type { Shard } from "../../formats/tsm/store/shard.ts";
-import { openStore, type StoreOptions } from "../../formats/tsm/store/store.ts";
+import { filesRead, openStore, type StoreOptions } from "../../formats/tsm/store/store.ts";
 import { absolute, DiskTree, type StoredFile } from "../../formats/tsm/store/tree.ts";
 import { withResources } from "../../formats/tsm/store/unpack.ts";
 import { SNAPSHOT_FILE } from "../../formats/tsm/file_names.ts";
 import { fs } from "../../io/builtins.ts";
 import { takeTurnIfDue } from "../../io/interrupt.ts";
+import { checkPathClashes, type OutputPath } from "../../io/path_clashes.ts";
 import { progressBar } from "../../io/progress.ts";
 import { attempt } from "../../io/system_error.ts";
 import { outlastingItsReader, type Stream, type Terminal } from "../../io/terminal.ts";
@@ -77,10 +78,12 @@ export class StorageRun {
   eachShard(
     paths: readonly string[],
     visit: (shard: Shard, files: ShardFiles) => void | Promise<void>,
-    options: StoreOptions = {},
+    options: StoreOptions & { readonly outputs?: readonly OutputPath[] } = {},
   ): Promise<void> {
     return withResources(async (resources) => {
-      const { shards } = await openStore(paths, options, resources, this.report);
+      const store = await openStore(paths, options, resources, this.report);
+      checkPathClashes(options.outputs ?? [], filesRead(store, paths));
+      const { shards } = store;
       const total = shards.reduce((sum, { size }) => sum + size, 0);
       let done = 0;
       for (const shard of shards) {

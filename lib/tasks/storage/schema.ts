@@ -7,8 +7,8 @@ import type { ShardFiles } from "../../formats/tsm/shard/series.ts";
 import { TYPE_NAMES } from "../../formats/tsm/type_conflicts.ts";
 import { replaceFile } from "../../io/atomic_file.ts";
 import { fs } from "../../io/builtins.ts";
-import { readTextFile } from "../../io/inputs.ts";
-import { checkPathClashes } from "../../io/path_clashes.ts";
+import { namedInput, readTextFile } from "../../io/inputs.ts";
+import { checkPathClashes, type OutputPath } from "../../io/path_clashes.ts";
 import { attempt } from "../../io/system_error.ts";
 import { FieldSchema, goQuote } from "../inspect/schema_file.ts";
 import type { StorageRun } from "./run.ts";
@@ -33,11 +33,15 @@ function* fieldsOf(files: ShardFiles, run: StorageRun): Generator<TypedField> {
   }
 }
 
+/** The schema file may replace a file that is merged, since it keeps all that the file held. */
+function outputPathsOf({ schema, conflicts }: SchemaFiles, isMerged: boolean): OutputPath[] {
+  return [
+    { label: "--schema-file", path: schema, mayReplace: () => isMerged },
+    { label: "--conflicts-file", path: conflicts },
+  ];
+}
+
 function writeFiles(run: StorageRun, schema: FieldSchema, paths: SchemaFiles): object {
-  checkPathClashes([{ label: "--schema-file", path: paths.schema }, {
-    label: "--conflicts-file",
-    path: paths.conflicts,
-  }], []);
   const write = (kind: "schema" | "conflicts", fields: FieldSchema, whyNot: string): unknown => {
     const [path, text] = [paths[kind], [...fields.asJson()].join("")];
     if (fields.size > 0) {
@@ -72,7 +76,7 @@ export async function checkSchema(
     for (const [measurement, field, type] of fieldsOf(files, run)) {
       schema.addField([place?.folder ?? "", place?.policy ?? "", textOf(measurement), textOf(field)], [type]);
     }
-  });
+  }, { outputs: outputPathsOf(outputs, false) });
   return writeFiles(run, schema, outputs);
 }
 
@@ -81,6 +85,7 @@ export function mergeSchemas(
   paths: readonly string[],
   outputs: SchemaFiles,
 ): Promise<object> {
+  checkPathClashes(outputPathsOf(outputs, true), paths.map(namedInput));
   const schema = new FieldSchema();
   for (const path of paths) schema.addFile(path, readTextFile(path));
   return Promise.resolve(writeFiles(run, schema, outputs));

@@ -76,7 +76,8 @@ export class WriteRun {
       ? await CheckpointFile.open(options.checkpoint, describeDestination(connection.host, options.client))
       : options.followsUntil && CheckpointFile.inMemory();
     try {
-      const growth = { marks: checkpoint?.errorsMarks(errorsFile) };
+      // A dry run is never resumed, so its errors file appears at the end, and says if it is incomplete.
+      const growth = (connection || checkpoint) && { marks: checkpoint?.errorsMarks(errorsFile) };
       const errors = errorsFile === undefined ? undefined : await ErrorsFile.open(errorsFile, {
         inputs,
         others,

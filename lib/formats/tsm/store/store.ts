@@ -4,6 +4,7 @@ import { list, printable, quote } from "../../../codec/quote.ts";
 import { usageError } from "../../../core/report/failure.ts";
 import { fileFailure } from "../../../io/system_error.ts";
 import { isStorage } from "../file_names.ts";
+import { type Input, namedInput } from "../../../io/inputs.ts";
 import { readWhole } from "../files/byte_reader.ts";
 import { type OpenFile, reasonOf, type Report } from "../files/findings.ts";
 import { byteStringOf, compare } from "../files/keys.ts";
@@ -159,6 +160,13 @@ function givenMetadata(path: string): StoredFile {
   const file = tree.find(absolute(path)) ?? tree.find(`${absolute(path)}/meta.db`);
   if (file) return file;
   throw fileFailure("read", path, { code: "ENOENT" });
+}
+
+/** All that a store is read from, for the check that no output replaces an input. */
+export function filesRead({ files }: Store, operands: readonly Operand[]): Input[] {
+  return [...files.map(({ name }) => name), ...operands].map((it) =>
+    typeof it === "string" ? namedInput(it) : it
+  );
 }
 
 /** Finds the shards, and reads no value. Temporary files last until `resources` are released. */
