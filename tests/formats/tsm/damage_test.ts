@@ -161,3 +161,13 @@ Deno.test("a backup that lacks a shard says so, and gives the others", async () 
   const run = await exportOf({ ...rest, "20240131T120000Z.s2.tar.gz": archive });
   assert.deepEqual([run.status, run.rules, valuesOf(run.stdout).length], [1, ["damaged-backup"], 22]);
 });
+
+Deno.test("a wrong time in the index cannot hide a block under a delete", async () => {
+  const tsm = tsmFile({ "m#!~#v": [[[1, 1], [9, 9]]] });
+  const lastTime = tsm.length - 21;
+  const run = await exportOf({
+    "a.tsm": tsm.fill(1, lastTime, lastTime + 1),
+    "a.tombstone": tombstoneFile([["m#!~#v", 0, 5]]),
+  });
+  assert.deepEqual([pointsOf(run), run.rules], [["m v=9 9"], ["damaged-tsm"]]);
+});

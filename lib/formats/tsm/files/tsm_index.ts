@@ -161,11 +161,22 @@ export class TsmIndex {
     return reader.u8() <= BlockType.Unsigned && reader.u16() > 0 && this.#blockSize(reader, position) > 0;
   }
 
+  /** A whole file may have to be searched, so most places are ruled out by the zero that starts every offset. */
+  *#blockListsFrom(from: number): Generator<number> {
+    const window = new FileWindow(this.file, 0);
+    const toOffset = TsmSize.TypeAndCount + TsmSize.BlockTimes;
+    for (let start = from + toOffset; start < this.#end; start += WINDOW_STEP) {
+      const { bytes, at, end } = window.open(start, Math.min(WINDOW_STEP, this.#end - start));
+      for (let i = at; i < end; i++) {
+        if (bytes[i] === 0 && this.#isBlockList(start + i - at - toOffset)) yield start + i - at - toOffset;
+      }
+    }
+  }
+
   /** Looks for a list of blocks, and then back from it for the length of its key. */
   #findEntry(from: number): number {
     const keys = new FileWindow(this.file, 0);
-    for (let list = from; list < this.#end; list++) {
-      if (!this.#isBlockList(list)) continue;
+    for (const list of this.#blockListsFrom(from)) {
       const before = Math.min(list - from, TsmSize.LongestKey + 2);
       const reader = keys.open(list - before, before);
       for (let length = 1; length + 2 <= before && reader.bytes[reader.end - length] !== 0; length++) {

@@ -1,3 +1,4 @@
+import { MAX_TIME, MIN_TIME } from "../../../codec/time.ts";
 import type { BlockType } from "../../../core/simd/tsm_layout.ts";
 import type { OpenFile, Report } from "../files/findings.ts";
 import type { TimeRange } from "../files/keys.ts";
@@ -44,13 +45,6 @@ class Block implements ValueSource {
     return this.#deleted.some((range) => overlaps(range, this));
   }
 
-  /** Whether one delete covers it, so that it need not be read. */
-  get isDeleted(): boolean {
-    const { minTime, maxTime } = this;
-    return minTime <= maxTime &&
-      this.#deleted.some((range) => range.minTime <= minTime && range.maxTime >= maxTime);
-  }
-
   load(entries: Entries, rank: number): void {
     const held = entries.length;
     const isSound = this.#reader.read(this.#key, this.type, this.#entry, entries, rank);
@@ -84,11 +78,12 @@ export class TsmCursor implements KeyCursor {
 
   collect(sources: ValueSource[], range: TimeRange): void {
     const deleted = (this.#deletions.size > 0 && this.#deletions.get(this.key)) || NO_RANGES;
+    // A block under a narrower delete is decoded all the same, since no checksum vouches for its times in the index.
+    if (deleted.some(({ minTime, maxTime }) => minTime <= MIN_TIME && maxTime >= MAX_TIME)) return;
     for (const entry of this.#index.blocks()) {
       // An entry whose times are the wrong way round is damaged, and reading its block will say so.
       if (!overlaps(entry, range) && entry.minTime <= entry.maxTime) continue;
-      const block = new Block(this.#reader, this.#index, entry, deleted);
-      if (deleted === NO_RANGES || !block.isDeleted) sources.push(block);
+      sources.push(new Block(this.#reader, this.#index, entry, deleted));
     }
   }
 }

@@ -5,6 +5,7 @@
 // newest back: the offset of the one before (4), the type (1), and then the time and value as the WAL has them.
 
 import { ByteWriter } from "../../../codec/byte_writer.ts";
+import { collectGarbageSparingly } from "../../../core/garbage.ts";
 import { BlockType, Entry } from "../../../core/simd/tsm_layout.ts";
 import { ByteReader } from "../files/byte_reader.ts";
 import type { Report } from "../files/findings.ts";
@@ -24,6 +25,9 @@ const enum Cached {
 
 const NO_RECORD = 2 ** 32 - 1;
 
+/** Each key of each write leaves some 150 bytes of garbage. */
+const KEYS_BETWEEN_COLLECTIONS = 100_000;
+
 export class WalCache implements KeyCursor {
   key = "";
   readonly #records = new ByteWriter();
@@ -33,10 +37,14 @@ export class WalCache implements KeyCursor {
   readonly #keys: string[];
 
   constructor(segments: readonly WalFile[], report: Report) {
+    let keysRead = 0;
     for (const segment of segments) {
       for (const { content, writes, deletes } of readWal(segment, report)) {
         for (const values of writes) this.#write(content, values);
         for (const key of deletes.keys) this.#delete(key, deletes);
+        if ((keysRead += writes.length) < KEYS_BETWEEN_COLLECTIONS) continue;
+        keysRead = 0;
+        collectGarbageSparingly();
       }
     }
     this.#keys = [...this.#newest.keys()].sort().reverse();
