@@ -5,8 +5,6 @@ import { quote } from "../codec/quote.ts";
 import { usageError } from "../core/report/failure.ts";
 import { closest, offer } from "../core/report/suggest.ts";
 
-export { offer };
-
 export interface Flag {
   readonly help: string;
   /** What the help calls the flag's value. A flag with none is a switch. */

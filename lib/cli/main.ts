@@ -6,7 +6,8 @@ import { renderFailure } from "../core/report/render.ts";
 import { PipeClosed } from "../io/system_error.ts";
 import { outlastingItsReader, type Terminal } from "../io/terminal.ts";
 import type { CommandGroup } from "./command.ts";
-import { offer, parseArguments } from "./flags.ts";
+import { offer } from "../core/report/suggest.ts";
+import { parseArguments } from "./flags.ts";
 import { commandHelp, groupHelp, mainHelp } from "./help.ts";
 import { COMMANDS } from "./registry.ts";
 

@@ -8,8 +8,6 @@ import { builtin } from "./builtins.ts";
 import { type Environment, proxyFor } from "./http_proxy.ts";
 import { asNetworkError, type HttpResponse, NetworkError, responseTo } from "./http_response.ts";
 
-export { type HttpReply, type HttpResponse, NetworkError } from "./http_response.ts";
-
 const MAX_REDIRECTS = 10;
 
 export interface HttpOptions {
@@ -104,18 +102,18 @@ export class HttpClient {
     signal?.throwIfAborted();
     const proxy = proxyFor(url, this.#options.env);
     // A plain request is handed to the proxy whole; an encrypted one goes through a tunnel.
-    const relay = url.protocol === "http:" ? proxy : undefined;
-    const request = moduleFor(relay ?? url).request({
-      ...placeOf(relay ?? url),
+    const plainProxy = url.protocol === "http:" ? proxy : undefined;
+    const request = moduleFor(plainProxy ?? url).request({
+      ...placeOf(plainProxy ?? url),
       ...this.#trust,
-      agent: this.#agent(relay ?? url, relay ? undefined : proxy),
+      agent: this.#agent(plainProxy ?? url, plainProxy ? undefined : proxy),
       method: methodOf({ method, body }),
-      path: (relay ? url.origin : "") + url.pathname + url.search,
+      path: (plainProxy ? url.origin : "") + url.pathname + url.search,
       headers: {
         "User-Agent": `lpkit/${manifest.version}`,
         ...headers,
         ...(authorization && { Authorization: authorization }),
-        ...(relay && proxyHeaders(relay)),
+        ...(plainProxy && proxyHeaders(plainProxy)),
         ...(body && { "Content-Length": body.length }),
         Host: url.host,
       },

@@ -14,14 +14,14 @@ export function urlInput(address: string, options: HttpOptions): Input {
 }
 
 async function download(url: URL, name: string, options: HttpOptions): Promise<OpenInput> {
-  const http = await import("./http.ts");
+  const [http, { NetworkError }] = await Promise.all([import("./http.ts"), import("./http_response.ts")]);
   const client = new http.HttpClient(options);
   const unreadable = (reason: string, help?: string, status = Exit.Server): Failure => {
     client.close();
     return new Failure(status, `cannot read ${name}: ${reason}`, help);
   };
   const explain = (error: unknown, word = (reason: string) => reason): unknown => {
-    if (!(error instanceof http.NetworkError)) return error;
+    if (!(error instanceof NetworkError)) return error;
     const help = error.code === "ETIMEDOUT" ? "--timeout allows longer" : http.lastingFaultHelp(error);
     return unreadable(word(error.message), help);
   };

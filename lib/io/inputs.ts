@@ -144,8 +144,6 @@ export function readTextFile(path: string, maxBytes = 64 << 20): string {
   }
 }
 
-export { isSameFile } from "./paths.ts";
-
 /** The first line or so of a file, as text. */
 export function readFileStart(path: string): string {
   const descriptor = attempt("read", path, () => fs.openSync(path, "r"));

@@ -3,7 +3,7 @@ import { Exit, usageError } from "../../core/report/failure.ts";
 import { command } from "../command.ts";
 import { outlineCommands } from "../completions/outline.ts";
 import { SCRIPTS } from "../completions/scripts.ts";
-import { offer } from "../flags.ts";
+import { offer } from "../../core/report/suggest.ts";
 
 const SHELLS = Object.keys(SCRIPTS);
 

@@ -1,7 +1,7 @@
 import { printable, quote } from "../../codec/quote.ts";
 import { Exit, usageError } from "../../core/report/failure.ts";
 import { command } from "../command.ts";
-import { offer } from "../flags.ts";
+import { offer } from "../../core/report/suggest.ts";
 import { main } from "../main.ts";
 import type { Case } from "../selftest/case.ts";
 import { CORPUS } from "../selftest/corpus.ts";

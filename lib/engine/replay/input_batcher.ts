@@ -1,7 +1,7 @@
 import { NANOSECONDS_IN } from "../../codec/time.ts";
 import type { Batch } from "../../core/batch/batch.ts";
 import type { Reporter } from "../../core/report/reporter.ts";
-import type { Consumer } from "../../pipeline/pipeline.ts";
+import type { Consumer } from "../../pipeline/consumer.ts";
 import { BasicChecks } from "../../tasks/checks/basic_checks.ts";
 import type { Catalog } from "../sql/catalog.ts";
 import { OneDatabase } from "../sql/one_database.ts";

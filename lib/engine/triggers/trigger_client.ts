@@ -3,7 +3,7 @@
 import { toBytes } from "../../codec/bytes.ts";
 import { parseJson } from "../../core/json_checks.ts";
 import { Exit, Failure } from "../../core/report/failure.ts";
-import { NetworkError } from "../../io/http.ts";
+import { NetworkError } from "../../io/http_response.ts";
 import { Connection, type ConnectionOptions } from "../../io/server/connection.ts";
 import { Status } from "./http.ts";
 

@@ -8,8 +8,6 @@ import { type Source, SourceError } from "../source.ts";
 import { type ArchiveEntry, damagedArchive, entryName } from "./entry.ts";
 import { isTar, TAR_BLOCK } from "./signatures.ts";
 
-export { isTar, TAR_BLOCK };
-
 /** Far more than any path and its attributes need. */
 const MAX_EXTENDED_HEADER = 1 << 20;
 

@@ -10,8 +10,6 @@ import { type RandomAccess, readRange, sliceOf, sourceOf } from "../random_acces
 import { type Source, SourceError } from "../source.ts";
 import { type ArchiveEntry, damagedArchive, entryName } from "./entry.ts";
 
-export { isZip } from "./signatures.ts";
-
 const enum End {
   Signature = 0x06054b50,
   DiskAt = 4,

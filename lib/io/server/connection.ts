@@ -1,13 +1,11 @@
 import { plural } from "../../codec/quote.ts";
 import { Exit, Failure } from "../../core/report/failure.ts";
+import { type HttpReply, type HttpResponse, NetworkError } from "../http_response.ts";
 import {
   HttpClient,
   type HttpOptions,
-  type HttpReply,
   type HttpRequest,
-  type HttpResponse,
   lastingFaultHelp,
-  NetworkError,
   PROXY_LOGIN_HELP,
   type Redirected,
 } from "../http.ts";

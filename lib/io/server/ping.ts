@@ -1,6 +1,6 @@
 // What kind of server stands behind an address.
 
-import type { HttpReply } from "../http.ts";
+import type { HttpReply } from "../http_response.ts";
 import { type Answer, type Connection, Refusal } from "./connection.ts";
 import type { TokenUse } from "./credentials.ts";
 import { parseObject } from "./messages.ts";

@@ -1,6 +1,6 @@
 import { toBytes } from "../../codec/bytes.ts";
 import { Exit, Failure } from "../../core/report/failure.ts";
-import { type HttpResponse, NetworkError } from "../http.ts";
+import { type HttpResponse, NetworkError } from "../http_response.ts";
 import { type Answer, type Connection, Refusal } from "./connection.ts";
 import { isWebPage } from "./messages.ts";
 import { type Server, tokenUse } from "./ping.ts";

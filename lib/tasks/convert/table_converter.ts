@@ -5,7 +5,7 @@ import type { Findings } from "../../core/report/finding.ts";
 import type { TableWriter } from "../../formats/format.ts";
 import { type ColumnsSpec, PendingGroups } from "../../formats/parquet/write/row_groups.ts";
 import { WideSchema } from "../../formats/wide/schema.ts";
-import type { Consumer } from "../../pipeline/pipeline.ts";
+import type { Consumer } from "../../pipeline/consumer.ts";
 import { Declined, type Sharing, type TaskFactory } from "../../pipeline/worker_job.ts";
 import { BasicChecks } from "../checks/basic_checks.ts";
 import { tallyLostDigits } from "./converter.ts";

@@ -7,7 +7,7 @@ import type { Batch } from "../../core/batch/batch.ts";
 import { contextLines } from "../../core/batch/context.ts";
 import type { Findings, SourceRecord } from "../../core/report/finding.ts";
 import type { Input } from "../../io/inputs.ts";
-import type { Consumer } from "../../pipeline/pipeline.ts";
+import type { Consumer } from "../../pipeline/consumer.ts";
 import type { CheckOptions } from "../checks/policy.ts";
 import { StageScanner } from "../transform/stage_scanner.ts";
 import { Gate, type Objection } from "./gate.ts";

@@ -8,7 +8,7 @@ import { contextKey } from "../../core/batch/context.ts";
 import { type Shape, ShapeCache } from "../../core/batch/shape.ts";
 import { InputError } from "../../core/report/finding.ts";
 import type { Aside } from "../../formats/reader.ts";
-import type { Consumer } from "../../pipeline/pipeline.ts";
+import type { Consumer } from "../../pipeline/consumer.ts";
 import { castValue, SAFE_DIGITS } from "../transform/steps/cast.ts";
 
 /** The most measurements, tags and fields in a migration, and the most characters that their names may take. */

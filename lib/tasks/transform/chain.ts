@@ -3,7 +3,7 @@ import type { Batch } from "../../core/batch/batch.ts";
 import type { Findings } from "../../core/report/finding.ts";
 import type { Reporter } from "../../core/report/reporter.ts";
 import type { Aside } from "../../formats/reader.ts";
-import type { Consumer } from "../../pipeline/pipeline.ts";
+import type { Consumer } from "../../pipeline/consumer.ts";
 import { BasicChecks } from "../checks/basic_checks.ts";
 import { joinFocuses } from "./focus.ts";
 import { Rewriter } from "./rewriter.ts";

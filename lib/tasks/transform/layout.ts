@@ -4,7 +4,7 @@ import type { ByteWriter } from "../../codec/byte_writer.ts";
 import { Byte } from "../../codec/bytes.ts";
 import { Kind } from "../../codec/grammar.ts";
 import type { Column, Draft } from "./draft.ts";
-import { spellName } from "./spelling.ts";
+import { spellName } from "../../codec/escape.ts";
 
 /** The columns of a piece: fixed text from the pool of literals, and then something from the record. */
 export const enum Piece {

@@ -1,8 +1,6 @@
 import { findNameProblem, type NameRole } from "../../codec/escape.ts";
 import { quote } from "../../codec/quote.ts";
 
-export { spellName } from "../../codec/escape.ts";
-
 /** Why a user's name cannot be written, if it cannot. */
 export function describeUnwritable(name: string, role: NameRole): string | undefined {
   const cause = role === "field key" && /\\[,= ]/.test(name)

@@ -5,7 +5,7 @@ import type { Batch } from "../../core/batch/batch.ts";
 import type { Format } from "../../core/report/finding.ts";
 import type { Aside } from "../../formats/reader.ts";
 import type { Input } from "../../io/inputs.ts";
-import type { Consumer } from "../../pipeline/pipeline.ts";
+import type { Consumer } from "../../pipeline/consumer.ts";
 import type { CheckOptions } from "../checks/policy.ts";
 import { Verifier } from "../verify/verifier.ts";
 import type { ArrivalCheck } from "./arrival_check.ts";

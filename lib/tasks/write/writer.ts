@@ -4,7 +4,7 @@ import { type Finding, type SourceRecord, Stopped } from "../../core/report/find
 import type { Reporter } from "../../core/report/reporter.ts";
 import type { Aside } from "../../formats/reader.ts";
 import type { Input } from "../../io/inputs.ts";
-import type { Consumer } from "../../pipeline/pipeline.ts";
+import type { Consumer } from "../../pipeline/consumer.ts";
 import { Checker } from "../checks/checker.ts";
 import type { InputProgress } from "./checkpoint/input_progress.ts";
 import type { PlannedInput } from "./checkpoint/plan.ts";

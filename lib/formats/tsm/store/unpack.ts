@@ -2,8 +2,9 @@
 // file with no name: no path from an archive ever names a file on disk, and nothing can be left behind.
 
 import type { ArchiveEntry } from "../../../io/archive/entry.ts";
-import { isTar, streamTar, TAR_BLOCK, tarEntries } from "../../../io/archive/tar.ts";
-import { isZip, zipEntries } from "../../../io/archive/zip.ts";
+import { streamTar, tarEntries } from "../../../io/archive/tar.ts";
+import { isTar, isZip, TAR_BLOCK } from "../../../io/archive/signatures.ts";
+import { zipEntries } from "../../../io/archive/zip.ts";
 import { decompress } from "../../../io/compression/index.ts";
 import {
   openRandomAccess,

@@ -6,7 +6,7 @@ import { HashTable, PAYLOAD } from "../../../core/hash/hash_table.ts";
 import { parseFloatBytes } from "../../../core/number_parsing.ts";
 import { Trait } from "../../../core/simd/layout.ts";
 import type { Input } from "../../../io/inputs.ts";
-import type { Consumer } from "../../../pipeline/pipeline.ts";
+import type { Consumer } from "../../../pipeline/consumer.ts";
 import type { Inspector } from "../inspector.ts";
 import { homeOf, scopeName } from "../scope.ts";
 import type { Home } from "../summary.ts";

@@ -2,7 +2,7 @@ import { Byte, toBytes } from "../../../codec/bytes.ts";
 import { DIALECTS } from "../../../codec/dialect.ts";
 import { isPrintable } from "../../../codec/point.ts";
 import type { Cursor, Value } from "../cursor.ts";
-import { spellName } from "../spelling.ts";
+import { spellName } from "../../../codec/escape.ts";
 import type { Edit } from "../step.ts";
 
 export function filterMeasurements(names: readonly string[], keeps: boolean): Edit {

@@ -6,7 +6,7 @@ import type { Words } from "../../checks/policy.ts";
 import { Claims } from "../claims.ts";
 import { type Column, constantTag, type Draft } from "../draft.ts";
 import { sortedTags } from "../series_hash.ts";
-import { spellName } from "../spelling.ts";
+import { spellName } from "../../../codec/escape.ts";
 import type { Edit } from "../step.ts";
 import { isOneOf } from "./filters.ts";
 

@@ -1,5 +1,6 @@
 import { contextKey } from "../../../core/batch/context.ts";
-import { lastingFaultHelp, NetworkError } from "../../../io/http.ts";
+import { NetworkError } from "../../../io/http_response.ts";
+import { lastingFaultHelp } from "../../../io/http.ts";
 import { backoff, retryAfter } from "../../../io/server/backoff.ts";
 import { type Answer, type Connection, LONGEST_WAIT_MS } from "../../../io/server/connection.ts";
 import { errorFor, refusalFor, TOO_LARGE, TOO_LONG, VICTORIA_LINE_BYTES } from "./advice.ts";

@@ -1,6 +1,6 @@
 // What a reply to a write means, as one table for each generation. The first row that fits decides.
 
-import type { HttpReply } from "../../../io/http.ts";
+import type { HttpReply } from "../../../io/http_response.ts";
 import { asObject, isWebPage, messageOf, parseObject } from "../../../io/server/messages.ts";
 import type { Server } from "../../../io/server/ping.ts";
 

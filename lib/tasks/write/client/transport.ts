@@ -1,6 +1,6 @@
 import { ByteWriter } from "../../../codec/byte_writer.ts";
 import { gzip } from "../../../io/gzip.ts";
-import { NetworkError } from "../../../io/http.ts";
+import { NetworkError } from "../../../io/http_response.ts";
 import { isLoopback } from "../../../io/http_proxy.ts";
 import { sleep } from "../../../io/server/backoff.ts";
 import type { Answer, Connection } from "../../../io/server/connection.ts";
