@@ -96,18 +96,25 @@ async function write(invocation: WriteInvocation, isDry: boolean): Promise<Exit>
 }
 
 export default command({
-  usage: "[dryrun] [FLAGS] [FILE... | LINE]",
+  usage: "[dryrun] [FLAGS] [SOURCE... | LINE]",
   about:
-    "Sends line protocol, CSV or JSON to any generation of InfluxDB, in place of influx write. A file is " +
-    "checked whole before any of it is sent. Passing faults are retried, each point that the server refuses " +
-    "is found and named, and the run ends with a count of what was read, written and rejected.\n\n" +
+    "Sends any input to any generation of InfluxDB, in place of influx write: files, a data folder, a backup or " +
+    "another server. A file is checked whole before any of it is sent. Passing faults are retried, each point " +
+    "that the server refuses is found and named, and the run ends with a count of what was read, written and " +
+    "rejected.\n\n" +
+    "A column of numbers with a few words stays numeric, and those rows are rejected: --null says that a word " +
+    "means no value, and --field-type sets the column's type.\n\n" +
     "With dryrun, the lines are printed and no server is asked.",
   examples: [
     ["To a bucket, with host and token as influx has them", "lpkit write --bucket plant points.lp"],
     ["One line, to InfluxDB 1.x", "lpkit write --host http://localhost:8086 --db plant 'pump flow=1.5'"],
     [
-      "A large export, able to go on after a break, keeping what is refused",
-      "lpkit write export.lp.gz --checkpoint export.ckpt --skipRowOnError --errors-file bad.lp",
+      "A whole server, able to go on after a break, and proven at the end",
+      "lpkit write /var/lib/influxdb --host http://new:8181 --create --checkpoint move.ckpt --check",
+    ],
+    [
+      "From cron: only what is new, keeping what is refused",
+      "lpkit write incoming/ --db plant --checkpoint plant.ckpt --max-errors 1% --errors-file bad.csv",
     ],
     ["See what would be sent", "lpkit write dryrun readings.csv --tag site"],
   ],

@@ -2,10 +2,11 @@
 
 import { Byte } from "../../../codec/bytes.ts";
 import { builtin, fs } from "../../../io/builtins.ts";
+import { crc32 } from "../../../io/crc32.ts";
 import { fileInput, type Input } from "../../../io/inputs.ts";
 import { canonicalPath, isRegularFile, namesDescriptor } from "../../../io/paths.ts";
 import type { ContentMark, InputMark } from "./format.ts";
-import { contentOf, type FileInput, HEAD_LENGTH, isFile } from "./pinned_file.ts";
+import { contentOf, type FileInput, HEAD_LENGTH, headOf, isFile } from "./pinned_file.ts";
 
 export interface Match {
   readonly place: number;
@@ -35,8 +36,8 @@ async function mayHaveMoved(input: Input, mark: InputMark): Promise<boolean> {
 }
 
 async function startsLike(file: FileInput, { size, headCrc32 }: ContentMark): Promise<boolean> {
-  return file.size >= Math.min(size, HEAD_LENGTH) &&
-    (await contentOf(file, Math.min(size, HEAD_LENGTH))).headCrc32 === headCrc32;
+  const length = Math.min(size, HEAD_LENGTH);
+  return file.size >= length && crc32((await headOf(file)).subarray(0, length)) === headCrc32;
 }
 
 async function compare(
@@ -124,12 +125,10 @@ export class MarkMatcher {
 
   async #candidates(input: Input, moved: Map<number, Map<number, number[]>>): Promise<number[]> {
     if (!isFile(input)) return moved.get(0)?.get(0) ?? [];
-    const places: number[] = [];
-    for (const [length, heads] of moved) {
-      if (length > 0 && length <= input.size) {
-        places.push(...heads.get((await contentOf(input, length)).headCrc32) ?? []);
-      }
-    }
-    return places;
+    if (moved.size === 0) return [];
+    const head = await headOf(input);
+    return [...moved].flatMap(([length, heads]) =>
+      length > 0 && length <= head.length ? heads.get(crc32(head.subarray(0, length))) ?? [] : []
+    );
   }
 }

@@ -44,6 +44,15 @@ async function* chunksUpTo(source: Source, size: number): AsyncGenerator<Uint8Ar
   }
 }
 
+export async function headOf(input: Input): Promise<Uint8Array> {
+  const { source, close } = await input.open();
+  try {
+    return (await chunksUpTo(source, HEAD_LENGTH).next()).value;
+  } finally {
+    close();
+  }
+}
+
 /** What the first `size` bytes of an input are now, and the last of them. */
 export async function contentOf(input: Input, size: number): Promise<ContentMark & { lastByte: number }> {
   const { source, close } = await input.open();
