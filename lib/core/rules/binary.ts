@@ -5,7 +5,7 @@ export const BINARY_RULES = {
     summary: "a workbook with several sheets, and no --sheet",
     reason:
       "A workbook's first sheet is often a summary, and reading one sheet alone could leave data out unnoticed. " +
-      "Empty sheets, hidden sheets and charts do not count.",
+      "Charts, hidden sheets and notes in a single column do not count.",
     wrong: "(a workbook with the sheets Summary and March)",
     right: "(the same workbook, with --sheet March)",
     isSketch: true,

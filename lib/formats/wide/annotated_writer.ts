@@ -15,6 +15,9 @@ import { openTableFiles, type TableFiles } from "./table_files.ts";
 /** Past this, the commas of empty cells cost more than the headers that they save. */
 const MAX_SHARED_COLUMNS = 256;
 
+/** The order of its fields is no part of a point, so it is kept only while that takes few headers. */
+const MAX_ORDERED_TABLES = 1000;
+
 /** The rows that wait in memory, over all files, before they are written. */
 const PENDING_LENGTH = 1 << 20;
 
@@ -33,22 +36,18 @@ interface Column {
 
 interface AnnotatedFile {
   readonly table: WideTable;
-  /** Those of the table that is being written, after the time and the measurement. Replaced, never changed. */
+  /** Those of the table that is being written, after the time and the measurement. */
   columns: readonly Column[];
+  places: ReadonlyMap<string, number>;
   pending: ByteWriter;
 }
 
-interface RowPlan {
-  /** The plan holds for as long as these are the file's. */
-  readonly columns: readonly Column[];
-  readonly measurement: Uint8Array;
-  /** For each of `columns`, the shape's column that fills it, or -1. */
-  readonly sources: Int32Array;
-}
-
-/** The columns with those of a shape among them, or undefined if a name has two types or its fields would change order. */
-function merged(columns: readonly Column[], added: readonly Column[]): readonly Column[] | undefined {
-  const places = new Map(columns.map(({ name }, place) => [name, place]));
+/** The columns with those of a point among them, or undefined if a name has two types or its fields would change order. */
+function merged(
+  { columns, places }: AnnotatedFile,
+  added: readonly Column[],
+  keepsOrder: boolean,
+): Column[] | undefined {
   const result: Column[] = [];
   let next = 0;
   for (const column of added) {
@@ -56,12 +55,11 @@ function merged(columns: readonly Column[], added: readonly Column[]): readonly 
     if (place === undefined) result.push(column);
     else if (columns[place]!.kind !== column.kind) return undefined;
     else if (column.kind !== Kind.Tag) {
-      if (place < next) return undefined;
+      if (place < next && keepsOrder) return undefined;
       while (next <= place) result.push(columns[next++]!);
     }
   }
   while (next < columns.length) result.push(columns[next++]!);
-  if (result.length === columns.length) return columns;
   const tagsFirst = (a: Column, b: Column): number =>
     Number(b.kind === Kind.Tag) - Number(a.kind === Kind.Tag);
   return result.length > MAX_SHARED_COLUMNS ? undefined : result.sort(tagsFirst);
@@ -78,7 +76,11 @@ class AnnotatedCsvWriter implements TableWriter {
   readonly #output: TableFiles;
   readonly #cells: CsvCells;
   readonly #files: AnnotatedFile[] = [];
-  readonly #plans = new WeakMap<Placement, RowPlan>();
+  /** By the index of their table. */
+  readonly #measurements: Uint8Array[] = [];
+  /** For each column of the table, the column of the records at hand that fills it, or -1. */
+  #sources = new Int32Array(0);
+  #tableCount = 0;
   #pendingLength = 0;
 
   constructor(options: WriterOptions) {
@@ -95,14 +97,24 @@ class AnnotatedCsvWriter implements TableWriter {
   batch(batch: Batch, first: number, end: number): void {
     this.#schema.place(batch, first, end, (placement, first, end) => {
       const { table } = placement;
-      const file = this.#files[this.#hasFolder ? table.index : 0] ??= {
+      const index = this.#hasFolder ? table.index : 0;
+      const file = this.#files[index] ??= {
         table,
         columns: [],
-        pending: new ByteWriter(),
+        places: new Map(),
+        pending: new ByteWriter(0),
       };
+      const measurement = this.#measurements[table.index] ??= this.#cells.spell(table.measurement);
       this.#pendingLength -= file.pending.length;
+      if (!this.#fits(file, placement)) {
+        const own = placement.columns.flatMap((column, source) =>
+          column ? { ...column, isLiteral: isEmptyString(batch, first, source) } : []
+        );
+        this.#startTable(file, merged(file, own, this.#tableCount < MAX_ORDERED_TABLES) ?? own);
+        this.#fits(file, placement);
+      }
       for (let record = first; record < end; record++) {
-        while (!this.#writeRow(file, placement, batch, record));
+        while (!this.#writeRow(file, measurement, batch, record));
       }
       this.#pendingLength += file.pending.length;
     });
@@ -128,18 +140,15 @@ class AnnotatedCsvWriter implements TableWriter {
   }
 
   /** Returns false if the table had to change for the row, which is then to be written again. */
-  #writeRow(file: AnnotatedFile, placement: Placement, batch: Batch, record: number): boolean {
-    const known = this.#plans.get(placement);
-    const { columns, measurement, sources } = known?.columns === file.columns
-      ? known
-      : this.#plan(file, placement, batch, record);
+  #writeRow(file: AnnotatedFile, measurement: Uint8Array, batch: Batch, record: number): boolean {
+    const [{ columns }, sources] = [file, this.#sources];
     const output = file.pending;
     const rowStart = output.length;
     // The time stands first, since a row that starts with spaces and # is a comment.
     this.#cells.time(output, batch, record);
     output.byte(Byte.Comma);
     output.copy(measurement);
-    for (let place = 0; place < sources.length; place++) {
+    for (let place = 0; place < columns.length; place++) {
       output.byte(Byte.Comma);
       const source = sources[place]!;
       if (source < 0) continue;
@@ -160,17 +169,21 @@ class AnnotatedCsvWriter implements TableWriter {
     return true;
   }
 
-  #plan(file: AnnotatedFile, placement: Placement, batch: Batch, record: number): RowPlan {
-    const own = placement.columns.flatMap((column, source) =>
-      column ? { ...column, isLiteral: isEmptyString(batch, record, source) } : []
-    );
-    const columns = merged(file.columns, own) ?? own;
-    if (columns !== file.columns) this.#startTable(file, columns);
-    const sourceOf = new Map(placement.columns.map((column, source) => [column?.name, source]));
-    const sources = Int32Array.from(columns, ({ name }) => sourceOf.get(name) ?? -1);
-    const plan = { columns, measurement: this.#cells.spell(placement.table.measurement), sources };
-    this.#plans.set(placement, plan);
-    return plan;
+  /** Sets the sources, and says whether the file's table can take the records as it is. */
+  #fits({ columns, places }: AnnotatedFile, placement: Placement): boolean {
+    if (this.#sources.length < columns.length) this.#sources = new Int32Array(columns.length * 2);
+    this.#sources.fill(-1, 0, columns.length);
+    for (let source = 0, lastField = -1; source < placement.columns.length; source++) {
+      const column = placement.columns[source];
+      if (!column) continue;
+      const place = places.get(column.name);
+      if (place === undefined || columns[place]!.kind !== column.kind) return false;
+      this.#sources[place] = source;
+      if (column.kind === Kind.Tag) continue;
+      if (place < lastField && this.#tableCount < MAX_ORDERED_TABLES) return false;
+      lastField = place;
+    }
+    return true;
   }
 
   #startTable(file: AnnotatedFile, columns: readonly Column[]): void {
@@ -184,6 +197,8 @@ class AnnotatedCsvWriter implements TableWriter {
     }
     output.byte(Byte.LineFeed);
     file.columns = columns;
+    file.places = new Map(columns.map(({ name }, place) => [name, place]));
+    this.#tableCount++;
   }
 
   #writePending(): void {

@@ -25,25 +25,12 @@ interface CsvFile {
   pending: ByteWriter | undefined;
 }
 
-/** How the records of one shape become rows. */
-interface RowPlan {
-  readonly file: CsvFile;
-  readonly measurement: Uint8Array;
-  /** The shape's columns in the order of the row, each with its place there. */
-  readonly cells: readonly { readonly column: number; readonly place: number }[];
-}
-
-function writeCommas(output: ByteWriter, count: number): void {
-  const bytes = output.reserve(count);
-  for (let i = 0; i < count; i++) bytes[output.length++] = Byte.Comma;
-}
-
 function padded(rows: Uint8Array, commas: number, output: ByteWriter): Uint8Array {
   for (let at = 0, start = 0, isQuoted = false; at < rows.length; at++) {
     if (rows[at] === Byte.Quote) isQuoted = !isQuoted;
     if (rows[at] !== Byte.LineFeed || isQuoted) continue;
     output.copy(rows, start, at);
-    writeCommas(output, commas);
+    for (let i = 0; i < commas; i++) output.byte(Byte.Comma);
     output.byte(Byte.LineFeed);
     start = at + 1;
   }
@@ -57,7 +44,10 @@ class CsvWriter implements TableWriter {
   readonly #cells: CsvCells;
   readonly #spool: Spool;
   readonly #files: CsvFile[] = [];
-  readonly #plans = new WeakMap<Placement, RowPlan>();
+  /** By the index of their table. */
+  readonly #measurements: Uint8Array[] = [];
+  /** For each place in a row, the column of the records at hand that fills it, or -1. */
+  #sources = new Int32Array(0);
   #pendingLength = 0;
 
   constructor(options: WriterOptions) {
@@ -74,22 +64,21 @@ class CsvWriter implements TableWriter {
     const cells = this.#cells;
     this.#schema.place(batch, first, end, (placement, first, end) => {
       let guarded = cells.guarded;
-      const plan = this.#plans.get(placement) ?? this.#plan(placement);
-      const output = plan.file.pending ??= new ByteWriter();
-      const { kinds } = batch.shape(first);
+      const { table, columns } = placement;
+      const file = this.#fileFor(placement);
+      const measurement = this.#measurements[table.index] ??= cells.spell(table.measurement);
+      const [sources, width] = [this.#sources, file.places.size];
+      const output = file.pending ??= new ByteWriter(0);
       this.#pendingLength -= output.length;
       for (let record = first; record < end; record++) {
-        output.copy(plan.measurement);
+        output.copy(measurement);
         output.byte(Byte.Comma);
         cells.time(output, batch, record);
-        let written = 0;
-        for (let i = 0; i < plan.cells.length; i++) {
-          const { column, place } = plan.cells[i]!;
-          writeCommas(output, place + 1 - written);
-          written = place + 1;
-          cells.value(output, batch, record, column, kinds[column]!);
+        for (let place = 0; place < width; place++) {
+          output.byte(Byte.Comma);
+          const source = sources[place]!;
+          if (source >= 0) cells.value(output, batch, record, source, columns[source]!.kind);
         }
-        writeCommas(output, plan.file.places.size - written);
         output.byte(Byte.LineFeed);
         if (cells.guarded > guarded) this.#tallyGuards(batch, record, cells.guarded - guarded);
         guarded = cells.guarded;
@@ -125,27 +114,25 @@ class CsvWriter implements TableWriter {
     this.#output.close();
   }
 
-  #plan(placement: Placement): RowPlan {
-    const { table, columns } = placement;
+  /** Adds any new columns to the file, and sets the sources. */
+  #fileFor({ table, columns }: Placement): CsvFile {
     const index = this.#options.folder === undefined ? 0 : table.index;
     const file = this.#files[index] ??= { table, places: new Map(), pieces: [], pending: undefined };
-    const cells = columns.flatMap((wide, column) => {
-      if (!wide) return [];
-      if (!file.places.has(wide.name)) {
-        this.#putAside(file);
-        file.places.set(wide.name, file.places.size);
-        // The header is written when no finding can be made any more, so a guard in it is counted now.
-        this.#cells.spell(wide.name);
-      }
-      return { column, place: file.places.get(wide.name)! };
-    });
-    const plan = {
-      file,
-      measurement: this.#cells.spell(table.measurement),
-      cells: cells.sort((a, b) => a.place - b.place),
-    };
-    this.#plans.set(placement, plan);
-    return plan;
+    const most = file.places.size + columns.length;
+    if (this.#sources.length < most) this.#sources = new Int32Array(most * 2);
+    this.#sources.fill(-1, 0, most);
+    for (let source = 0; source < columns.length; source++) {
+      const name = columns[source]?.name;
+      if (name !== undefined) this.#sources[file.places.get(name) ?? this.#addColumn(file, name)] = source;
+    }
+    return file;
+  }
+
+  #addColumn(file: CsvFile, name: string): number {
+    this.#putAside(file);
+    // The header is written when no finding can be made any more, so a guard in it is counted now.
+    this.#cells.spell(name);
+    return file.places.set(name, file.places.size).size - 1;
   }
 
   #putAside(file: CsvFile): void {

@@ -5,10 +5,12 @@ import { quote } from "../../codec/quote.ts";
 import { typeOfKind } from "../../codec/values.ts";
 import { type Batch, type Context, NO_CONTEXT } from "../../core/batch/batch.ts";
 import { contextKey } from "../../core/batch/context.ts";
-import { type Shape, ShapeCache } from "../../core/batch/shape.ts";
+import { RecordNames } from "../../core/batch/record_names.ts";
+import type { Shape } from "../../core/batch/shape.ts";
 import type { Findings } from "../../core/report/finding.ts";
 import { shellWord } from "../../core/report/suggest.ts";
 import type { Rule } from "../../core/rules/catalog.ts";
+import { NameIndex } from "./name_index.ts";
 
 export interface WideColumn {
   readonly name: string;
@@ -25,13 +27,11 @@ export interface WideTable {
   readonly columns: Map<string, WideColumn>;
 }
 
-/** Where the values of one shape go. */
+/** Where the values of a run of records go. It holds only during the call that gets it. */
 export interface Placement {
-  readonly table: WideTable;
-  /** For each of the shape's columns. Undefined for a field that a later one with its key replaces. */
-  readonly columns: readonly (WideColumn | undefined)[];
-  /** The first such field, or -1. */
-  readonly replaced: number;
+  table: WideTable;
+  /** For each of the records' columns. Undefined for a field that a later one with its key replaces. */
+  readonly columns: (WideColumn | undefined)[];
 }
 
 export interface SchemaOptions {
@@ -55,13 +55,13 @@ export function freeName(name: string, taken: { has(name: string): boolean }): s
   return taken.has(name) ? freeName(`_${name}`, taken) : name;
 }
 
-const PIPED = "INPUT | lpkit convert …";
+const ALSO = "convert takes that flag too";
 
 function renaming(name: string, kind: Kind): string {
   const role = kind === Kind.Tag ? "tag" : "field";
   return `lpkit transform --rename-${role} ${
     shellWord(`${name}=${name.trim().replace(/^_+/, "")}_${role}`)
-  } ${PIPED}`;
+  }; ${ALSO}`;
 }
 
 function clash(shape: Shape, column: number, earlier: Kind): Refusal {
@@ -74,7 +74,7 @@ function clash(shape: Shape, column: number, earlier: Kind): Refusal {
       rule: "tag-field-clash",
       column,
       message,
-      help: `rename one on the way in: ${renaming(name, Kind.Tag)}`,
+      help: `rename one with ${renaming(name, Kind.Tag)}`,
     };
   }
   const isNumeric = [kind, earlier].every((it) => it !== Kind.String && it !== Kind.Boolean);
@@ -85,17 +85,31 @@ function clash(shape: Shape, column: number, earlier: Kind): Refusal {
     message: `field ${quote(name)} of ${where} is ${typeOfKind(kind)} here and ${
       typeOfKind(earlier)
     } before, and a column has one type`,
-    help: `give it one on the way in: lpkit transform --cast ${shellWord(`${name}=${common}`)} ${PIPED}`,
+    help: `give it one with lpkit transform --cast ${shellWord(`${name}=${common}`)}; ${ALSO}`,
   };
 }
+
+const NOT_UTF8: Refusal = {
+  rule: "invalid-utf8",
+  column: 0,
+  message: "the line is not valid UTF-8, which a table's text must be",
+  help: "name the file's --encoding",
+};
 
 /** Learns the tables from the points, and refuses a point that fits none. */
 export class WideSchema {
   readonly tables: Map<string, WideTable>;
   readonly #options: SchemaOptions;
   readonly #findings: Findings;
-  readonly #placements = new ShapeCache<Placement>();
+  readonly #names = new RecordNames();
+  /** A table's scope is the number of its context, and a column's the index of its table. */
+  readonly #tableIndex = new NameIndex<WideTable>();
+  readonly #columnIndex = new NameIndex<{ readonly column: WideColumn; lastUse: number }>();
+  readonly #contextNumbers = new Map<string, number>([[contextKey(NO_CONTEXT), 0]]);
+  readonly #placement = { columns: [] as Placement["columns"] } as Placement;
   #context: Context = NO_CONTEXT;
+  #contextNumber = 0;
+  #lookups = 0;
 
   constructor(options: SchemaOptions, findings: Findings, tables = new Map<string, WideTable>()) {
     this.#options = options;
@@ -103,7 +117,7 @@ export class WideSchema {
     this.tables = tables;
   }
 
-  /** Calls `take` for each run of records that have one shape and fit their table. */
+  /** Calls `take` for each run of records that have the same names and fit their table. */
   place(
     batch: Batch,
     first: number,
@@ -111,40 +125,59 @@ export class WideSchema {
     take: (placement: Placement, first: number, end: number) => void,
   ): void {
     if (this.#options.splitsContexts && batch.context !== this.#context) {
-      this.#context = batch.context;
-      this.#placements.clear();
+      const [key, numbers] = [contextKey(this.#context = batch.context), this.#contextNumbers];
+      numbers.set(key, this.#contextNumber = numbers.get(key) ?? numbers.size);
     }
     for (let record = first, next = first + 1; record < end; record = next++) {
-      const shape = batch.shape(record);
-      const found = batch.quirks(record) & Quirk.InvalidUtf8
-        ? {
-          rule: "invalid-utf8",
-          column: 0,
-          message: "the line is not valid UTF-8, which a table's text must be",
-          help: "name the file's --encoding",
-        } as const
-        : this.#placements.get(shape) ?? this.#learn(shape);
-      if ("rule" in found) {
-        const { rule, column, message, help } = found;
-        const describe = () => ({ ...batch.place(record, batch.keyStart(record, column)), message, help });
-        this.#findings.reject(rule, describe, () => batch.source(record));
-        continue;
+      const names = this.#names.pointAt(batch, record);
+      const isText = !(batch.quirks(record) & Quirk.InvalidUtf8);
+      if (isText && this.#lookUp(names)) {
+        const at = batch.namesAt(record);
+        while (next < end && batch.namesAt(next) === at && !(batch.quirks(next) & Quirk.InvalidUtf8)) next++;
+      } else {
+        const refusal = isText ? this.#learn(batch.shape(record), names) : NOT_UTF8;
+        if (refusal) {
+          this.#refuse(batch, record, refusal);
+          continue;
+        }
+        const replaced = this.#placement.columns.indexOf(undefined);
+        if (replaced >= 0) warnOfReplacedField(this.#findings, batch, record, replaced);
       }
-      const replaced = found.replaced;
-      if (replaced >= 0) warnOfReplacedField(this.#findings, batch, record, replaced);
-      else {while (next < end && batch.shape(next) === shape && !(batch.quirks(next) & Quirk.InvalidUtf8)) {
-          next++;
-        }}
-      take(found, record, next);
+      take(this.#placement, record, next);
     }
   }
 
-  #learn(shape: Shape): Placement | Refusal {
+  #refuse(batch: Batch, record: number, { rule, column, message, help }: Refusal): void {
+    const describe = () => ({ ...batch.place(record, batch.keyStart(record, column)), message, help });
+    this.#findings.reject(rule, describe, () => batch.source(record));
+  }
+
+  /** Fills the placement, and says whether every name is known, of its known kind, and there once. */
+  #lookUp(names: RecordNames): boolean {
+    const tableAt = this.#tableIndex.find(this.#contextNumber, names.measurementLow, names.measurementHigh);
+    if (tableAt < 0) return false;
+    const { index } = this.#placement.table = this.#tableIndex.items[tableAt]!;
+    const { columns } = this.#placement;
+    const use = ++this.#lookups;
+    for (let source = 0; source < names.columnCount; source++) {
+      const at = this.#columnIndex.find(index, names.low(source), names.high(source));
+      if (at < 0) return false;
+      const known = this.#columnIndex.items[at]!;
+      if (known.lastUse === use || known.column.kind !== names.kind(source)) return false;
+      known.lastUse = use;
+      columns[source] = known.column;
+    }
+    if (columns.length !== names.columnCount) columns.length = names.columnCount;
+    return true;
+  }
+
+  /** Fills the placement by the names themselves, or else says why they fit no table. */
+  #learn(shape: Shape, names: RecordNames): Refusal | undefined {
     const { measurement, keys } = shape;
     const context = this.#context;
     const key = `${contextKey(context)}\n${measurement}`;
-    const known = this.tables.get(key);
-    const table: WideTable = known ?? { index: this.tables.size, context, measurement, columns: new Map() };
+    const table: WideTable = this.tables.get(key) ??
+      { index: this.tables.size, context, measurement, columns: new Map() };
     const last = new Map(keys.map((name, column) => [name, column]));
     for (const [column, name] of keys.entries()) {
       const kind = shape.kind(column);
@@ -154,24 +187,23 @@ export class WideSchema {
       if (!isReplaced && earlier !== kind) return clash(shape, column, earlier);
       const message = this.#options.refusesName?.(name);
       if (message) {
-        return {
-          rule: "reserved-key",
-          column,
-          message,
-          help: `rename it on the way in: ${renaming(name, kind)}`,
-        };
+        return { rule: "reserved-key", column, message, help: `rename it with ${renaming(name, kind)}` };
       }
     }
     if (keys.some((name) => !table.columns.has(name))) this.#options.beforeGrowth?.(table);
-    this.tables.set(key, table);
-    const columns = keys.map((name, column) => {
-      if (last.get(name) !== column) return undefined;
-      if (!table.columns.has(name)) {
-        table.columns.set(name, { name, kind: shape.kind(column), index: table.columns.size });
-      }
-      return table.columns.get(name);
-    });
-    return this.#placements.set(shape, { table, columns, replaced: columns.indexOf(undefined) });
+    this.tables.set(key, this.#placement.table = table);
+    this.#tableIndex.add(this.#contextNumber, names.measurementLow, names.measurementHigh, table);
+    this.#placement.columns.length = 0;
+    for (const [source, name] of keys.entries()) {
+      const column = last.get(name) !== source
+        ? undefined
+        : table.columns.get(name) ?? { name, kind: shape.kind(source), index: table.columns.size };
+      this.#placement.columns.push(column);
+      if (!column) continue;
+      table.columns.set(name, column);
+      this.#columnIndex.add(table.index, names.low(source), names.high(source), { column, lastUse: 0 });
+    }
+    return undefined;
   }
 }
 

@@ -1,4 +1,4 @@
-import { list, quote } from "../../codec/quote.ts";
+import { list, printable, quote } from "../../codec/quote.ts";
 import { usageError } from "../../core/report/failure.ts";
 import { closest, shellWord } from "../../core/report/suggest.ts";
 import { Feed } from "../../io/feed.ts";
@@ -12,10 +12,13 @@ import { DateCells, Styles } from "./dates.ts";
 import { type SheetContext, SheetRows } from "./sheet.ts";
 import { SharedStrings } from "./strings.ts";
 import { readWorkbook, type Sheet } from "./workbook.ts";
-import { scanPart, scanSteps } from "./xml_scanner.ts";
+import { scanPart, scanSteps, type XmlScanner } from "./xml_scanner.ts";
 
 /** No sheet's name can hold it. */
 const ALL_SHEETS = "*";
+
+/** A time and a field. A sheet with less is notes. */
+const TABLE_WIDTH = 2;
 
 /** Other documents that are zip archives, each by a part that only it has. */
 const OTHER_DOCUMENTS: readonly (readonly [RegExp, string])[] = [
@@ -33,14 +36,15 @@ async function notAWorkbook(input: Input): Promise<SourceError> {
   return new SourceError("binary-input", `the input is ${what}`, help);
 }
 
-async function hasValues({ part }: Sheet, maxLength: number): Promise<boolean> {
-  let isFound = false;
-  for await (
-    const _ of scanSteps(part, {
-      open: (xml) => isFound ||= xml.is("v") || xml.is("is"),
-    }, maxLength)
-  ) if (isFound) break;
-  return isFound;
+/** How many values the sheet has in a row, counted as far as a table needs. */
+async function widthOf({ part }: Sheet, maxLength: number): Promise<number> {
+  let [width, inRow] = [0, 0];
+  const open = (xml: XmlScanner): void => {
+    if (xml.is("row")) inRow = 0;
+    else if (xml.is("v") || xml.is("is")) width = Math.max(width, ++inRow);
+  };
+  for await (const _ of scanSteps(part, { open }, maxLength)) if (width >= TABLE_WIDTH) break;
+  return width;
 }
 
 async function chooseSheets(input: Input, sheets: readonly Sheet[], outlet: BinaryOutlet): Promise<Sheet[]> {
@@ -60,16 +64,23 @@ async function chooseSheets(input: Input, sheets: readonly Sheet[], outlet: Bina
     });
   }
   if (sheets.length === 1) return [...sheets];
-  const filled: Sheet[] = [];
-  for (const sheet of sheets) {
-    if (await hasValues(sheet, outlet.context.settings.maxLineLength)) filled.push(sheet);
+  const widths = new Map<Sheet, number>();
+  for (const sheet of sheets) widths.set(sheet, await widthOf(sheet, outlet.context.settings.maxLineLength));
+  const filled = sheets.filter((sheet) => widths.get(sheet)! > 0);
+  const tables = filled.filter((sheet) => !sheet.isHidden && widths.get(sheet)! >= TABLE_WIDTH);
+  if (filled.length <= 1) return filled;
+  if (tables.length === 1) {
+    const others = names(filled.filter((sheet) => sheet !== tables[0]));
+    outlet.say(
+      `${printable(input.name)}: sheet ${
+        names(tables)
+      } is read, and not what is hidden or has one column: ${others}`,
+    );
+    return tables;
   }
-  const shown = filled.filter(({ isHidden }) => !isHidden);
-  if (shown.length === 1 && filled.length > 1) {
-    outlet.say(`${input.name}: hidden, and not read: ${names(filled.filter(({ isHidden }) => isHidden))}`);
-  }
-  if (shown.length === 1 || filled.length <= 1) return shown.length === 1 ? shown : filled;
-  const help = `choose with --sheet ${shellWord(filled[0]!.name)}, or read all with --sheet '${ALL_SHEETS}'`;
+  const help = `choose with --sheet ${
+    shellWord((tables[0] ?? filled[0]!).name)
+  }, or read all with --sheet '${ALL_SHEETS}'`;
   throw new SourceError("ambiguous-sheet", `the workbook has several sheets: ${names(filled)}`, help);
 }
 

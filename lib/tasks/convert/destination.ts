@@ -1,6 +1,6 @@
 // The output of `convert` and `export`, in any format that can be written.
 
-import { list } from "../../codec/quote.ts";
+import { list, printable } from "../../codec/quote.ts";
 import type { Precision } from "../../codec/time.ts";
 import { usageError } from "../../core/report/failure.ts";
 import type { Findings, Format } from "../../core/report/finding.ts";
@@ -42,6 +42,12 @@ export function outputFormatOf({ to, output = "", outputDir }: OutputOptions): F
     WRITABLE_FORMATS,
   );
   const format = to ?? named ?? "lp";
+  if (to === undefined && /\.(xls[xm]?|zip|tar)$/i.test(withoutCompressionSuffix(output))) {
+    throw usageError(
+      `cannot write ${printable(output)}: lpkit only reads that format`,
+      "end the name in .csv or .parquet, or pass --to",
+    );
+  }
   if (outputDir !== undefined && output !== "") {
     throw usageError("--output and --output-dir cannot be used together");
   }

@@ -1,6 +1,6 @@
 import { plural } from "../../codec/quote.ts";
 import type { Precision } from "../../codec/time.ts";
-import { Exit } from "../../core/report/failure.ts";
+import { Exit, usageError } from "../../core/report/failure.ts";
 import { readInputs } from "../../pipeline/pipeline.ts";
 import { dataOutputPath, openDataOutput } from "../data_output.ts";
 import { type Session, withBadRecords } from "../session.ts";
@@ -20,6 +20,12 @@ export function transform(
   session: Session,
   { links, output: path, precision = "ns" }: TransformOptions,
 ): Promise<Exit> {
+  if (/\.parquet$/i.test(path ?? "")) {
+    throw usageError(
+      "transform writes line protocol",
+      "lpkit convert takes the same steps, and writes Parquet",
+    );
+  }
   return withBadRecords(
     session,
     { outputs: [dataOutputPath(path)], passesRecordsOn: true },

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { existsSync, readdirSync, readFileSync, statSync, symlinkSync } from "node:fs";
+import { parse } from "../../../mod.ts";
 import { duckdb } from "../../support/duckdb.ts";
 import { lpkit, scratch } from "../../support/run.ts";
 
@@ -134,6 +135,18 @@ Deno.test("one Parquet file holds one measurement, or no rows, with times cut as
     (await lpkit(["convert", folder.file("t.parquet")])).stdout,
     `a v=1 ${T}\na v=1 -60000000000\n`,
   );
+});
+
+Deno.test("fields in ever new orders keep their values, and stop costing a header each", async () => {
+  const fields = (i) => i % 2 ? `a=${i},b=-${i}` : `b=-${i},a=${i}`;
+  const input = Array.from({ length: 1500 }, (_, i) => `m ${fields(i + 1)} ${T}\n`).join("") +
+    `m a=1,b=2,a=3 ${T}\n`;
+  const { stdout, stderr } = await lpkit(["convert", "--to", "annotated-csv"], { input });
+  assert.deepEqual([stdout.match(/^#datatype/gm).length, stderr.match(/\[.*\]/g)], [1000, [
+    "[duplicate-field]",
+  ]]);
+  const values = parse((await lpkit(["convert"], { input: stdout })).stdout).map(({ fields }) => fields);
+  assert.deepEqual(values, parse(input.replace("a=1,b=2,a=3", "b=2,a=3")).map(({ fields }) => fields));
 });
 
 Deno.test("version 1 of the footer's note is read", async () => {

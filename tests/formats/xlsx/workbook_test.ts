@@ -79,12 +79,21 @@ Deno.test("findings name the sheet and the cell, however many rows and cells are
 
 Deno.test("with several sheets of data, --sheet has to choose", async () => {
   const sheet = (value) => table(`<c><v>${value}</v></c>`);
-  const sheets = { Empty: "<sheetData/>", Lists: sheet(0), March: sheet(3) };
+  const sheets = {
+    Empty: "<sheetData/>",
+    Notes: rows([text("Read"), "<c/>"], [text("me")]),
+    Lists: sheet(0),
+    March: sheet(3),
+  };
   const alone = await convert({ sheets, hidden: ["Lists"] });
-  assert.deepEqual([alone.stdout, alone.stderr], [line("c0=3"), 'b.xlsx: hidden, and not read: "Lists"\n']);
+  assert.deepEqual(alone.stdout, line("c0=3"));
+  assert.match(alone.stderr, /"March" is read, and not .*"Notes" and "Lists"\n$/);
   assert.match((await convert({ sheets })).stderr, /"Lists" and "March" \[ambiguous-sheet\]\n.*--sheet/);
   assert.equal((await convert({ sheets }, "--sheet", "march")).stdout, line("c0=3"));
-  assert.equal((await convert({ sheets }, "--sheet", "*")).stdout, line("c0=0") + line("c0=3"));
+  assert.equal(
+    (await convert({ sheets, hidden: ["Notes"] }, "--sheet", "*")).stdout,
+    line("c0=0") + line("c0=3"),
+  );
   assert.match((await convert({ sheets }, "--sheet", "Marhc")).stderr, /did you mean "March"/);
 });
 

@@ -1,8 +1,10 @@
-import { toBytes } from "../../../codec/bytes.ts";
+import { NO_BYTES, toBytes } from "../../../codec/bytes.ts";
 import type { FieldType } from "../../../codec/values.ts";
 
 /** A timestamp counts nanoseconds. */
 export type ColumnType = FieldType | "timestamp";
+
+const NO_VIEW = new DataView(NO_BYTES.buffer);
 
 /**
  * One column of a row group, while it is gathered. Values are in Parquet's PLAIN encoding: eight bytes for a
@@ -10,8 +12,8 @@ export type ColumnType = FieldType | "timestamp";
  */
 export class ColumnBuffer {
   readonly type: ColumnType;
-  bytes = new Uint8Array(0);
-  view = new DataView(this.bytes.buffer);
+  bytes: Uint8Array = NO_BYTES;
+  view: DataView = NO_VIEW;
   length = 0;
   /** The first row and the end of each run of rows that have a value. */
   runs: number[] = [];

@@ -127,9 +127,12 @@ class ParquetWriter implements TableWriter {
       this.#writeGroup(group).finish([{ name: note.time, type: "timestamp", index: 0 }, ...own], {
         [NOTE_KEY]: JSON.stringify(note),
       });
+      // There can be tens of thousands of tables.
+      this.#files.delete(group.table);
+      group.columns = [];
       await takeTurnIfDue();
     }
-    if (this.#files.size === 0 && this.#options.folder === undefined) {
+    if (this.#schema.tables.size === 0 && this.#options.folder === undefined) {
       new ParquetFileWriter(this.#output.sinkOf(undefined)).finish([{
         name: "time",
         type: "timestamp",
