@@ -26,9 +26,12 @@ const COMPILE_FLAGS =
   "--compile --format=esm --minify --no-compile-autoload-dotenv --no-compile-autoload-bunfig " +
   "--asset-naming=[name].[ext]";
 
-/** The flags for each form that the executable's code can take. Plugins are code from disk. */
+/**
+ * The flags for each form that the executable's code can take. Plugins are code from disk. Without
+ * `--external`, the npm package would be compiled in as well, for their sake, if it had been built before.
+ */
 const CODE_FLAGS = new Map([
-  ["native", "--aot --aot-allow-code-from-disk"],
+  ["native", "--aot --aot-allow-code-from-disk --external=lpkit"],
   ["bytecode", "--bytecode --splitting"],
 ]);
 

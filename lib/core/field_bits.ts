@@ -17,7 +17,7 @@ export class FieldBits {
   readonly #bits: number[] = [];
   #wordCount = 0;
   /** By a word's number, where it may stand among those. */
-  readonly #places = new Int32Array(1 << 16);
+  readonly #places = new Int32Array(1 << 13);
   #shapeLow = 0;
   #shapeHigh = 0;
 

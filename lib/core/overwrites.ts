@@ -174,9 +174,10 @@ export class OverwriteDetector {
       return at;
     }
     const recent = this.#recent ??= new HashCache(this.#recentSlots, Slot.Width - PAYLOAD);
+    const found = recent.find(low, high);
+    at = found < 0 ? recent.add(low, high) : found;
     this.#words = recent.words;
-    at = recent.find(low, high);
-    if (at < 0) recent.words[(at = recent.add(low, high)) + Slot.Fields] = 0;
+    if (found < 0) this.#words[at + Slot.Fields] = 0;
     return at;
   }
 }

@@ -4,13 +4,22 @@ import { PAYLOAD } from "./hash_table.ts";
 const WAYS = 4;
 
 /**
+ * A cache that is not shared is this small until it has had a few hashes: so few that a bucket hardly ever fills.
+ * Megabytes of new memory would cost a short run a tenth of its time.
+ */
+const FIRST_SLOTS = 2048;
+const FEW_HASHES = 64;
+
+/**
  * The latest hashes, in fixed memory, with slots like those of a `HashTable`. A hash picks a bucket, and a full
  * bucket drops its oldest. Nearly all of the last quarter of `slots` hashes are therefore still there.
  */
 export class HashCache {
-  readonly words: Int32Array;
+  words: Int32Array;
   readonly #width: number;
-  readonly #mask: number;
+  readonly #slots: number;
+  #mask: number;
+  #added = 0;
 
   static bytesFor(slots: number, payloadWords: number): number {
     return slots * (PAYLOAD + payloadWords) * 4;
@@ -19,8 +28,11 @@ export class HashCache {
   /** `slots` is a power of two. One thread may add to a cache in shared `memory` while others search it. */
   constructor(slots: number, payloadWords: number, memory?: ArrayBufferLike) {
     const width = this.#width = PAYLOAD + payloadWords;
-    this.words = memory ? new Int32Array(memory, 0, slots * width) : new Int32Array(slots * width);
-    this.#mask = slots - WAYS;
+    this.words = memory
+      ? new Int32Array(memory, 0, slots * width)
+      : new Int32Array(Math.min(slots, FIRST_SLOTS) * width);
+    this.#slots = slots;
+    this.#mask = this.words.length / width - WAYS;
   }
 
   /** Where the hash's slot starts in `words`, or -1. It holds until the next `add`. */
@@ -39,8 +51,9 @@ export class HashCache {
     return this.words[Math.imul(low & this.#mask, this.#width)]!;
   }
 
-  /** Gives a hash that is not there a slot, whose payload the caller must fill. */
+  /** Gives a hash that is not there a slot, whose payload the caller must fill. It may replace `words`. */
   add(low: number, high: number): number {
+    if (this.#added <= FEW_HASHES && this.#added++ === FEW_HASHES) this.#spread();
     const words = this.words;
     const width = this.#width;
     const at = Math.imul(low & this.#mask, width);
@@ -48,5 +61,16 @@ export class HashCache {
     words[at] = low;
     words[at + 1] = high;
     return at;
+  }
+
+  #spread(): void {
+    if (this.#mask + WAYS === this.#slots) return;
+    const first = this.words;
+    this.words = new Int32Array(this.#slots * this.#width);
+    this.#mask = this.#slots - WAYS;
+    for (let from = first.length - this.#width; from >= 0; from -= this.#width) {
+      if ((first[from]! | first[from + 1]!) === 0) continue;
+      this.words.set(first.subarray(from, from + this.#width), this.add(first[from]!, first[from + 1]!));
+    }
   }
 }

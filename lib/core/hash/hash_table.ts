@@ -32,12 +32,7 @@ export class HashTable {
   #directory: Int32Array[];
   #spare: Int32Array | undefined;
 
-  /** The bytes of a table that has room for this many hashes without growing. */
-  static bytesFor(hashes: number, payloadWords: number): number {
-    return (2 ** Math.ceil(Math.log2(hashes / MAX_LOAD)) * (PAYLOAD + payloadWords) + Page.Width) * 4;
-  }
-
-  /** A table in given `memory`, which other threads may read, must not outgrow {@link bytesFor}. */
+  /** `memory` is that of the `words` of a table from {@link toShared}. */
   constructor(payloadWords: number, memory?: ArrayBufferLike) {
     const width = this.#width = PAYLOAD + payloadWords;
     this.words = memory ? new Int32Array(memory) : new Int32Array(PAGE_SLOTS * width + Page.Width);
@@ -78,6 +73,21 @@ export class HashTable {
     words[count]!++;
     this.size++;
     return at;
+  }
+
+  /** A copy in memory that other threads can read, with room for this many hashes in all. */
+  toShared(hashes: number): HashTable {
+    const width = this.#width;
+    const bytes = (2 ** Math.ceil(Math.log2(hashes / MAX_LOAD)) * width + Page.Width) * 4;
+    const copy = new HashTable(width - PAYLOAD, new SharedArrayBuffer(bytes));
+    for (const page of new Set(this.#directory)) {
+      for (let from = 0; from < page.length - Page.Width; from += width) {
+        if (page[from] === 0) continue;
+        const to = copy.add(page[from]!, page[from + 1]!);
+        for (let word = PAYLOAD; word < width; word++) copy.words[to + word] = page[from + word]!;
+      }
+    }
+    return copy;
   }
 
   #split(page: Int32Array, high: number): void {

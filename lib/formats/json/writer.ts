@@ -1,5 +1,5 @@
 import type { ByteWriter } from "../../codec/byte_writer.ts";
-import { Byte, NO_BYTES } from "../../codec/bytes.ts";
+import { Byte, NO_BYTES, toBytes } from "../../codec/bytes.ts";
 import { Kind, Quirk } from "../../codec/grammar.ts";
 import { quote } from "../../codec/quote.ts";
 import { floorDivide, formatTime, NANOSECONDS_IN, type Precision } from "../../codec/time.ts";
@@ -29,19 +29,23 @@ interface Survivors {
   readonly replaced: number;
 }
 
-/** Fixed text, as words. It is written 16 bytes at a time. */
+/** Up to 16 bytes of ASCII, held as the two floats with those bits, which are the widest words that need no BigInt. */
 class Literal {
   readonly length: number;
-  readonly #words = new Int32Array(4);
+  readonly #first: number;
+  readonly #second: number;
 
   constructor(text: string) {
-    this.length = new TextEncoder().encodeInto(text, new Uint8Array(this.#words.buffer)).written;
+    const words = new DataView(toBytes(text.padEnd(16)).buffer);
+    this.length = text.length;
+    this.#first = words.getFloat64(0, true);
+    this.#second = words.getFloat64(8, true);
   }
 
   /** Returns where it ends. */
   write(target: DataView, at: number): number {
-    const words = this.#words;
-    for (let i = 0; i < 4; i++) target.setInt32(at + i * 4, words[i]!, true);
+    target.setFloat64(at, this.#first, true);
+    target.setFloat64(at + 8, this.#second, true);
     return at + this.length;
   }
 }
@@ -126,8 +130,8 @@ export class JsonWriter {
     if (tagCount > 0) this.#target.setUint8(at++, Byte.CloseBrace);
     output.length = at = this.#fields(at, names, survivors);
     const isExact = !batch.hasTime(record) || this.#time(at, batch, record, unit);
-    output.byte(Byte.CloseBrace);
-    output.byte(Byte.LineFeed);
+    output.bytes[output.length++] = Byte.CloseBrace;
+    output.bytes[output.length++] = Byte.LineFeed;
     return isExact;
   }
 
@@ -236,10 +240,11 @@ export class JsonWriter {
       const time = batch.time(record)!;
       const cut = floorDivide(time, NANOSECONDS_IN[unit]) * NANOSECONDS_IN[unit];
       output.text(`${formatTime(cut)}"`);
+      this.#resume();
       return cut === time;
     }
     this.#times.write(output, batch.seconds(record), batch.nanoseconds(record));
-    output.byte(Byte.Quote);
+    output.bytes[output.length++] = Byte.Quote;
     return true;
   }
 

@@ -62,14 +62,13 @@ function tooManyNames(message: string): Problem {
 
 /** The columns that each measurement has had so far, and the checks that need them. */
 export class Schema {
-  readonly memory: SharedArrayBuffer;
   /** Counts the changes. */
   version = 0;
   /** Keeps the compiler from dropping the reads of `prefetch`. */
   prefetched = 0;
   /** The hash of the database and policy. */
   readonly scope: Hasher = new Hasher();
-  readonly #slots: HashTable;
+  #slots: HashTable;
   /** The hash of a measurement in its scope. Plus that of a key, it is the column's. */
   readonly #table = new Hasher();
   readonly #sightings = floatRows();
@@ -85,13 +84,18 @@ export class Schema {
 
   /** A worker passes the main thread's memory, and declines any block that would add to it. */
   constructor(policy: Policy, memory?: SharedArrayBuffer) {
-    this.memory = memory ?? new SharedArrayBuffer(HashTable.bytesFor(MAX_SLOTS, 1));
-    this.#slots = new HashTable(1, this.memory);
+    this.#slots = new HashTable(1, memory);
     this.#policy = policy;
     this.#families = new FieldFamilies(policy);
     this.#isCopy = memory !== undefined;
     this.#safeWidth = policy.safeAmount("columns");
     this.#safeTables = policy.safeAmount("tables");
+  }
+
+  /** Moves the table to memory that workers can read. Call it once. */
+  share(): SharedArrayBuffer {
+    this.#slots = this.#slots.toShared(MAX_SLOTS);
+    return this.#slots.words.buffer as SharedArrayBuffer;
   }
 
   get isFull(): boolean {

@@ -62,8 +62,9 @@ export class Converter implements Consumer, Task<undefined>, Sharing<undefined> 
     this.#noteContext(batch.context, batch);
     if (!this.#json && batch.precision === this.#spec.precision) return this.#copy(batch);
     const { precision } = this.#spec;
-    for (let record = 0; record < batch.count; record++) {
-      if (this.#checks.refuses(batch, record)) this.#checks.report(batch, record);
+    for (let record = 0, odd = -1; record < batch.count; record++) {
+      if (record > odd) odd = this.#checks.skipOrdinary(batch, record);
+      if (record === odd && this.#checks.refuses(batch, record)) this.#checks.report(batch, record);
       else if (!(this.#json ? this.#json.write(batch, record, precision) : this.#rescale(batch, record))) {
         tallyLostDigits(this.#findings, batch, record, precision);
       }
@@ -92,8 +93,9 @@ export class Converter implements Consumer, Task<undefined>, Sharing<undefined> 
   #copy(batch: Batch): void {
     const output = this.#output.buffer;
     const run = new LineRun();
-    for (let record = 0; record < batch.count; record++) {
-      if (this.#checks.refuses(batch, record)) {
+    for (let record = 0, odd = -1; record < batch.count; record++) {
+      if (record > odd) odd = this.#checks.skipOrdinary(batch, record);
+      if (record === odd && this.#checks.refuses(batch, record)) {
         run.flush(output);
         this.#checks.report(batch, record);
       } else run.add(batch, record, output);

@@ -56,11 +56,19 @@ export class DigestBuilder {
     return true;
   }
 
-  addField(use: number, low: number, high: number, values: number): void {
-    const part = this.#fieldIndex[low & (1 << INDEX_BITS) - 1] = this.#fields.add(FieldPart.Width);
+  /** Counts values in a part that is not found again. */
+  addUse(use: number, values: number): number {
+    const part = this.#fields.add(FieldPart.Width);
     const { cells } = this.#fields;
     cells[part + FieldPart.Use] = use;
     cells[part + FieldPart.Values] = values;
+    cells[part + FieldPart.Low] = cells[part + FieldPart.High] = 0;
+    return part;
+  }
+
+  addField(use: number, low: number, high: number, values: number): void {
+    const part = this.#fieldIndex[low & (1 << INDEX_BITS) - 1] = this.addUse(use, values);
+    const { cells } = this.#fields;
     cells[part + FieldPart.Low] = low;
     cells[part + FieldPart.High] = high;
   }

@@ -1,12 +1,14 @@
 import type { Batch, Context } from "../../core/batch/batch.ts";
 import { RecordNames } from "../../core/batch/record_names.ts";
 import { SeriesHasher } from "../../core/batch/series_hasher.ts";
+import { HashCache } from "../../core/hash/hash_cache.ts";
+import { PAYLOAD } from "../../core/hash/hash_table.ts";
 import { Hasher } from "../../core/hash/hasher.ts";
 import type { Findings } from "../../core/report/finding.ts";
 import { Key, Names } from "../../core/simd/layout.ts";
 import { Declined } from "../../pipeline/worker_job.ts";
 import { BasicChecks } from "../checks/basic_checks.ts";
-import { type Catalog, Table, UNLISTED } from "./catalog.ts";
+import { type Catalog, FieldUse, Table, UNLISTED } from "./catalog.ts";
 import { DigestBuilder } from "./digest_builder.ts";
 import type { Hints } from "./hints.ts";
 import { scopeName } from "./scope.ts";
@@ -16,8 +18,15 @@ import { Tally, type TallyListener } from "./tally.ts";
 /** A batch of fewer bytes is not worth compiling the tally for. */
 const TALLY_FROM = 4096;
 
-/** Prefetching pays for this many fields of a record. A wider one most likely has columns that others have too. */
-const PREFETCHED_FIELDS = 3;
+/** 1 MB. The catalog's own table is too large for the processor's cache, and takes a search for each name. */
+const KEPT_SHAPES = 1 << 16;
+
+/** What is kept for a shape whose fields' uses follow one another in the catalog. */
+const enum Kept {
+  Table = 2,
+  FirstUse,
+  Width,
+}
 
 /** Boils records down to a digest: the part of inspect's work that any thread can do. */
 export class Digester implements TallyListener {
@@ -32,6 +41,8 @@ export class Digester implements TallyListener {
   readonly #series = new SeriesHasher();
   readonly #scope = new Hasher();
   readonly #hasher = new Hasher();
+  readonly #shapes = new HashCache(KEPT_SHAPES, Kept.Width - PAYLOAD);
+  #lastMeasurement = 0;
   #context: Context | undefined;
   #tally: Tally | undefined;
   #isCatalogFull = false;
@@ -52,7 +63,7 @@ export class Digester implements TallyListener {
     this.#context = batch.context;
     this.#isCatalogFull = this.#hints.isCatalogFull;
     this.digest.bucketSeconds = this.#hints.bucketSeconds;
-    if (!batch.hasTemplate(batch.count - 1)) this.#prefetchNames(batch);
+    if (!batch.hasTemplate(batch.count - 1)) this.#prefetchShapes(batch);
     const isSmall = batch.end(batch.count - 1) - batch.start(0) < TALLY_FROM;
     const tally = isSmall || !batch.machine ? undefined : this.#tally ??= new Tally(this, this.#hints);
     tally?.begin(batch, this.#scope);
@@ -62,20 +73,29 @@ export class Digester implements TallyListener {
   }
 
   points(batch: Batch, record: number, points: number, mayHaveNewTags: boolean): number {
-    const names = this.#enter(batch, record);
-    for (let column = 0; mayHaveNewTags && column < names.tagCount; column++) this.#columnData(column);
     const { digest } = this;
     const words = batch.names;
-    const table = this.#tableHash;
-    let key = batch.namesAt(record) + Names.Width + names.tagCount * Key.Width;
-    for (let column = names.tagCount; column < names.columnCount; column++, key += Key.Width) {
-      const low = table.low + words[key + Key.Low]! | 0;
-      const high = table.high + words[key + Key.High]! + words[key + Key.Kind]! | 0;
-      if (digest.addValues(low, high, points)) continue;
-      const use = this.#columnData(column);
-      if (use >= 0) digest.addField(use, low, high, points);
+    const at = batch.namesAt(record);
+    const isNewTable = words[at + Names.MeasurementLow] !== this.#lastMeasurement;
+    this.#lastMeasurement = words[at + Names.MeasurementLow]!;
+    const shapeLow = words[at + Names.MeasurementLow]! ^ words[at + Names.KeysLow]! ^ this.#scope.low;
+    const shapeHigh = words[at + Names.MeasurementHigh]! ^ words[at + Names.KeysHigh]! ^ this.#scope.high;
+    const kept = isNewTable ? this.#shapes.find(shapeLow, shapeHigh) : -1;
+    const fields = words[at + Names.Columns]! - words[at + Names.Tags]!;
+    if (kept >= 0) {
+      const firstUse = this.#shapes.words[kept + Kept.FirstUse]!;
+      for (let field = 0; field < fields; field++) digest.addUse(firstUse + field * FieldUse.Width, points);
+      return digest.spanOf(this.#shapes.words[kept + Kept.Table]!);
     }
-    return this.digest.spanOf(this.#table);
+    const names = this.#enter(batch, record);
+    for (let column = 0; mayHaveNewTags && column < names.tagCount; column++) this.#columnData(column);
+    const firstUse = this.#countFields(words, at, points);
+    if (isNewTable && firstUse >= 0) {
+      const slot = this.#shapes.add(shapeLow, shapeHigh);
+      this.#shapes.words[slot + Kept.Table] = this.#table;
+      this.#shapes.words[slot + Kept.FirstUse] = firstUse;
+    }
+    return digest.spanOf(this.#table);
   }
 
   item(
@@ -96,30 +116,43 @@ export class Digester implements TallyListener {
     return true;
   }
 
-  /** See `HashTable.prefetch`. */
-  #prefetchNames(batch: Batch): void {
-    const { names: words, count } = batch;
-    const [hints, table, scope] = [this.#hints, this.#hasher, this.#scope];
-    let sum = 0;
-    for (let record = 0; record < count; record++) {
-      const at = batch.namesAt(record);
-      table.start(scope.low, scope.high).pair(
-        words[at + Names.MeasurementLow]!,
-        words[at + Names.MeasurementHigh]!,
-      );
-      sum |= hints.prefetchName(table.low);
-      const end = Math.min(words[at + Names.Columns]!, words[at + Names.Tags]! + PREFETCHED_FIELDS);
-      for (let column = words[at + Names.Tags]!; column < end; column++) {
-        sum |= hints.prefetchName(table.low + words[at + Names.Width + column * Key.Width + Key.Low]! | 0);
-      }
+  /** Returns the use of the first field if it had to look all up and they follow one another, or else -1. */
+  #countFields(words: Int32Array, at: number, points: number): number {
+    const { digest } = this;
+    const { tagCount, columnCount } = this.#names;
+    const table = this.#tableHash;
+    let firstUse = -1;
+    let key = at + Names.Width + tagCount * Key.Width;
+    for (let field = 0; field < columnCount - tagCount; field++, key += Key.Width) {
+      const low = table.low + words[key + Key.Low]! | 0;
+      const high = table.high + words[key + Key.High]! + words[key + Key.Kind]! | 0;
+      const isCounted = digest.addValues(low, high, points);
+      const use = isCounted ? -1 : this.#columnData(tagCount + field);
+      if (use >= 0) digest.addField(use, low, high, points);
+      if (field === 0) firstUse = use;
+      else if (firstUse >= 0 && use !== firstUse + field * FieldUse.Width) firstUse = -1;
     }
-    hints.prefetched = sum;
+    return firstUse;
+  }
+
+  /** See `HashTable.prefetch`. */
+  #prefetchShapes(batch: Batch): void {
+    const { names: words, count } = batch;
+    let sum = 0;
+    for (let record = 0, last = 0; record < count; record++) {
+      const at = batch.namesAt(record);
+      if (words[at + Names.MeasurementLow] === last) continue;
+      last = words[at + Names.MeasurementLow]!;
+      sum |= this.#shapes.prefetch(last ^ words[at + Names.KeysLow]! ^ this.#scope.low);
+    }
+    this.#hints.prefetched = sum;
   }
 
   /** Takes any record, as the tally takes the usual ones. */
   #add(batch: Batch, record: number): void {
     if (this.#checks.refuses(batch, record)) return this.#checks.report(batch, record);
     const span = this.points(batch, record, 1, true);
+    const names = this.#enter(batch, record);
     const { cells } = this.digest.tables;
     cells[span + Span.Points]!++;
     cells[span + Span.Bytes]! += batch.end(record) - batch.start(record) + 1;
@@ -128,7 +161,6 @@ export class Digester implements TallyListener {
       includeTime(cells, span, second, batch.nanoseconds(record));
       this.digest.addRun(second, 1);
     } else cells[span + Span.Untimed]!++;
-    const names = this.#names;
     const table = this.#tableHash;
     const hasher = this.#hasher.start(0, 0);
     for (let column = 0; column < names.tagCount; column++) {
@@ -146,7 +178,7 @@ export class Digester implements TallyListener {
   }
 
   #addItem(column: number, low: number, high: number): void {
-    if (!this.#hints.isCounted(low, high)) {
+    if (!this.#tally || !this.#hints.isCounted(low, high)) {
       this.item(this.#names.batch, this.#names.record, column, low, high, true);
     }
   }

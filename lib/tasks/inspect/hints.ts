@@ -24,22 +24,27 @@ export interface HintMemory {
  * declined, a hash is merely counted again, and a finer bucket falls into a coarser one.
  */
 export class Hints {
-  readonly memory: HintMemory;
   /** Keeps the compiler from dropping the reads that prefetch. */
   prefetched = 0;
-  readonly #names: HashTable;
-  readonly #counted: HashCache;
-  readonly #words: Int32Array;
+  #names: HashTable;
+  #counted: HashCache;
+  #words: Int32Array;
 
   constructor(memory?: HintMemory) {
-    this.memory = memory ?? {
-      names: new SharedArrayBuffer(HashTable.bytesFor(MAX_NAMES, 1)),
-      counted: new SharedArrayBuffer(HashCache.bytesFor(COUNTED_SLOTS, 0)),
-      words: new SharedArrayBuffer(Word.Width * 4),
-    };
-    this.#names = new HashTable(1, this.memory.names);
-    this.#counted = new HashCache(COUNTED_SLOTS, 0, this.memory.counted);
-    this.#words = new Int32Array(this.memory.words);
+    this.#names = new HashTable(1, memory?.names);
+    this.#counted = new HashCache(COUNTED_SLOTS, 0, memory?.counted);
+    this.#words = memory ? new Int32Array(memory.words) : new Int32Array(Word.Width);
+  }
+
+  /** Moves to memory that workers can read. Call it once. */
+  share(): HintMemory {
+    const counted = new SharedArrayBuffer(HashCache.bytesFor(COUNTED_SLOTS, 0));
+    const words = new SharedArrayBuffer(Word.Width * 4);
+    new Int32Array(words).set(this.#words);
+    this.#words = new Int32Array(words);
+    this.#counted = new HashCache(COUNTED_SLOTS, 0, counted);
+    this.#names = this.#names.toShared(MAX_NAMES);
+    return { names: this.#names.words.buffer as SharedArrayBuffer, counted, words };
   }
 
   /** The width of the timeline's buckets. */
@@ -69,10 +74,6 @@ export class Hints {
   setData(low: number, high: number, data: number): void {
     const slot = this.#names.add(low, high);
     this.#names.words[slot + PAYLOAD] = data + 1;
-  }
-
-  prefetchName(low: number): number {
-    return this.#names.prefetch(low, 0);
   }
 
   prefetchCounted(low: number): number {

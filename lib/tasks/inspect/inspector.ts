@@ -18,6 +18,8 @@ import { includeSpan } from "./span.ts";
 import { Timeline } from "./timeline.ts";
 import type { InspectSpec } from "./worker_task.ts";
 
+const UNMARKED_ITEMS = 500;
+
 /**
  * Adds up the digests of the blocks, its own and the workers'. It takes them in the order of the input, so
  * even the estimates, and what is cut off at a limit, do not depend on threads or block size.
@@ -31,10 +33,11 @@ export class Inspector implements Consumer, Sharing<Packing> {
   roughFrom: Sighting | undefined;
   readonly #home: Context;
   readonly #hints = new Hints();
-  readonly #spec: InspectSpec;
+  #spec: InspectSpec | undefined;
   readonly #digester: Digester;
   readonly #unpacked = floatRows();
   #context: Context = NO_CONTEXT;
+  #items = 0;
   #isFlushed = true;
 
   /** `home` is the database and policy of the points for which the input names none. */
@@ -42,7 +45,6 @@ export class Inspector implements Consumer, Sharing<Packing> {
     this.cardinality = new Cardinality(limits);
     this.catalog = new Catalog(this.cardinality, this.#hints);
     this.#home = home;
-    this.#spec = { name: "inspect", hints: this.#hints.memory, home };
     this.#digester = new Digester(this.#hints, home, findings, this.catalog);
   }
 
@@ -66,7 +68,7 @@ export class Inspector implements Consumer, Sharing<Packing> {
   }
 
   spec(): InspectSpec {
-    return this.#spec;
+    return this.#spec ??= { name: "inspect", hints: this.#hints.share(), home: this.#home };
   }
 
   merge(packing: Packing, output: Uint8Array, firstLine: number): void {
@@ -132,8 +134,10 @@ export class Inspector implements Consumer, Sharing<Packing> {
     const { cardinality, catalog } = this;
     const hints = this.#hints;
     const { cells } = catalog.tables;
+    // Marks would only touch new pages of memory in a short run.
+    const marks = (this.#items += items.length / Item.Width) > UNMARKED_ITEMS;
     let sum = 0;
-    for (let item = 0; item < items.length; item += Item.Width) {
+    for (let item = 0; marks && item < items.length; item += Item.Width) {
       const counter = items[item + Item.Counter]!;
       const low = items[item + Item.Low]!;
       sum |= hints.prefetchCounted(low) |
@@ -144,7 +148,7 @@ export class Inspector implements Consumer, Sharing<Packing> {
       const counter = items[item + Item.Counter]!;
       const low = items[item + Item.Low]!;
       const high = items[item + Item.High]!;
-      if (!hints.markCounted(low, high)) continue;
+      if (marks && !hints.markCounted(low, high)) continue;
       cardinality.add(counter < 0 ? cells[~counter]! | 0 : counter, low, high);
       if (this.roughFrom === undefined && cardinality.isRough) {
         this.roughFrom = { file: catalog.files.at(-1)!, line: lineBefore + items[item + Item.Line]! };

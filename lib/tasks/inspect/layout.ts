@@ -7,6 +7,7 @@ const WIDTH = 80;
 
 /** A name is quoted if it could be mistaken for the report's own words or punctuation. */
 export function showName(name: string): string {
+  if (/^[\w./-]+$/.test(name)) return name;
   return printable(/^[^\s,()":]+$/.test(name) ? name : `"${name.replace(/["\\]/g, "\\$&")}"`);
 }
 

@@ -50,12 +50,14 @@ function* overview(summary: Summary): Generator<string> {
   yield* wrap("incomplete   ", ["too many names", `${plural(unlisted, "point")} in measurements not listed`]);
 }
 
-function* rows({ measurements }: Summary): Generator<readonly string[]> {
-  yield HEADINGS;
-  for (const it of measurements) {
-    const counts = [it.columns, it.series, it.cloud_series].map(groupDigits);
-    yield [pathOf(it, it.name), groupDigits(it.points), formatBytes(it.bytes), ...counts];
-  }
+/** A measurement's line of the table, whose cells can hold no line break. */
+function rowOf(it: MeasurementSummary): string {
+  const counts = [it.columns, it.series, it.cloud_series].map(groupDigits);
+  return [pathOf(it, it.name), groupDigits(it.points), formatBytes(it.bytes), ...counts].join("\n");
+}
+
+function* cellsOf(rows: readonly string[]): Generator<readonly string[]> {
+  for (const row of rows) yield row.split("\n");
 }
 
 /** Node 20 has no methods on iterators. `word` passes over an item by returning undefined. */
@@ -66,27 +68,37 @@ function* worded<Item>(items: Iterable<Item>, word: (item: Item) => string | und
   }
 }
 
+/** Fields are gone through once for each type. Up to this many are read out only once. */
+const FEW_FIELDS = 1000;
+
+function atHandIfFew<Item>(items: Iterable<Item>): Iterable<Item> {
+  const few: Item[] = [];
+  for (const item of items) if (few.push(item) > FEW_FIELDS) return items;
+  return few;
+}
+
 function* details(measurement: MeasurementSummary, paint: Paint): Generator<string> {
   const { name, tags, fields, clashes } = measurement;
+  const listed = atHandIfFew(fields);
   yield* worded(wrap("", [pathOf(measurement, name)]), (line) => paint("bold", line));
   yield* wrap(label("time"), timesOf(measurement));
   yield* wrap(
     label("tags"),
     worded(tags, ({ name, values }) => `${showName(name)} (${groupDigits(values)})`),
   );
-  const kinds = new Set(worded(fields, ({ types }) => types.length > 1 ? "mixed" : types[0]));
+  const kinds = new Set(worded(listed, ({ types }) => types.length > 1 ? "mixed" : types[0]));
   for (const type of FIELD_TYPES.filter((type) => kinds.has(type))) {
     yield* wrap(
       label(type),
       worded(
-        fields,
+        listed,
         ({ name, types }) => types.length === 1 && types[0] === type ? showName(name) : undefined,
       ),
     );
   }
   if (kinds.has("mixed")) {
     const mixed = worded(
-      fields,
+      listed,
       ({ name, types }) => types.length > 1 ? `${showName(name)} (${types.join(", ")})` : undefined,
     );
     yield* worded(wrap(label("CONFLICT"), mixed), (line) => paint("error", line));
@@ -114,12 +126,14 @@ function* underHeading(lines: Iterable<string>, paint: Paint): Generator<string>
 
 /** What matters most comes last, where it is still in sight when a long report has scrolled past. */
 function* lines(summary: Summary, paint: Paint): Generator<string> {
+  const rows = [HEADINGS.join("\n")];
   for (const measurement of summary.measurements) {
+    rows.push(rowOf(measurement));
     yield* details(measurement, paint);
     yield "";
   }
   yield* overview(summary);
-  if (summary.points > summary.unlisted_points) yield* underHeading(table(() => rows(summary)), paint);
+  if (summary.points > summary.unlisted_points) yield* underHeading(table(() => cellsOf(rows)), paint);
   if (summary.timeline.length > 0) {
     yield* underHeading([
       "points over time (UTC)",

@@ -47,6 +47,8 @@ export class Outliner {
   readonly #focus: Required<Focus>;
   readonly #measurements: Int32Array;
   readonly #keys: Int32Array;
+  /** A bit for the lowest five of each of their hashes. */
+  readonly #keyBits: number;
   /** The keys of tags that steps insert, in order. A run is cut wherever one of them may go. */
   readonly #inserted: readonly string[];
   readonly #insertedBytes: readonly Uint8Array[];
@@ -63,6 +65,7 @@ export class Outliner {
     this.#focus = focus;
     this.#measurements = hashesOf(focus.measurements);
     this.#keys = hashesOf([...focus.keys, ...focus.insertedTags]);
+    this.#keyBits = this.#keys.reduce((bits, word, i) => i % 2 === 0 ? bits | 1 << word : bits, 0);
     this.#inserted = focus.insertedTags.toSorted(compareUtf8);
     this.#insertedBytes = this.#inserted.map(toBytes);
   }
@@ -78,6 +81,11 @@ export class Outliner {
     this.#rows.length = this.#values.length = this.#columns.length = 0;
     this.#rows.add(to * Row.Width);
     this.#rows.cells.set(batch.rows.subarray(from * Row.Width, to * Row.Width), from * Row.Width);
+    const lastValue = batch.rows[(to - 1) * Row.Width + Row.Values]! + batch.columnCount(to - 1) * 2;
+    const mostValues = lastValue - batch.rows[from * Row.Width + Row.Values]! + (to - from) * 2;
+    this.#values.add(mostValues);
+    this.#columns.add(mostValues);
+    this.#values.length = 0;
     for (let record = from; record < to; record++) this.#add(batch, record);
     pathCounts.outlinedRecords += to - from;
     const outlines = this.#outlines!;
@@ -124,8 +132,7 @@ export class Outliner {
     const tagCount = names[at + Names.Tags]!;
     const columnCount = names[at + Names.Columns]!;
     const list = this.#lists.add(Names.Width + columnCount * Key.Width);
-    const firstValue = this.#values.add(columnCount * 2 + 2);
-    this.#columns.add(columnCount * 2 + 2);
+    const firstValue = this.#values.length;
     const lists = this.#lists.cells;
     const values = this.#values.cells;
     const columns = this.#columns.cells;
@@ -139,9 +146,25 @@ export class Outliner {
     let key = list + Names.Width;
     let value = firstValue;
     let tags = 0;
+    const keyBits = this.#keyBits;
     /** How many inserted tags belong before the open run, or -1 if none is open. */
     let runRank = -1;
     for (let i = 0; i < columnCount; i++) {
+      // Most columns only lengthen the open run.
+      const plainEnd = runRank < 0 || i === tagCount
+        ? i
+        : i > tagCount
+        ? columnCount
+        : this.#inserted.length > 0
+        ? i
+        : tagCount;
+      const before = i;
+      while (i < plainEnd && (keyBits >>> names[at + Names.Width + i * Key.Width + Key.Low]! & 1) === 0) i++;
+      if (i > before) {
+        values[value - 1] = spans[firstSpan + i * 2 - 1]!;
+        columns[value - 1] = i;
+        if (i === columnCount) break;
+      }
       const isTag = i < tagCount;
       const column = order && isTag ? order[i]! : i;
       const own = at + Names.Width + column * Key.Width;
@@ -173,7 +196,7 @@ export class Outliner {
     }
     values[value] = batch.start(record);
     values[value + 1] = batch.start(record) + names[at + Names.MeasurementLength]!;
-    this.#values.length = this.#columns.length = value + 2;
+    this.#values.length = value + 2;
     lists[list + Names.MeasurementLow] = isNamed ? names[at + Names.MeasurementLow]! : 0;
     lists[list + Names.MeasurementHigh] = isNamed ? names[at + Names.MeasurementHigh]! : 0;
     lists[list + Names.MeasurementLength] = isNamed ? names[at + Names.MeasurementLength]! : 0;

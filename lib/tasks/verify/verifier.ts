@@ -19,7 +19,8 @@ export interface VerifySpec extends TaskSpec {
 export class Verifier implements Consumer, Task<number>, Sharing<number> {
   points = 0;
   readonly sharing: Sharing<number> | undefined;
-  readonly #spec: VerifySpec;
+  readonly #options: CheckOptions;
+  #spec: VerifySpec | undefined;
   readonly #checker: Checker;
   readonly #asides: AsideChecks;
   /** The default grammar leaves nothing to check in a record that the reader has accepted. */
@@ -27,7 +28,7 @@ export class Verifier implements Consumer, Task<number>, Sharing<number> {
 
   constructor(options: CheckOptions, findings: Findings, schema?: SharedArrayBuffer) {
     this.#checker = new Checker(options, findings, schema);
-    this.#spec = { name: "verify", options, schema: this.#checker.schema.memory };
+    this.#options = options;
     this.#asides = new AsideChecks(new Policy(options), findings);
     this.#onlyCounts = options.syntaxOnly === true && options.target.name === undefined;
     // These checks remember what came before, which a worker would not know.
@@ -56,7 +57,7 @@ export class Verifier implements Consumer, Task<number>, Sharing<number> {
   }
 
   spec(): VerifySpec {
-    return this.#spec;
+    return this.#spec ??= { name: "verify", options: this.#options, schema: this.#checker.schema.share() };
   }
 
   merge(points: number): void {
