@@ -57,9 +57,14 @@ export async function unpack(source: Source, input: Input, options: OpenOptions)
     (bytes, isLate) => bytes.length >= 4 && (isLate || hasLineEnd(bytes)),
     PATIENCE_MS,
   );
+  // Lines of text are no binary format, whatever the file is called.
+  const isText = /^[^\p{Cc}]*[\t\r\n]/u.test(toText(head.subarray(0, GLANCE_LENGTH)));
   const format = options.format ?? input.format ??
     formatsWhere((row) => row.binary && row.signature?.(head))[0] ??
-    formatByName(withoutCompressionSuffix(input.fileName), READABLE_FORMATS);
+    formatByName(
+      withoutCompressionSuffix(input.fileName),
+      isText ? formatsWhere((row) => row.text) : READABLE_FORMATS,
+    );
   return { feed, head, format };
 }
 
@@ -84,8 +89,12 @@ function formatOfText(head: Uint8Array, tables: TableRun): Format {
 }
 
 /** Warns of a flag that would seem to change an input which is no table. */
-export function warnOfTableFlags(format: Format, { tables, context }: ReadingRun): void {
+export function warnOfTableFlags(format: Format, { tables, context, options }: ReadingRun): void {
   const { title, takesTableFlags } = FORMATS[format]!;
+  if (options.sheets?.length && format !== "xlsx") {
+    const message = `--sheet is for workbooks, and does nothing to ${title}`;
+    context.findings.warn("unused-flag", () => ({ line: 1, column: 1, message }));
+  }
   const flag = takesTableFlags ? undefined : firstTableFlag(tables.options);
   if (flag === undefined) return;
   const message = `--${flag} is for CSV, and does nothing to ${title}`;

@@ -4,6 +4,7 @@ import { closest, shellWord } from "../../core/report/suggest.ts";
 import { Feed } from "../../io/feed.ts";
 import type { Input } from "../../io/inputs.ts";
 import { takeTurnIfDue } from "../../io/interrupt.ts";
+import { COPY_AGAIN } from "../../io/random_access.ts";
 import { SourceError } from "../../io/source.ts";
 import { feedRows } from "../csv/row_feed.ts";
 import { describeBinary } from "../detect.ts";
@@ -32,7 +33,7 @@ async function notAWorkbook(input: Input): Promise<SourceError> {
   const { source, close } = await input.open();
   const head = await new Feed(source).peek(({ length }) => length >= 8).finally(close);
   const [what, help] = describeBinary(head, "lp") ??
-    ["not an .xlsx workbook", "if it is text, name its --format; if not, copy the file again"];
+    ["not an .xlsx workbook", COPY_AGAIN];
   return new SourceError("binary-input", `the input is ${what}`, help);
 }
 

@@ -97,6 +97,12 @@ Deno.test("with several sheets of data, --sheet has to choose", async () => {
   assert.match((await convert({ sheets }, "--sheet", "Marhc")).stderr, /did you mean "March"/);
 });
 
+Deno.test("text that is named as a workbook is read as what it is", async () => {
+  const { stdout, stderr } = await convertBytes("time,v\n2024-03-05T08:00:00Z,1\n", "--sheet", "March");
+  assert.equal(stdout, line("v=1"));
+  assert.match(stderr, /--sheet is for workbooks.*\[unused-flag\]/);
+});
+
 Deno.test("a damaged workbook, an old one and one past a limit say so", async () => {
   const good = workbookParts({ sheets: { Data: table("<c><v>1</v></c>") }, formats: ["yy"] });
   const withSheet = (edit) => zipOf({ ...good, "xl/sheet0.xml": edit(good["xl/sheet0.xml"]) });

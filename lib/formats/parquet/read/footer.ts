@@ -34,7 +34,7 @@ function readMetadataBytes(file: RandomAccess, maxLength: number): Uint8Array {
   const start = toText(readRange(file, 0, Math.min(file.size, MAGIC_LENGTH)));
   if (start === "PARE") throw unsupported("is encrypted");
   if (start !== "PAR1") {
-    throw new SourceError("damaged-file", "the input is not a Parquet file", "name its --format");
+    throw new SourceError("damaged-file", "the input is not a Parquet file", COPY_AGAIN);
   }
   const tail = file.size < MAGIC_LENGTH + TAIL_LENGTH
     ? undefined
