@@ -3,7 +3,7 @@ import { fs } from "./builtins.ts";
 import { writeAll } from "./descriptor.ts";
 import { type Digest, extendDigest, NO_DIGEST } from "./digest.ts";
 import { interruptibly } from "./interrupt.ts";
-import { isRegularFile, isReplaceable } from "./paths.ts";
+import { isRegularFile, isReplaceable, statOf } from "./paths.ts";
 import { attempt } from "./system_error.ts";
 
 /** Whether the file still starts with the bytes that the digest was made from. */
@@ -49,7 +49,7 @@ export class GrowingFile {
     this.digest = { size: kept.size, crc32: kept.crc32 };
     // A place that cannot be written to must show now, and not when a record needs it.
     // To open and close a FIFO would end its reader.
-    if (!attempt("write", path, () => fs.statSync(path, { throwIfNoEntry: false }))?.isFIFO()) {
+    if (!statOf(path)?.isFIFO()) {
       new AtomicFile(path).discard();
     }
   }

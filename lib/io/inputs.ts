@@ -5,7 +5,7 @@ import { builtin, fs } from "./builtins.ts";
 import { descriptorSource, openWaiting } from "./descriptor.ts";
 import { type ListedFile, listFolder } from "./folder_listing.ts";
 import { interruptibly } from "./interrupt.ts";
-import { namesDescriptor } from "./paths.ts";
+import { namesDescriptor, statOf } from "./paths.ts";
 import { chunkSource, type Source } from "./source.ts";
 import { attempt, fileFailure } from "./system_error.ts";
 import type { Terminal } from "./terminal.ts";
@@ -115,6 +115,18 @@ export function bytesInput(name: string, bytes: Uint8Array): Input {
     isRereadable: true,
     open: () => ({ source: chunkSource([bytes], false), close: nothing }),
   };
+}
+
+/** Call it at the end of an input that has given so many bytes. A file that was cut meanwhile ends like a whole one. */
+export function refuseIfShrunk({ name, path, descriptor, size = 0 }: Input, given: number): void {
+  const file = descriptor ?? path;
+  if (file === undefined || given >= size) return;
+  // The shell may have read the start of standard input, and files under /sys are shorter than they claim.
+  if ((statOf(file)?.size ?? 0) >= size) return;
+  throw usageError(
+    `the input ${printable(name)} has shrunk while it was being read`,
+    "read it again when nothing else is writing to it",
+  );
 }
 
 /** Stands for a file that is read by other means, so that outputs can be checked against it. */

@@ -6,7 +6,7 @@ import { builtin, fs } from "./builtins.ts";
 /** As many as Linux follows. */
 const MAX_LINKS = 40;
 
-function statOf(file: string | number): Stats | undefined {
+export function statOf(file: string | number): Stats | undefined {
   try {
     return typeof file === "number" ? fs.fstatSync(file) : fs.statSync(file);
   } catch {

@@ -8,7 +8,7 @@ import type { Reader } from "../formats/reader.ts";
 import type { TableOptions } from "../formats/table/options.ts";
 import { TableRun } from "../formats/table/run.ts";
 import { type ArchiveKind, archiveKindOf } from "../io/archive/signatures.ts";
-import type { Input } from "../io/inputs.ts";
+import { type Input, refuseIfShrunk } from "../io/inputs.ts";
 import { letSignalsIn } from "../io/interrupt.ts";
 import { type Source, SourceError } from "../io/source.ts";
 import type { Consumer, Steps } from "./consumer.ts";
@@ -16,8 +16,6 @@ import { CountingSink } from "./counting_sink.ts";
 import { expandFolders } from "./folders.ts";
 import { binaryInput, type OpenOptions, openText, unpack, warnOfTableFlags } from "./opening.ts";
 import { type DriverOptions, ReaderDriver } from "./reader_driver.ts";
-
-export type { Consumer };
 
 export interface ReadOptions extends OpenOptions, DriverOptions {
   readonly csv: TableOptions;
@@ -172,7 +170,7 @@ class Pipeline {
     const { source, close } = await input.open();
     const before = this.totals.bytes;
     try {
-      const unpacked = await unpack(this.#counting(source), input, this.#options);
+      const unpacked = await unpack(this.#counting(source, input), input, this.#options);
       const { format } = unpacked;
       const archive = archiveKindOf(unpacked.head);
       if (archive || (format !== undefined && FORMATS[format]!.binary)) {
@@ -231,11 +229,14 @@ class Pipeline {
     await this.driver.flush(true);
   }
 
-  #counting(source: Source): Source {
+  #counting(source: Source, input: Input): Source {
+    let given = 0;
     const read = async (target: Uint8Array): Promise<number> => {
       const length = await source.read(target);
       this.totals.bytes += length;
+      given += length;
       if (length === 0 && source.isLive) await letSignalsIn();
+      else if (length === 0) refuseIfShrunk(input, given);
       return length;
     };
     return { isLive: source.isLive, read };

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { chmodSync, copyFileSync } from "node:fs";
+import { chmodSync, copyFileSync, truncateSync } from "node:fs";
 import process from "node:process";
 import { gzipSync } from "node:zlib";
 import { goodLines, testOnEachHost } from "../support/hosts.ts";
@@ -75,4 +75,20 @@ Deno.test("a file that may not be read or written gets one line", async () => {
 Deno.test("empty input is fine", async () => {
   const [verified, converted] = [await lpkit(["verify"]), await lpkit(["convert"])];
   assert.deepEqual([verified.status, converted.status, converted.stdout], [0, 0, ""]);
+});
+
+Deno.test("a file that shrinks while it is read fails the run", async () => {
+  for (const source of ["a.lp", "< a.lp"]) {
+    using folder = scratch({ "a.lp": goodLines(200_000) });
+    const { child, done } = start("sh", ["-c", `exec "$0" convert --threads 1 ${source}`, BINARY], {
+      cwd: folder.path,
+    });
+    // The run cannot get far ahead of the reader of its output.
+    await new Promise((resolve) =>
+      child.stdout.once("data", () => resolve(truncateSync(folder.file("a.lp"), 0)))
+    );
+    const { status, stderr } = await done;
+    assert.equal(status, 2, stderr);
+    assert.match(stderr, /has shrunk while it was being read/);
+  }
 });

@@ -4,6 +4,7 @@ import { type Detail, InputError, timesOver } from "../../core/report/finding.ts
 import { placeIn } from "../../core/report/place.ts";
 import { encodingFault } from "../csv/row.ts";
 import { afterLineEnd, lineEnd } from "../csv/tokenizer.ts";
+import { describeShortValue } from "../cut_end.ts";
 import type { TextOpening } from "../format.ts";
 import { LineCollector } from "../line_collector.ts";
 import type { Reader, ReaderContext } from "../reader.ts";
@@ -46,6 +47,20 @@ class PrometheusReader implements Reader<undefined> {
     }
     this.#lines.flush();
     return at;
+  }
+
+  describeCutEnd(lines: readonly Uint8Array[]): string | undefined {
+    // The value of each line, and its timestamp if it has one. Comments have neither.
+    const ends = lines.map((line) =>
+      /^\s*(?:[^#\s].*\}|[^#\s]\S*\s)(.+)/.exec(toText(line))?.[1]?.trim().split(/\s+/)
+    );
+    const last = ends.pop();
+    const earlier = ends.filter((words) => words !== undefined);
+    if (!last || earlier.length === 0) return undefined;
+    if (earlier.every((words) => words.length > last.length)) {
+      return "it lacks the timestamp of those above it";
+    }
+    return describeShortValue(last.at(-1)!, earlier.map((words) => words[last.length - 1] ?? ""));
   }
 
   #readLine(bytes: Uint8Array, start: number, end: number): void {

@@ -5,7 +5,7 @@ import type { Batch, Context } from "../../core/batch/batch.ts";
 import { LineRun } from "../../core/batch/line_run.ts";
 import { type Findings, type Format, timesOver } from "../../core/report/finding.ts";
 import { JsonWriter } from "../../formats/json/writer.ts";
-import type { Consumer } from "../../pipeline/pipeline.ts";
+import type { Consumer } from "../../pipeline/consumer.ts";
 import type { Sharing, Task, TaskFactory, TaskSpec } from "../../pipeline/worker_job.ts";
 import { BasicChecks } from "../checks/basic_checks.ts";
 import { watchForMerges } from "./merge_watch.ts";

@@ -8,7 +8,7 @@ import type { Reporter } from "../../core/report/reporter.ts";
 import { formatByName, FORMATS, formatsWhere, WRITABLE_FORMATS } from "../../formats/index.ts";
 import { withoutCompressionSuffix } from "../../io/compression/index.ts";
 import { loadLibrary } from "../../io/packages.ts";
-import type { Consumer } from "../../pipeline/pipeline.ts";
+import type { Consumer } from "../../pipeline/consumer.ts";
 import { keepReplacedInput, openDataOutput } from "../data_output.ts";
 import type { Session } from "../session.ts";
 import { Converter } from "./converter.ts";

@@ -4,7 +4,7 @@ import type { Findings } from "../../core/report/finding.ts";
 import type { Reporter } from "../../core/report/reporter.ts";
 import type { Rule } from "../../core/rules/catalog.ts";
 import type { Input } from "../../io/inputs.ts";
-import type { Consumer } from "../../pipeline/pipeline.ts";
+import type { Consumer } from "../../pipeline/consumer.ts";
 import type { Sharing } from "../../pipeline/worker_job.ts";
 import type { Sighting } from "../../core/sighting.ts";
 import { Cardinality, type CountingLimits } from "./cardinality.ts";

@@ -2,7 +2,7 @@ import type { Batch } from "../../core/batch/batch.ts";
 import type { Findings, Format } from "../../core/report/finding.ts";
 import type { Aside } from "../../formats/reader.ts";
 import type { Input } from "../../io/inputs.ts";
-import type { Consumer } from "../../pipeline/pipeline.ts";
+import type { Consumer } from "../../pipeline/consumer.ts";
 import type { Sharing, Task, TaskFactory, TaskSpec } from "../../pipeline/worker_job.ts";
 import { AsideChecks } from "../checks/aside_checks.ts";
 import { Checker } from "../checks/checker.ts";

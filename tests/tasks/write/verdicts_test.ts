@@ -36,18 +36,24 @@ Deno.test("a 400 to every request blames no point, whatever varies in its text",
 
 Deno.test("a 200 that holds an error is no success, and one that holds none is", async () => {
   for (
-    const [status, body] of [
+    const [status, body, headers] of [
       [3, { error: "engine: cache maximum memory size exceeded" }],
       [3, { results: [{ error: "timeout" }] }],
       [3, { code: "internal error", message: "unexpected" }],
       [3, { status: "error" }],
       [3, "upstream failed"],
+      [3, "", { "X-Influxdb-Error": "timeout" }],
+      [3, '{"err'],
       [0, "OK"],
       [0, { error: null, errors: [], status: "success" }],
     ]
   ) {
-    await using server = await serveWrites(() => ({ status: 200, body }));
-    assertEnd(await write(server, [...db, "m v=1"]), status, status ? { unsent: 1 } : { written: 1 });
+    await using server = await serveWrites(() => ({ status: 200, body, headers }));
+    assertEnd(
+      await write(server, [...db, "m v=1", "--max-retries=0"]),
+      status,
+      status ? { unsent: 1 } : { written: 1 },
+    );
   }
 });
 

@@ -72,6 +72,7 @@ const FAULT_WORDS =
 /** A login page answers 200 to anything, and some gateways put the server's error under their own 200. */
 function tellsOfFault({ text, header }: HttpReply): boolean {
   if (isWebPage(text) || (/html/.test(header("content-type") ?? "") && /^\s*</.test(text))) return true;
+  if (header("x-influxdb-error")) return true;
   const body = parseObject(text);
   if (!body) return FAULT_WORDS.test(text);
   const parts = [body, ...[body.results].flat().map(asObject)];
@@ -88,7 +89,9 @@ export function meaningOf(reply: HttpReply, { family }: Server): Meaning {
   const { status } = reply;
   if (status >= 200 && status < 300) {
     if (tellsOfFault(reply)) return "refused";
-    return reply.cut ? "unavailable" : "stored";
+    // A body with no length ends with its connection, so only half an object shows that it was cut.
+    const isHalf = reply.text.trimStart().startsWith("{") && !reply.text.trimEnd().endsWith("}");
+    return reply.cut || isHalf ? "unavailable" : "stored";
   }
   const message = messageOf(reply.text);
   const row = [...TABLES[family ?? "unknown"], ...ALL_SERVERS].find(([statuses, words]) =>
