@@ -6,6 +6,8 @@ import { Row } from "../../lib/codec/grammar.ts";
 import { Batcher } from "../../lib/core/batch/batcher.ts";
 import { pathCounts } from "../../lib/core/path_counts.ts";
 import { Area, Capacity, Key, Names } from "../../lib/core/simd/layout.ts";
+import { Machine } from "../../lib/core/simd/machine.ts";
+import code from "../../lib/core/simd/records.json" with { type: "json" };
 import { Part } from "../../lib/core/simd/tally_layout.ts";
 import { Random } from "../fuzz/random.ts";
 
@@ -96,4 +98,50 @@ Deno.test("the areas of the records' memory and of the tally's do not overlap", 
   assert.equal(Part.Control, Area.Tally);
   assert.ok(Part.Doubts + (Capacity.Records * 2 + Capacity.Values / 2 + 1) * 16 <= Part.KnownRecords);
   assert.ok(Part.End + 16 <= Area.Input);
+});
+
+Deno.test("the SIMD code takes a block exactly if it is UTF-8", () => {
+  const machine = new Machine(code.wasm, 1 << 16);
+  const decoder = new TextDecoder("utf-8", { fatal: true });
+  const edges = [
+    0x41,
+    0x7f,
+    0x80,
+    0x8f,
+    0x90,
+    0x9f,
+    0xa0,
+    0xbf,
+    0xc0,
+    0xc1,
+    0xc2,
+    0xdf,
+    0xe0,
+    0xed,
+    0xef,
+    0xf0,
+    0xf4,
+    0xf5,
+  ];
+  const random = new Random(8);
+  let valid = 0;
+  for (const [lead, second] of edges.flatMap((lead) => edges.map((second) => [lead, second]))) {
+    for (const tail of [[], [0x80], [0x80, 0xbf], [0x80, 0x80, 0x80], [0xc2]]) {
+      const bytes = Uint8Array.from([...Array(random.below(70)).fill(0x20), lead, second, ...tail]);
+      machine.load(bytes, 64);
+      let isValid = true;
+      try {
+        decoder.decode(bytes);
+        valid++;
+      } catch {
+        isValid = false;
+      }
+      assert.equal(
+        machine.exports.isUtf8(64, 64 + bytes.length) !== 0,
+        isValid,
+        String([lead, second, tail]),
+      );
+    }
+  }
+  assert.ok(valid > 30);
 });

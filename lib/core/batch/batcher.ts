@@ -37,6 +37,12 @@ const PATIENCE = 16;
  */
 const MAX_UNHOUSED = 1 << 16;
 
+/**
+ * Memory in which only the scanner has worked holds nothing between runs, so it is passed on. Making a new one for
+ * each of a thousand small files would take longer than reading them.
+ */
+const spareMachines: Machine<RecordReader>[] = [];
+
 /** Cuts line protocol into batches. The SIMD code reads the ordinary records, and the scanner all others. */
 export class Batcher {
   readonly scanner: Scanner;
@@ -46,7 +52,8 @@ export class Batcher {
   /** Where the last run's bytes end within `batch.bytes`. */
   end = 0;
 
-  readonly #machine = new Machine<RecordReader>(code.wasm, Area.Input + (1 << 20));
+  #machine!: Machine<RecordReader>;
+  #ownsMachine = false;
   readonly #lister = new NameLister();
   readonly #listener: BatchListener;
   readonly #simdFrom: number;
@@ -57,16 +64,29 @@ export class Batcher {
     this.batch = new Batch(origin, scanner.dialect, scanner.precision);
     this.#listener = listener;
     this.#simdFrom = simdFrom;
+  }
+
+  /** Reads the whole records in `input`, and returns how many bytes they take. */
+  run(input: Uint8Array, final: boolean): number {
+    if (!this.#ownsMachine) this.#takeMachine();
+    const used = this.#read(input, final);
+    this.#ownsMachine = this.#machine.isLinked;
+    if (!this.#ownsMachine) spareMachines.push(this.#machine);
+    return used;
+  }
+
+  #takeMachine(): void {
+    const { scanner } = this;
     const [latest] = timestampLimits(scanner.precision);
-    const words = this.#machine.words;
+    const { words } = this.#machine = spareMachines.pop() ?? new Machine(code.wasm, Area.Input + (1 << 20));
+    this.#ownsMachine = true;
     words[Control.MaxLength] = Math.min(scanner.maxLength, 2 ** 31 - 1);
     words[Control.TemplatesEnd] = Area.Templates;
     words[Control.TimeDigits] = latest.length;
     words[Control.TimeFirstDigit] = latest.charCodeAt(0);
   }
 
-  /** Reads the whole records in `input`, and returns how many bytes they take. */
-  run(input: Uint8Array, final: boolean): number {
+  #read(input: Uint8Array, final: boolean): number {
     const { scanner, batch } = this;
     const end = this.#load(input);
     const bytes = batch.bytes;

@@ -20,6 +20,8 @@ function compile(base64: string): WebAssembly.Module {
 export class Machine<Exports> {
   bytes: Uint8Array;
   words: Int32Array;
+  /** Whether any code has been given the memory, and so may keep something in it. */
+  isLinked = false;
   readonly #memory: WebAssembly.Memory;
   readonly #code: string;
   #exports: Exports | undefined;
@@ -37,6 +39,7 @@ export class Machine<Exports> {
 
   /** The exports of a module that works in this memory. */
   link<Others>(base64: string): Others {
+    this.isLinked = true;
     return new WebAssembly.Instance(compile(base64), { env: { memory: this.#memory } }).exports as Others;
   }
 

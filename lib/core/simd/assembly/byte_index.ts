@@ -3,6 +3,8 @@
 // compiler optimises only functions with no vector instruction in them, so the vectors are kept to this loop and
 // to strings, and the records are read from the bits by plain code.
 
+import { hoisted } from "./vectors.ts";
+
 /** Where the bit of address 0 would stand in each map. */
 let stopMap: i32 = 0;
 let nonDigitMap: i32 = 0;
@@ -12,15 +14,14 @@ export function indexBytes(start: i32, end: i32, maps: i32): bool {
   const size = (end - start) >> 3;
   stopMap = maps - (start >> 3);
   nonDigitMap = stopMap + size;
-  // A splat would be made anew at each use, so the constants take a detour through memory.
-  const comma = kept(maps, 0x2c);
-  const equals = kept(maps, 0x3d);
-  const backslash = kept(maps, 0x5c);
-  const del = kept(maps, 0x7f);
-  const space = kept(maps, 0x20);
+  const comma = hoisted(0x2c, start);
+  const equals = hoisted(0x3d, start);
+  const backslash = hoisted(0x5c, start);
+  const del = hoisted(0x7f, start);
+  const space = hoisted(0x20, start);
   // Adding 80 puts the digits, and only them, at the bottom of the signed bytes.
-  const digitShift = kept(maps, 80);
-  const nine = kept(maps, -119);
+  const digitShift = hoisted(80, start);
+  const nine = hoisted(-119, start);
   let all = i8x16.splat(0);
   let stops = maps;
   let nonDigits = maps + size;
@@ -42,11 +43,6 @@ export function indexBytes(start: i32, end: i32, maps: i32): bool {
     nonDigits += 8;
   }
   return i8x16.bitmask(all) === 0;
-}
-
-function kept(scratch: i32, byte: i32): v128 {
-  store<v128>(scratch, i8x16.splat(byte as i8));
-  return load<v128>(scratch);
 }
 
 function stopsOf(bytes: v128, comma: v128, equals: v128, backslash: v128, del: v128, space: v128): i32 {

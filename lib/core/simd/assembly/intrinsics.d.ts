@@ -25,6 +25,7 @@ declare namespace v128 {
   function and(a: v128, b: v128): v128;
   function or(a: v128, b: v128): v128;
   function xor(a: v128, b: v128): v128;
+  function bitselect(ones: v128, zeros: v128, mask: v128): v128;
   function any_true(a: v128): bool;
 }
 

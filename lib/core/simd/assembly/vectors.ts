@@ -29,39 +29,47 @@ export function isBelowInt64Limit(address: i32): bool {
   return ((byteAt(address) << 16) | (byteAt(address + 1) << 8) | byteAt(address + 2)) < 0x393232;
 }
 
-function above(bytes: v128, limit: i32): v128 {
-  return i8x16.sub_sat_u(bytes, i8x16.splat(limit as i8));
-}
-
-/** Non-zero lanes wherever the 16 bytes at the address break the rules of UTF-8, given the three before. */
-function utf8Faults(address: i32): v128 {
-  const bytes = load<v128>(address);
-  const before = load<v128>(address - 1);
-  const afterLead = v128.or(
-    above(before, 0xbf),
-    v128.or(above(load<v128>(address - 2), 0xdf), above(load<v128>(address - 3), 0xef)),
-  );
-  // As signed bytes, continuations are those below -64, and 0xa0 and 0x90 are -96 and -112.
-  const misplaced = i8x16.eq(lanesOf(afterLead, 0), i8x16.lt_s(bytes, i8x16.splat(-64)));
-  const never = v128.or(above(bytes, 0xf4), lanesOf(v128.and(bytes, i8x16.splat(-2)), 0xc0));
-  const overlong = v128.or(
-    v128.and(lanesOf(before, 0xe0), i8x16.lt_s(bytes, i8x16.splat(-96))),
-    v128.and(lanesOf(before, 0xf0), i8x16.lt_s(bytes, i8x16.splat(-112))),
-  );
-  const tooHigh = v128.or(
-    v128.and(lanesOf(before, 0xed), i8x16.gt_s(bytes, i8x16.splat(-97))),
-    v128.and(lanesOf(before, 0xf4), i8x16.gt_s(bytes, i8x16.splat(-113))),
-  );
-  return v128.or(v128.or(misplaced, never), v128.or(overlong, tooHigh));
+/**
+ * A byte in every lane, for use in a loop. The executable's compiler would make a constant anew at each use, so
+ * this hides it behind an address, which is never negative.
+ */
+export function hoisted(byte: i32, address: i32): v128 {
+  return i8x16.splat((byte + (address >> 31)) as i8);
 }
 
 /** Whether the bytes are UTF-8. ASCII must stand in the 16 bytes before them and the 128 after. */
 export function isUtf8(start: i32, end: i32): bool {
+  const zero = hoisted(0, start);
+  const evenBits = hoisted(0xfe, start);
+  const x8f = hoisted(0x8f, start);
+  const x9f = hoisted(0x9f, start);
+  const xbf = hoisted(0xbf, start);
+  const xc0 = hoisted(0xc0, start);
+  const xdf = hoisted(0xdf, start);
+  const xe0 = hoisted(0xe0, start);
+  const xed = hoisted(0xed, start);
+  const xef = hoisted(0xef, start);
+  const xf0 = hoisted(0xf0, start);
+  const xf4 = hoisted(0xf4, start);
   for (let at = start; at <= end; at += 64) {
     const first = v128.or(load<v128>(at - 3), v128.or(load<v128>(at), load<v128>(at, 16)));
     if (i8x16.bitmask(v128.or(first, v128.or(load<v128>(at, 32), load<v128>(at, 48)))) === 0) continue;
-    let faults = i8x16.splat(0);
-    for (let part = at; part < at + 64; part += 16) faults = v128.or(faults, utf8Faults(part));
+    let faults = zero;
+    for (let part = at - 3; part < at + 61; part += 16) {
+      const bytes = load<v128>(part, 3);
+      const before = load<v128>(part, 2);
+      const afterLead = v128.or(
+        i8x16.sub_sat_u(before, xbf),
+        v128.or(i8x16.sub_sat_u(load<v128>(part, 1), xdf), i8x16.sub_sat_u(load<v128>(part), xef)),
+      );
+      // As signed bytes, continuations are those below 0xc0.
+      const misplaced = i8x16.eq(i8x16.eq(afterLead, zero), i8x16.gt_s(xc0, bytes));
+      const never = v128.or(i8x16.sub_sat_u(bytes, xf4), i8x16.eq(v128.and(bytes, evenBits), xc0));
+      // Four leads take only a half of the continuations: the rest would be too long, a surrogate or too high.
+      const ofThree = v128.bitselect(i8x16.eq(before, xed), i8x16.eq(before, xe0), i8x16.gt_s(bytes, x9f));
+      const ofFour = v128.bitselect(i8x16.eq(before, xf4), i8x16.eq(before, xf0), i8x16.gt_s(bytes, x8f));
+      faults = v128.or(v128.or(faults, misplaced), v128.or(never, v128.or(ofThree, ofFour)));
+    }
     if (v128.any_true(faults)) return false;
   }
   return true;
