@@ -49,9 +49,11 @@ async function load(influxd: Influxd, job: Job, values: number): Promise<Measure
   await influxd.query(`DROP DATABASE ${DATABASE}`);
   await influxd.query(`CREATE DATABASE ${DATABASE}`);
   const measurement = await measure(job);
-  const counts = (await influxd.query("SELECT count(*) FROM /.*/", DATABASE)).flatMap((it) =>
-    it.values[0]!.slice(1)
-  );
+  // One query over all measurements would miss a field whose name has another type elsewhere.
+  const counts: unknown[] = [];
+  for (const [name] of (await influxd.query("SHOW MEASUREMENTS", DATABASE))[0]?.values ?? []) {
+    counts.push(...(await influxd.query(`SELECT count(*) FROM "${name}"`, DATABASE))[0]!.values[0]!.slice(1));
+  }
   const stored = counts.reduce<number>((sum, count) => sum + Number(count), 0);
   if (stored !== values) {
     throw new JobFailed(`${job.command.join(" ")} stored ${stored} values, not ${values}`);

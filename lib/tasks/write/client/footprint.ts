@@ -19,6 +19,7 @@ const enum Point {
 }
 
 const FRACTION_DIGITS = 9;
+const SERIES_WORDS = 512;
 
 /** Odd numbers whose bits are spread evenly, from MurmurHash3 and the golden ratio. */
 const MIX_A = 0x85ebca6b | 0;
@@ -59,6 +60,8 @@ export class Footprint {
   #points = new Int32Array(0);
   /** The latest record of each point, counted from 1. */
   #slots = new Int32Array(0);
+  /** A bit for each series, by its hash. Batches of a few series each are told apart by these alone. */
+  readonly #series = new Int32Array(SERIES_WORDS);
   #mask = 0;
   #lowestSecond = 0;
   #highestSecond = 0;
@@ -67,6 +70,7 @@ export class Footprint {
     this.#reset(count);
     const points = this.#points;
     const slots = this.#slots;
+    const seriesBits = this.#series.fill(0);
     let lowest = 2 ** 31 - 1;
     let highest = -(2 ** 31);
     for (let record = 0, start = 0; record < count; record++) {
@@ -80,6 +84,7 @@ export class Footprint {
       let fraction = readDigits(bytes, fractionStart, end - 1);
       if (bytes[time] === Byte.Minus && (second | fraction) !== 0) fraction = ~fraction;
       points[at + Point.Fraction] = fraction;
+      seriesBits[series >>> 5 & SERIES_WORDS - 1]! |= 1 << series;
       const slot = this.#find(series, second, fraction);
       const previous = points[at + Point.Previous] = slots[slot]! - 1;
       let fields = rows[row + Line.Fields]!;
@@ -108,10 +113,14 @@ export class Footprint {
     const lowest = other.#lowestSecond;
     const highest = other.#highestSecond;
     if (this.#highestSecond < lowest || this.#lowestSecond > highest) return false;
+    const seriesBits = other.#series;
+    if (!this.#series.some((word, at) => word & seriesBits[at]!)) return false;
     for (let at = 0, end = this.#count * Point.Width; at < end; at += Point.Width) {
       const second = points[at + Point.Second]!;
       if (second < lowest || second > highest) continue;
-      const slot = other.#find(points[at + Point.Series]!, second, points[at + Point.Fraction]!);
+      const series = points[at + Point.Series]!;
+      if ((seriesBits[series >>> 5 & SERIES_WORDS - 1]! & 1 << series) === 0) continue;
+      const slot = other.#find(series, second, points[at + Point.Fraction]!);
       const record = other.#slots[slot]! - 1;
       if (record < 0) continue;
       if (other.#points[record * Point.Width + Point.Fields]! & points[at + Point.Fields]!) return true;
