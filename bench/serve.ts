@@ -4,6 +4,7 @@ import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { Agent, request } from "node:http";
 import { join } from "node:path";
+import { Byte } from "../lib/codec/bytes.ts";
 import type { Bench, Section } from "./jobs.ts";
 import { JobFailed, type Measurement, typical } from "./measure.ts";
 import type { Result } from "./table.ts";
@@ -25,18 +26,21 @@ interface Influxd extends AsyncDisposable {
   query(statement: string): Promise<unknown>;
 }
 
-function batchesOf({ workloads }: Bench): Uint8Array[] {
+function batchesOf({ workloads }: Bench, count = BATCHES, lines = LINES_A_BATCH): Uint8Array[] {
   const bytes = readFileSync(join(workloads.folder, workloads.file("telegraf.lp")));
   let end = 0;
-  return Array.from({ length: BATCHES }, () => {
+  return Array.from({ length: count }, () => {
     const start = end;
-    for (let line = 0; line < LINES_A_BATCH; line++) end = bytes.indexOf("\n", end) + 1;
+    for (let line = 0; line < lines; line++) end = bytes.indexOf("\n", end) + 1;
     return bytes.subarray(start, end);
   });
 }
 
+const linesIn = (batch: Uint8Array): number =>
+  batch.reduce((sum, byte) => sum + +(byte === Byte.LineFeed), 0);
+
 /** The seconds until every batch is acknowledged. */
-async function send(url: string, batches: readonly Uint8Array[]): Promise<number> {
+async function send(url: string, batches: readonly Uint8Array[], clients = CLIENTS): Promise<number> {
   const agent = new Agent({ keepAlive: true });
   const post = (body: Uint8Array): Promise<number | undefined> =>
     new Promise((resolve, reject) =>
@@ -48,7 +52,7 @@ async function send(url: string, batches: readonly Uint8Array[]): Promise<number
     );
   const left = batches.values();
   const start = performance.now();
-  await Promise.all(Array.from({ length: CLIENTS }, async () => {
+  await Promise.all(Array.from({ length: clients }, async () => {
     for (const batch of left) {
       const status = await post(batch);
       if (status !== 204) throw new JobFailed(`${url} answered ${status}`);
@@ -62,12 +66,13 @@ async function loadGateway(
   batches: readonly Uint8Array[],
   times: number,
   flags: string[] = [],
+  clients = CLIENTS,
 ): Promise<Measurement> {
   const { startGateway } = await import(new URL("engine/server/support.ts", TESTS).href);
   await using gateway: Gateway = await startGateway(flags);
-  const seconds = await send(gateway.url, Array.from({ length: times }, () => batches).flat());
+  const seconds = await send(gateway.url, Array.from({ length: times }, () => batches).flat(), clients);
   const accepted = await gateway.metric("points_accepted_total");
-  if (accepted !== times * BATCHES * LINES_A_BATCH) {
+  if (accepted !== times * batches.reduce((sum, batch) => sum + linesIn(batch), 0)) {
     throw new JobFailed(`lpkit serve took ${accepted} points`);
   }
   const [, kibibytes] = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${gateway.pid}/status`, "utf8"))!;
@@ -103,6 +108,14 @@ async function growQueue(bench: Bench): Promise<Result> {
   return { lpkit: long, peer: short };
 }
 
+/** So many lines of telegraf.lp come close to the limit on a body. */
+const LINES_A_LARGE_BODY = 65_000;
+
+async function sendLargeBodies(bench: Bench): Promise<Result> {
+  const body = batchesOf(bench, 1, LINES_A_LARGE_BODY);
+  return { lpkit: await loadGateway(body, 16, [], 8), peer: await loadGateway(body, 16, [], 1) };
+}
+
 export const SERVE: Section = {
   title: "Serving, on two cores that also run the four clients",
   rows: (bench) => [
@@ -117,6 +130,12 @@ export const SERVE: Section = {
       peer: "a tenth of them",
       goal: { time: 12, megabytes: MEGABYTES },
       run: () => growQueue(bench),
+    },
+    {
+      job: "`serve` takes 16 bodies of 65,000 lines from eight clients at once",
+      peer: "from one client",
+      goal: { time: 2, megabytes: MEGABYTES },
+      run: () => sendLargeBodies(bench),
     },
   ],
 };

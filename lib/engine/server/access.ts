@@ -1,12 +1,12 @@
 // Who may use the server.
 
-import { createHash, timingSafeEqual } from "node:crypto";
+import crypto from "node:crypto";
 import { builtin } from "../../io/builtins.ts";
 import { isLoopback } from "../../io/http_proxy.ts";
 import { type Request, RequestError } from "./exchange.ts";
 
 /** Digests have one length, so the time of a comparison says nothing of the token's. */
-const digestOf = (text: string): Uint8Array => createHash("sha256").update(text).digest();
+const digestOf = (text: string): Uint8Array => crypto.createHash("sha256").update(text).digest();
 
 const afterColon = (text: string): string => text.slice(text.indexOf(":") + 1);
 
@@ -38,9 +38,10 @@ export function accessCheck(token: string | undefined): (request: Omit<Request, 
     }
     if (request.url.pathname === "/health") return;
     if (digest) {
-      if (offeredTokens(request).filter((offered) => timingSafeEqual(digestOf(offered), digest)).length > 0) {
-        return;
-      }
+      const verdicts = offeredTokens(request).map((offered) =>
+        crypto.timingSafeEqual(digestOf(offered), digest)
+      );
+      if (verdicts.includes(true)) return;
       throw new RequestError(401, "unauthorized access");
     }
     // A site can point its own name at 127.0.0.1. Its page is then of the same origin, but names that host.

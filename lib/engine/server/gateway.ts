@@ -12,7 +12,7 @@ import { jsonReply, type Reply, type Request, RequestError } from "./exchange.ts
 import type { Routes } from "./listener.ts";
 import type { Metrics } from "./metrics.ts";
 import { type Queue, QueueFull } from "./queue/queue.ts";
-import { Screener } from "./screener.ts";
+import { type Part, Screener } from "./screener.ts";
 import {
   describeRefusal,
   destinationNamed,
@@ -53,6 +53,10 @@ export class Gateway implements Routes {
       (rule, detail) =>
         options.log(`first warning of its kind: ${printable(describeRefusal({ ...detail, rule }))}`),
     );
+  }
+
+  isPrompt(path: string): boolean {
+    return Object.hasOwn(WRITE_APIS, path);
   }
 
   async answer(request: Request): Promise<Reply> {
@@ -109,7 +113,7 @@ export class Gateway implements Routes {
     if (first) {
       throw new Error(`line ${first.line} is refused, so none is written: ${describeRefusal(first)}`);
     }
-    if (screened.points > 0) await this.#append(destination, screened.lines, screened.points);
+    if (screened.points > 0) await this.#append(destination, screened.parts);
   }
 
   async #write(api: WriteApi, { url, body }: Request): Promise<Reply> {
@@ -118,9 +122,9 @@ export class Gateway implements Routes {
       throw new RequestError(400, "incoming write was empty");
     }
     const screened = this.#screener.screen(body, destination, precision);
-    const { lines, points, refused: [first], refusedCount } = screened;
+    const { parts, points, refused: [first], refusedCount } = screened;
     const keeps = !first || api.keepsGoodLines(url.searchParams, screened);
-    if (keeps && points > 0) await this.#append(destination, lines, points);
+    if (keeps && points > 0) await this.#append(destination, parts);
     if (!first) return { status: 204 };
     this.#metrics.refused += refusedCount;
     this.#logSeldom(
@@ -140,12 +144,13 @@ export class Gateway implements Routes {
         "lpkit serve takes CREATE DATABASE and CREATE RETENTION POLICY; ask the upstream all else",
       );
     }
-    await this.#append({}, toBytes(statement), 0);
+    await this.#append({}, [{ lines: toBytes(statement), points: 0 }]);
     return jsonReply(200, { results: [{ statement_id: 0 }] });
   }
 
-  #append(destination: Context, lines: Uint8Array, points: number): Promise<void> {
-    return this.#queue.append({ destination, lines, points, arrivalMs: Date.now() });
+  #append(destination: Context, parts: readonly Part[]): Promise<void> {
+    const arrivalMs = Date.now();
+    return this.#queue.append(...parts.map((part) => ({ ...part, destination, arrivalMs })));
   }
 
   #logSeldom(kind: string, line: string): void {

@@ -15,9 +15,15 @@ export interface RefusedLine extends Pick<Detail, "line" | "column" | "message" 
   readonly text: string;
 }
 
-export interface Screened {
-  /** The good lines, each with a time in nanoseconds and a line feed. They last until the next body. */
+export interface Part {
+  /** Each has a time in nanoseconds and a line feed. */
   readonly lines: Uint8Array;
+  readonly points: number;
+}
+
+export interface Screened {
+  /** The good lines. They last until the next body. */
+  readonly parts: readonly Part[];
   readonly points: number;
   readonly refusedCount: number;
   /** The first of them. */
@@ -28,6 +34,9 @@ export interface Screened {
 const [MAX_NAMED, MAX_TEXT_BYTES] = [100, 256];
 
 const BLOCK_BYTES = 1 << 18;
+
+/** A large body is queued in parts of about this size, since those who read the queue take a part at a time. */
+const PART_BYTES = 2 << 20;
 
 /** Checks the bodies of write requests as `verify` would, and spells their good lines as they are queued. */
 export class Screener {
@@ -75,14 +84,23 @@ export class Screener {
     this.#refused = [];
     this.#refusedCount = this.#points = this.#output.length = 0;
     this.#stamp = toBytes(` ${this.#arrival(precision)}`);
+    // Growing step by step would leave as much again behind.
+    this.#output.reserve(body.length + 1);
+    const cuts = [{ end: 0, points: 0 }];
+    const cut = (): void => void cuts.push({ end: this.#output.length, points: this.#points });
     for (let at = 0, length = BLOCK_BYTES; at < body.length;) {
       const used = reader.read(body.subarray(at, at + length), at + length >= body.length);
       if (at + length >= body.length) break;
       at += used;
       if (used === 0) length *= 2;
+      if (this.#output.length - cuts.at(-1)!.end >= PART_BYTES) cut();
     }
+    if (this.#points > cuts.at(-1)!.points) cut();
     return {
-      lines: this.#output.view(),
+      parts: cuts.slice(1).map(({ end, points }, i) => ({
+        lines: this.#output.bytes.subarray(cuts[i]!.end, end),
+        points: points - cuts[i]!.points,
+      })),
       points: this.#points,
       refusedCount: this.#refusedCount,
       refused: this.#refused,

@@ -18,7 +18,6 @@ import { Metrics } from "./metrics.ts";
 import { Queue, QueueFull } from "./queue/queue.ts";
 
 export interface ServeOptions extends GatewayOptions, ListenerOptions {
-  readonly dataFolder: string;
   readonly upstream: Upstream | undefined;
   readonly engine: Omit<EngineOptions, "dataDir" | "dialect" | "write" | "isOutOfRoom" | "log">;
   readonly stop: AbortSignal;

@@ -1,10 +1,13 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import crypto from "node:crypto";
+import { once } from "node:events";
 import { connect } from "node:net";
 import { gzipSync } from "node:zlib";
+import { accessCheck } from "../../../lib/engine/server/access.ts";
 import { lpkit, scratch } from "../../support/run.ts";
 import { testWith } from "../../support/servers.ts";
-import { startGateway } from "./support.ts";
+import { startGateway, until } from "./support.ts";
 
 const TOKEN = "s3:cr3t/T0ken";
 const env = { LPKIT_SERVE_TOKEN: TOKEN };
@@ -45,6 +48,22 @@ Deno.test("with a token, every route but /health needs it, in any generation's s
   await gateway.ask(`/write?db=a&p=${encodeURIComponent(TOKEN)}`, "bad");
   assert.match(gateway.log(), /denied access/);
   assert.doesNotMatch(gateway.log(), /cr3t/);
+});
+
+Deno.test("only a comparison in constant time, of values of one length, decides on a token", () => {
+  const { timingSafeEqual } = crypto;
+  const lengths = new Set();
+  const offer = (token) =>
+    accessCheck(TOKEN)({ url: new URL("http://a/ping"), headers: { authorization: `Bearer ${token}` } });
+  try {
+    crypto.timingSafeEqual = (a, b) => (lengths.add(a.length).add(b.length), false);
+    assert.throws(() => offer(TOKEN), { status: 401 });
+    crypto.timingSafeEqual = (a, b) => (lengths.add(a.length).add(b.length), true);
+    for (const wrong of ["x", "x".repeat(1000)]) offer(wrong);
+  } finally {
+    crypto.timingSafeEqual = timingSafeEqual;
+  }
+  assert.equal(lengths.size, 1);
 });
 
 Deno.test("it binds to loopback by default, and refuses any other address without a token", async () => {
@@ -95,6 +114,55 @@ Deno.test("bodies, headers and silent connections have limits", async () => {
   for (const answer of unfinished) assert.doesNotMatch(answer, /^HTTP\/1.1 2/);
   assert.match(await exchange(gateway, "GET /ping HTTP/1.1\r\nHost: localhost\r\n\r\n"), /^HTTP\/1.1 204/);
   assert.equal(await gateway.metric("points_accepted_total"), 0);
+});
+
+/** A connection that has sent the text. `answer` grows, and `closed` resolves when the server hangs up. */
+async function open({ url }, text) {
+  const socket = connect(new URL(url).port, "127.0.0.1").on("error", () => {});
+  const connection = { socket, answer: "", closed: new Promise((resolve) => socket.on("close", resolve)) };
+  await once(socket.on("data", (chunk) => connection.answer += chunk), "connect");
+  socket.write(text);
+  return connection;
+}
+
+const headOf = (length) =>
+  `POST /write?db=a HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${length}\r\n\r\n`;
+
+Deno.test("a request that is never silent still meets a deadline", async () => {
+  await using gateway = await startGateway(["--idle-timeout", "400ms"]);
+  const drips = await Promise.all([headOf(1e6), "GET /ping HTTP/1.1\r\nX: "].map((it) => open(gateway, it)));
+  const timer = setInterval(() => drips.forEach(({ socket }) => socket.destroyed || socket.write("x")), 50);
+  try {
+    await until(() => drips.every(({ socket }) => socket.destroyed));
+  } finally {
+    clearInterval(timer);
+  }
+  for (const { answer } of drips) assert.doesNotMatch(answer, /^HTTP\/1.1 2/);
+});
+
+Deno.test("past 1,024 connections a new one is closed, until there is room", async () => {
+  await using gateway = await startGateway(["--idle-timeout", "10m"]);
+  const ping = "GET /ping HTTP/1.1\r\nHost: localhost\r\n";
+  const held = [];
+  try {
+    while (held.length < 1024) held.push(await open(gateway, `${ping}\r\n`));
+    await until(() => held.every(({ answer }) => answer.startsWith("HTTP/1.1 204")));
+    assert.equal(await exchange(gateway, `${ping}Connection: close\r\n\r\n`), "");
+  } finally {
+    await Promise.all(held.map(({ socket, closed }) => (socket.destroy(), closed)));
+  }
+  await until(async () => /^HTTP\/1.1 204/.test(await exchange(gateway, `${ping}Connection: close\r\n\r\n`)));
+});
+
+Deno.test("a large body that stalls holds up no other, and is taken whole when it goes on", async () => {
+  await using gateway = await startGateway(["--idle-timeout", "10m"]);
+  const half = `m s="${"x".repeat(990)}" 1\n`.repeat(10_000);
+  const stalled = await open(gateway, headOf(half.length * 2) + half);
+  assert.equal((await gateway.ask("/write?db=a", new Blob([half]).stream())).status, 204);
+  stalled.socket.write(half);
+  assert.match(await until(() => stalled.answer), /^HTTP\/1.1 204/);
+  stalled.socket.destroy();
+  assert.equal(await gateway.metric("points_accepted_total"), 30_000);
 });
 
 testWith(["openssl"], "--tls-cert and --tls-key serve HTTPS", async () => {

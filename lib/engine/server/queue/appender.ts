@@ -1,14 +1,13 @@
 import type { FileHandle } from "node:fs/promises";
 import { ByteWriter } from "../../../codec/byte_writer.ts";
 import { fs } from "../../../io/builtins.ts";
+import { freeIfLarge } from "../large_buffers.ts";
 import { type Entry, SEGMENT_HEADER, writeEntry } from "./segment.ts";
 import { type Segment, type Segments, syncFolder } from "./segments.ts";
 
 interface Waiter {
-  readonly entry: Omit<Entry, "lines">;
-  /** Where its lines lie in the group's bytes. */
-  readonly start: number;
-  readonly end: number;
+  /** Each entry, with where its lines lie in the group's bytes. */
+  readonly entries: readonly (Omit<Entry, "lines"> & { readonly start: number; readonly end: number })[];
   resolve(): void;
   reject(error: unknown): void;
 }
@@ -18,6 +17,9 @@ interface Group {
   readonly bytes: ByteWriter;
   readonly waiters: Waiter[];
 }
+
+/** More than an entry's head and names usually take. */
+const HEAD_ROOM = 256;
 
 const newGroup = (): Group => ({ bytes: new ByteWriter(), waiters: [] });
 
@@ -44,12 +46,16 @@ export class Appender {
     return this.#gathering.bytes.length + this.#writing.bytes.length;
   }
 
-  /** Copies the lines at once. If it fails, the entry is not in the queue. */
-  append(entry: Entry): Promise<void> {
+  /** Copies the lines at once. If it fails, none of the entries is in the queue. */
+  append(given: readonly Entry[]): Promise<void> {
     const { bytes, waiters } = this.#gathering;
-    writeEntry(bytes, entry);
+    bytes.reserve(given.reduce((sum, { lines }) => sum + lines.length + HEAD_ROOM, 0));
+    const entries = given.map(({ lines, ...entry }) => {
+      writeEntry(bytes, { ...entry, lines });
+      return { ...entry, start: bytes.length - lines.length, end: bytes.length };
+    });
     return new Promise((resolve, reject) => {
-      waiters.push({ entry, start: bytes.length - entry.lines.length, end: bytes.length, resolve, reject });
+      waiters.push({ entries, resolve, reject });
       this.#work ??= this.#commitAll();
     });
   }
@@ -65,13 +71,16 @@ export class Appender {
       const bytes = this.#writing.bytes.view();
       const failure = await this.#commit(bytes).catch((error: unknown) => ({ error }));
       this.#writing.bytes.length = 0;
-      for (const { entry, start, end, resolve, reject } of this.#writing.waiters.splice(0)) {
+      for (const { entries, resolve, reject } of this.#writing.waiters.splice(0)) {
         if (failure) reject(failure.error);
         else {
-          this.#onDurable({ ...entry, lines: bytes.subarray(start, end) });
+          for (const { start, end, ...entry } of entries) {
+            this.#onDurable({ ...entry, lines: bytes.subarray(start, end) });
+          }
           resolve();
         }
       }
+      if (freeIfLarge(bytes)) this.#writing = newGroup();
       if (failure || this.#open!.segment.size >= this.#segmentBytes) await this.#seal();
     }
     this.#work = undefined;

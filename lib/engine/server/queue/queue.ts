@@ -74,16 +74,17 @@ export class Queue {
     return undefined;
   }
 
-  /** Resolves once the entry is synced to the disk. Throws {@link QueueFull} if it is not in the queue. */
-  async append(entry: Entry): Promise<void> {
+  /** Resolves once the entries are synced to the disk. Throws {@link QueueFull} if none is in the queue. */
+  async append(...entries: Entry[]): Promise<void> {
     const { maxBytes, folder } = this.#options;
-    // An entry that is larger than the limit would otherwise never get in.
-    if (this.bytes + entry.lines.length > maxBytes && this.points + this.#appender.unsynced > 0) {
+    const length = entries.reduce((sum, { lines }) => sum + lines.length, 0);
+    // A write that is larger than the limit would otherwise never get in.
+    if (this.bytes + length > maxBytes && this.points + this.#appender.unsynced > 0) {
       throw this.#refuse(
         `the queue has reached its limit of ${groupDigits(maxBytes)} bytes (--max-queue-size)`,
       );
     }
-    await this.#appender.append(entry).catch((error: unknown) => {
+    await this.#appender.append(entries).catch((error: unknown) => {
       // The failure has sealed the newest segment. If all of it is forwarded, nothing else would free its room.
       this.#segments.dropForwarded();
       throw this.#refuse(fileFailure("write", folder, error).message);
