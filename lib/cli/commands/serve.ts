@@ -51,7 +51,7 @@ type Serving = Invocation<typeof FLAGS>;
 /** A body is held in memory, and its length has 32 bits in the queue. */
 const LARGEST_REQUEST = 200_000_000;
 
-function listenerOptionsOf({ flags }: Serving): ListenerOptions {
+function listenerOptionsOf({ flags }: Serving): Omit<ListenerOptions, "dataFolder"> {
   const { "http-bind": bind = "127.0.0.1:8181", "tls-cert": cert, "tls-key": key } = flags;
   const [, host, port] = /^(\[[\da-f:.]+\]|[\w.-]*):(\d{1,5})$/i.exec(bind) ?? [];
   if (host === undefined || !URL.canParse(`http://${host || "localhost"}:${port}`)) {
