@@ -12,6 +12,8 @@ export const pathCounts = {
   talliedRecords: 0,
   /** Records of which the steps of a transform have seen only the outline. */
   outlinedRecords: 0,
+  /** Columns of runs of records that WebAssembly has parsed for Parquet. */
+  parsedColumns: 0,
   /** Blocks whose result came from a worker, and those that the main thread read. */
   workerBlocks: 0,
   mainBlocks: 0,

@@ -46,6 +46,7 @@ export class TableConverter implements Consumer {
     const precision = this.#precision;
     let first = 0;
     for (let record = 0; record < batch.count; record++) {
+      if (precision === "ns" && (record = this.#checks.skipOrdinary(batch, record)) === batch.count) break;
       if (this.#checks.refuses(batch, record)) {
         this.#writer.batch(batch, first, record);
         first = record + 1;

@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { findNameProblem } from "../../../lib/codec/escape.ts";
 import { MAX_TIME, MIN_TIME } from "../../../lib/codec/time.ts";
+import { pathCounts } from "../../../lib/core/path_counts.ts";
 import { parse, Point } from "../../../mod.ts";
 import { duckdb } from "../../support/duckdb.ts";
 import { inProcess, lpkit, scratch } from "../../support/run.ts";
@@ -102,6 +103,36 @@ Deno.test("random points go to annotated CSV and come back unchanged, in their o
     }),
     RUNS,
   ));
+
+Deno.test("long runs of one shape, which WebAssembly parses, keep their values", async () => {
+  const short = fc.tuple(fc.integer(), fc.nat(9)).map(([whole, places]) => whole / 10 ** places).filter((
+    it,
+  ) => !`${it}`.includes("e"));
+  const row = fc.tuple(
+    fc.bigInt(10n ** 18n, 2n * 10n ** 18n),
+    fc.constantFrom("a", "b c", "é,="),
+    short,
+    fc.bigInt(-9n * 10n ** 18n, 9n * 10n ** 18n),
+    fc.bigInt(0n, 9n * 10n ** 18n),
+    fc.string({ unit: fc.constantFrom(...'a"\\é'), maxLength: 40, size: "max" }),
+  );
+  const points = fc.sample(row, { seed: 18, numRuns: 2000 }).map(
+    ([time, k, short, integer, unsigned, text]) => {
+      const point = new Point({
+        measurement: "m",
+        tags: { k },
+        fields: { short, zero: -0, integer, text, third: short / 3 },
+        time,
+      });
+      return point.setField("unsigned", unsigned, "unsigned");
+    },
+  );
+  using folder = scratch();
+  const before = pathCounts.parsedColumns;
+  await converted(["--format", "lp", "-o", folder.file("m.parquet")], linesOf(points));
+  assert.ok(pathCounts.parsedColumns > before, JSON.stringify(pathCounts));
+  assert.deepEqual(byMeasurement(parse(await converted([folder.path]))), byMeasurement(points));
+});
 
 Deno.test("DuckDB reads the same values, over row groups, late columns and threads", async () => {
   const rows = fc.sample(fc.tuple(fc.bigInt(MIN_TIME, MAX_TIME), ...Object.values(VALUES).map(maybe)), {

@@ -9,6 +9,7 @@ type i32 = number;
 type u32 = number;
 type i64 = number;
 type u64 = number;
+type f64 = number;
 type v128 = { readonly lanes: unique symbol };
 
 declare function load<T>(address: i32, offset?: i32): T;
@@ -20,6 +21,7 @@ declare function i32(value: number | bool): i32;
 declare function u32(value: number): u32;
 declare function i64(value: number): i64;
 declare function u64(value: number): u64;
+declare function f64(value: number): f64;
 
 declare namespace v128 {
   function and(a: v128, b: v128): v128;

@@ -35,6 +35,12 @@ export class ColumnBuffer {
     this.view = new DataView(grown.buffer);
   }
 
+  append(values: Uint8Array): void {
+    this.reserve(values.length);
+    this.bytes.set(values, this.length);
+    this.length += values.length;
+  }
+
   /** Says that these rows have the values that were added last. Rows must come in order. */
   markRows(first: number, end: number): void {
     const { runs } = this;

@@ -10,6 +10,7 @@ import { parseFloatBytes, parseInt64Bytes, storeInt64 } from "../../../core/numb
 import type { Placement, WideColumn, WideTable } from "../../wide/schema.ts";
 import { copyUnescaped, RecordTime, unescapesOf } from "../../wide/values.ts";
 import { ColumnBuffer, type ColumnType } from "./column_buffer.ts";
+import { RunParser } from "./run_parser.ts";
 
 export interface PendingGroup {
   readonly table: WideTable;
@@ -86,21 +87,31 @@ export class PendingGroups {
   /** By the index of their table. */
   readonly groups: Map<number, PendingGroup> = new Map();
   readonly #time: RecordTime;
+  readonly #keepsTimes: boolean;
+  readonly #parser = new RunParser();
 
   constructor(precision: Precision | undefined) {
     this.#time = new RecordTime(precision);
+    this.#keepsTimes = (precision ?? "ns") === "ns";
   }
 
   add({ table, columns }: Placement, batch: Batch, first: number, end: number): PendingGroup {
     const group = this.#groupOf(table);
     const row = group.rowCount;
     group.rowCount += end - first;
-    this.#addTimes(group.columns[0]!, batch, first, end, row);
+    const parser = this.#parser.load(batch, first, end) ? this.#parser : undefined;
+    const times = this.#keepsTimes && batch.precision === "ns" ? parser?.times() : undefined;
+    if (times) {
+      group.columns[0]!.append(times);
+      group.columns[0]!.markRows(row, group.rowCount);
+    } else this.#addTimes(group.columns[0]!, batch, first, end, row);
     for (let source = 0; source < columns.length; source++) {
       const column = columns[source];
       if (!column) continue;
       const target = group.columns[column.index + 1]!;
-      if (target.type === "string") addTexts(target, column.kind, batch, source, first, end);
+      const parsed = parser?.values(source, column.kind);
+      if (parsed) target.append(parsed);
+      else if (target.type === "string") addTexts(target, column.kind, batch, source, first, end);
       else addNumbers(target, column.kind, batch, source, first, end);
       target.markRows(row, group.rowCount);
     }
@@ -132,9 +143,7 @@ export class PendingGroups {
       const group = this.#groupOf(this.groups.get(table)!.table);
       for (const { index, length, runs } of columns) {
         const target = group.columns[index]!;
-        target.reserve(length);
-        target.bytes.set(values.subarray(at, at += length), target.length);
-        target.length += length;
+        target.append(values.subarray(at, at += length));
         for (let i = 0; i < runs.length; i += 2) {
           target.markRows(group.rowCount + runs[i]!, group.rowCount + runs[i + 1]!);
         }
