@@ -19,9 +19,15 @@ const LINE = String.raw`concat('plant,line=', line, ',site=', replace(site, ' ',
   ',note="', replace(replace(note, '\', '\\'), '"', '\"'), '" ', epoch_ns(time))`;
 
 /** A COPY prints how many rows it wrote. */
-function duckdb({ workloads }: Bench, sql: string): Job {
-  const prints = new RegExp(`^${workloads.points(PLAIN_FILE)}\n$`);
-  return { command: ["node", DUCKDB, sql], cwd: workloads.folder, prints };
+function duckdb({ workloads }: Bench, sql: string, rows = workloads.points(PLAIN_FILE)): Job {
+  return { command: ["node", DUCKDB, sql], cwd: workloads.folder, prints: new RegExp(`^${rows}\n$`) };
+}
+
+/** Has DuckDB write the lines that `convert` does, for a file with the columns of the plain one. */
+export function duckdbToLines(bench: Bench, file: string, rows: number): Job {
+  const format = String
+    .raw`FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER E'\t', USE_TMP_FILE false`;
+  return duckdb(bench, `COPY (SELECT ${LINE} FROM '${file}') TO '/dev/null' (${format})`, rows);
 }
 
 function toParquet(bench: Bench): Row {
@@ -59,9 +65,7 @@ function fromParquet(bench: Bench): Row {
         "sensors.parquet",
         `node ${shellWord(DUCKDB)} ${shellWord(copy)} > /dev/null; cat made.parquet; rm made.parquet`,
       );
-      const format = String
-        .raw`FORMAT csv, HEADER false, QUOTE '', ESCAPE '', DELIMITER E'\t', USE_TMP_FILE false`;
-      const theirs = duckdb(bench, `COPY (SELECT ${LINE} FROM '${file}') TO '/dev/null' (${format})`);
+      const theirs = duckdbToLines(bench, file, workloads.points(PLAIN_FILE));
       return sideBySide(
         convert(bench, workloads.points(PLAIN_FILE), ...flagsFor(PLAIN_FILE), file),
         theirs,

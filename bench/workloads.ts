@@ -9,8 +9,13 @@ const SHARED = fileURLToPath(new URL("../../shared/bench/", import.meta.url));
 export const LP_FILES = ["telegraf.lp", "export.lp", "logs.lp"] as const;
 export const ANNOTATED_FILES = ["flux.csv", "sensors.csv"] as const;
 export const PLAIN_FILE = "sensors-plain.csv";
+export const RECORDS_FILE = "records.jsonl";
 
-export type Workload = typeof LP_FILES[number] | typeof ANNOTATED_FILES[number] | typeof PLAIN_FILE;
+export type Workload =
+  | typeof LP_FILES[number]
+  | typeof ANNOTATED_FILES[number]
+  | typeof PLAIN_FILE
+  | typeof RECORDS_FILE;
 
 const HEADER_LINES: Record<string, number> = { "flux.csv": 4, "sensors.csv": 3, [PLAIN_FILE]: 1 };
 

@@ -131,6 +131,13 @@ export class OverwriteDetector {
     return overwritten;
   }
 
+  /** As `HashTable.prefetch`, for what an `add` in the first word will look at. */
+  prefetch(low: number, high: number): number {
+    const filter = this.#filter;
+    return filter[high >>> 8 & filter.length - 1]! |
+      (this.#recent?.prefetch(low) ?? this.#first.prefetch(low, high));
+  }
+
   /** Where the lowest of some bits that the last `add` has returned had its first value. */
   earlier(overwritten: number): Sighting & { readonly isSameInput: boolean } {
     return this.sighting(this.placeOf(overwritten));

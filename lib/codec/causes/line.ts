@@ -13,6 +13,11 @@ const FOREIGN: readonly (readonly [pattern: RegExp, message: string, help: strin
     "the line is an InfluxQL statement, not a point",
     'remove it; in a file for influx -import, statements stand between "# DDL" and "# DML"',
   ],
+  [
+    /^writing out (tsm|wal) file data for /,
+    "the line is progress that influx_inspect export prints, not a point",
+    "remove it; write the export with -out FILE, so that its messages stay out of it",
+  ],
   [/^(\/\/|--|\/\*|;)( |$)/, "the line is meant as a comment, but only # starts one", "start it with #"],
   [
     /^\[?\{ *"[^"]*" *:/,
@@ -22,7 +27,7 @@ const FOREIGN: readonly (readonly [pattern: RegExp, message: string, help: strin
   [
     /^[\w:]+\{\w+="[^{}]*\} [-+\dN]\S*( \d+)?$/,
     "the line is in the text format of Prometheus, not line protocol",
-    'write name{label="a"} 1 as name,label=a value=1',
+    'pass --format prometheus, or write name{label="a"} 1 as name,label=a value=1',
   ],
   [
     /^(b?'[^' ]+ [^' =]+=[^']*'|"[^" ]+ [^" =]+=[^"]*"),?$/,

@@ -178,7 +178,7 @@ export const enum Stencil {
   /** The digits that stand nowhere, such as those of a month's name. */
   Fixed = 32,
   Pairs = 48,
-  Text = 64,
+  Text = 80,
 }
 
 /** What an operation does with its text. */

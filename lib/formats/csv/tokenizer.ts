@@ -204,10 +204,10 @@ export function closingQuote(bytes: Uint8Array, open: number): number {
 }
 
 /** How a spreadsheet is kept from taking a code for a number. */
-const GUARDED = /^[ \t]*="([^"]*)"[ \t]*$/;
+const GUARDED = /^="([^"]*)"[ \t]*$/;
 
 export function isGuarded(raw: string, isQuoted: boolean): boolean {
-  return raw.includes('="') && GUARDED.test(isQuoted ? raw.replaceAll('""', '"') : raw);
+  return GUARDED.test(isQuoted ? raw.replaceAll('""', '"') : raw);
 }
 
 export function cellText(
@@ -215,7 +215,7 @@ export function cellText(
   isQuoted: boolean,
   { kind, isTyped, trims, returnEndsLine }: TextStyle,
 ): string {
-  if (kind === "plain" && !isTyped && isGuarded(raw, isQuoted) && (!isQuoted || raw[0] === "=")) {
+  if (raw[0] === "=" && kind === "plain" && !isTyped && isGuarded(raw, isQuoted)) {
     return raw.trim().slice(1).replaceAll('"', "");
   }
   if (isQuoted) {

@@ -31,10 +31,14 @@ export class FarTimes {
   readonly #lines = new Float64Array(2 * Era.None + 1);
 
   add(trace: Int32Array, traceWidth: number, firstLine: number): void {
-    const rows = this.#rows;
-    for (let row = 0; row < trace.length; row += traceWidth) {
-      const era = trace[row + Trace.Era]! + Era.None;
-      if (rows[era]!++ === 0) this.#lines[era] = firstLine + trace[row + Trace.Line]!;
+    for (let row = 0; row < trace.length;) {
+      const first = row;
+      const era = trace[row + Trace.Era]!;
+      while (row < trace.length && trace[row + Trace.Era] === era) row += traceWidth;
+      if (this.#rows[era + Era.None] === 0) {
+        this.#lines[era + Era.None] = firstLine + trace[first + Trace.Line]!;
+      }
+      this.#rows[era + Era.None]! += (row - first) / traceWidth;
     }
   }
 

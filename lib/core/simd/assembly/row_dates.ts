@@ -192,9 +192,9 @@ function pick(start: i32, places: v128): v128 {
 }
 
 /** Stores each two digits as their number, for `pair` to read. */
-function storePairs(digits: v128): void {
+function storePairs(digits: v128, place: i32): void {
   const tens = i16x8.mul(v128.and(digits, i16x8.splat(0xff)), i16x8.splat(10));
-  store<v128>(Room.Stencil + Stencil.Pairs, i16x8.add(tens, i16x8.shr_u(digits, 8)));
+  store<v128>(Room.Stencil + place, i16x8.add(tens, i16x8.shr_u(digits, 8)));
 }
 
 function pair(index: i32): i32 {
@@ -220,10 +220,19 @@ function countDays(): bool {
   return true;
 }
 
-export function readDate(start: i32, end: i32): bool {
+/** The half of `readDate` that needs vectors. The pairs of the fraction follow the eight of the date. */
+export function pickPairs(start: i32, end: i32): bool {
   if (end - start > 48 || (!fitsStencil(start, end - start) && !cutStencil(start, end))) return false;
   const digits = pick(start, load<v128>(Room.Stencil + Stencil.Places));
-  storePairs(v128.or(digits, load<v128>(Room.Stencil + Stencil.Fixed)));
+  storePairs(v128.or(digits, load<v128>(Room.Stencil + Stencil.Fixed)), Stencil.Pairs);
+  if (hasFraction) {
+    storePairs(pick(start, load<v128>(Room.Stencil + Stencil.FractionPlaces)), Stencil.Pairs + 16);
+  }
+  return true;
+}
+
+export function readDate(start: i32, end: i32): bool {
+  if (!pickPairs(start, end)) return false;
   let hour = pair(4);
   if (hour > 12 && (halfDay >= 0 || (partBits & (1 << Part.HourOfTwelve)) !== 0)) return false;
   if (halfDay >= 0) hour = (hour === 12 ? 0 : hour) + halfDay;
@@ -231,7 +240,6 @@ export function readDate(start: i32, end: i32): bool {
   local = i64(lastDays) * 86400 + i64(hour * 3600 + pair(5) * 60 + pair(6));
   nanoseconds = 0;
   if (!hasFraction) return true;
-  storePairs(pick(start, load<v128>(Room.Stencil + Stencil.FractionPlaces)));
-  nanoseconds = (((pair(0) * 100 + pair(1)) * 100 + pair(2)) * 100 + pair(3)) * 100 + pair(4);
+  nanoseconds = (((pair(8) * 100 + pair(9)) * 100 + pair(10)) * 100 + pair(11)) * 100 + pair(12);
   return true;
 }

@@ -3,18 +3,19 @@
 
 import { Program, Room } from "../row_layout.ts";
 import { copy } from "./row_text.ts";
-import { byteAt, isBelowInt64Limit, nonDigits, wideNonDigits } from "./vectors.ts";
+import { byteAt, isBelowInt64Limit } from "./vectors.ts";
+import { afterDigits, writeZeros } from "./words.ts";
 
 /** Copies a number to `Room.Digits` without the marks between its groups of three, and returns its end. */
 export function withoutGroups(start: i32, end: i32, group: i32): i32 {
   const first = start + i32(byteAt(start) === 0x2d);
-  const leading = ctz<i32>(nonDigits(first));
+  const leading = afterDigits(first) - first;
   let at = first + leading;
   if (leading === 0 || leading > 3 || end - start > 48 || at >= end || byteAt(at) !== group) return 0;
   if (byteAt(first) === 0x30) return 0;
   let out = copy(start, at, Room.Digits);
   for (; at < end && byteAt(at) === group; at += 4) {
-    if (ctz<i32>(nonDigits(at + 1)) !== 3) return 0;
+    if (afterDigits(at + 1) !== at + 4) return 0;
     out = copy(at + 1, at + 4, out);
   }
   out = copy(at, end, out);
@@ -22,16 +23,11 @@ export function withoutGroups(start: i32, end: i32, group: i32): i32 {
   return out;
 }
 
-function writeZeros(from: i32, count: i32): i32 {
-  for (let done = 0; done < count; done += 16) store<v128>(from + done, i8x16.splat(0x30));
-  return from + count;
-}
-
 /** Moves the point of `1.25e-3`. */
 function writeShifted(start: i32, mantissaEnd: i32, end: i32, out: i32): i32 {
   const sign = byteAt(mantissaEnd + 1);
   const exponent = mantissaEnd + 1 + i32(sign === 0x2b || sign === 0x2d);
-  const length = ctz<i32>(nonDigits(exponent));
+  const length = afterDigits(exponent) - exponent;
   if (length === 0 || length > 2 || exponent + length !== end || byteAt(start) === 0x30) return 0;
   const size = byteAt(end - 1) - 0x30 + (length === 2 ? (byteAt(exponent) - 0x30) * 10 : 0);
   const point = 1 + (sign === 0x2d ? -size : size);
@@ -58,17 +54,16 @@ export function writeFloat(start: i32, end: i32, from: i32, mark: i32): i32 {
   while (byteAt(first) === 0x30 && u32(byteAt(first + 1) - 0x30) < 10) first++;
   let out = from + signs;
   store<u8>(from, 0x2d);
-  const others = wideNonDigits(first);
-  const whole = ctz<i32>(others);
+  const whole = afterDigits(first) - first;
   // With no decimal mark, a leading zero is the sign of a code.
   if (whole > 15 || (first > padded && (first + whole >= end || byteAt(first + whole) !== mark))) return 0;
   if (whole === 0) {
-    if (first >= end || byteAt(first) !== mark || (others & 2) !== 0) return 0;
+    if (first >= end || byteAt(first) !== mark || afterDigits(first + 1) === first + 1) return 0;
     store<u8>(out++, 0x30);
   }
   const point = first + whole;
-  let last = point < end && byteAt(point) === mark ? first + ctz<i32>(others & (others - 1)) : point;
-  if (last - first === 32) return 0;
+  let last = point < end && byteAt(point) === mark ? afterDigits(point + 1) : point;
+  if (last - first >= 32) return 0;
   if (last !== end) {
     return whole === 1 && (byteAt(last) | 0x20) === 0x65 ? writeShifted(first, last, end, out) : 0;
   }
@@ -82,8 +77,7 @@ export function writeFloat(start: i32, end: i32, from: i32, mark: i32): i32 {
     while (byteAt(leading) === 0x30) leading++;
     if (last - leading > 17) return 0;
   }
-  store<v128>(out, load<v128>(first));
-  store<v128>(out, load<v128>(first, 16), 16);
+  copy(first, last, out);
   store<u8>(out + whole, 0x2e);
   return out + last - first;
 }
@@ -91,7 +85,7 @@ export function writeFloat(start: i32, end: i32, from: i32, mark: i32): i32 {
 export function writeInteger(from: i32, end: i32, out: i32, suffix: i32): i32 {
   const start = from + i32(byteAt(from) === 0x2b);
   const first = start + i32(byteAt(from) === 0x2d && suffix === 0x69);
-  const length = ctz<i32>(wideNonDigits(first));
+  const length = afterDigits(first) - first;
   if (length === 0 || length > 19 || first + length !== end) return 0;
   if ((byteAt(first) === 0x30 && end - start > 1) || (length === 19 && !isBelowInt64Limit(first))) return 0;
   const after = copy(start, end, out);
@@ -102,10 +96,9 @@ export function writeInteger(from: i32, end: i32, out: i32, suffix: i32): i32 {
 /** Copies a float or an integer that is spelt as in line protocol. */
 export function writeLiteralNumber(start: i32, end: i32, out: i32): i32 {
   const first = start + i32(byteAt(start) === 0x2d);
-  const others = wideNonDigits(first);
-  const point = first + ctz<i32>(others);
+  const point = afterDigits(first);
   if (point === first || point - first > 18 || end - first > 31) return 0;
-  const isFloat = byteAt(point) === 0x2e && first + ctz<i32>(others & (others - 1)) === end;
+  const isFloat = byteAt(point) === 0x2e && afterDigits(point + 1) === end;
   return point === end || isFloat || (point === end - 1 && byteAt(point) === 0x69)
     ? copy(start, end, out)
     : 0;

@@ -3,7 +3,8 @@
 
 import { Key, Limit, Program, Quoting, Room, Use } from "../row_layout.ts";
 import { copy, isSame } from "./row_text.ts";
-import { byteAt, lanesOf, lanesUpTo, nonDigits } from "./vectors.ts";
+import { byteAt } from "./vectors.ts";
+import { afterDigits, bytesBelow, bytesOf, firstOf } from "./words.ts";
 
 /** The line feeds that `skipSpace` has passed since `resetBreaks`. */
 export let breaks: i32 = 0;
@@ -31,15 +32,14 @@ export function skipSpace(from: i32): i32 {
 
 /** The first quote, backslash or control character. */
 function stringStop(from: i32): i32 {
-  let at = from - 16;
-  let stops = 0;
-  while (stops === 0) {
-    at += 16;
-    const bytes = load<v128>(at);
-    const marks = v128.or(lanesOf(bytes, 0x22), lanesOf(bytes, 0x5c));
-    stops = i8x16.bitmask(v128.or(marks, lanesUpTo(bytes, 0x1f)));
+  let at = from;
+  let plain = 8;
+  while (plain === 8) {
+    const bytes = load<u64>(at);
+    plain = firstOf(bytesOf(bytes, 0x22) | bytesOf(bytes, 0x5c) | bytesBelow(bytes, 0x20));
+    at += plain;
   }
-  return at + ctz<i32>(stops);
+  return at;
 }
 
 /** The number of four hexadecimal digits, or -1. */
@@ -106,12 +106,6 @@ function readString(open: i32): i32 {
   return stop + 1;
 }
 
-function afterDigits(from: i32): i32 {
-  let at = from;
-  while (nonDigits(at) === 0) at += 16;
-  return at + ctz<i32>(nonDigits(at));
-}
-
 function readNumber(first: i32): i32 {
   let at = afterDigits(first);
   if (at === first || (byteAt(first) === 0x30 && at > first + 1)) return 0;
@@ -172,7 +166,7 @@ function keepValue(key: i32, quoting: i32): bool {
 /** Fills `Room.Cells` from the object or array that opens at `start`, and returns its end, or 0. */
 export function splitRecord(start: i32): i32 {
   const cellsEnd = Room.Cells + load<i32>(Room.Program + Program.Width) * 12;
-  for (let cell: i32 = Room.Cells; cell < cellsEnd; cell += 16) store<v128>(cell, i8x16.splat(0));
+  for (let cell: i32 = Room.Cells; cell < cellsEnd; cell += 8) store<u64>(cell, 0);
   unescaped = Room.Unescaped;
   let at = start;
   let open: i32 = Room.Nesting;

@@ -4,7 +4,8 @@
 import { Era, Program, Room } from "../row_layout.ts";
 import { local, nanoseconds, NO_OFFSET, readDate, writtenOffset } from "./row_dates.ts";
 import { copy } from "./row_text.ts";
-import { byteAt, wideNonDigits } from "./vectors.ts";
+import { byteAt } from "./vectors.ts";
+import { afterDigits, writeZeros } from "./words.ts";
 
 let lastStretch: i32 = 0;
 
@@ -50,10 +51,7 @@ function writeInstant(seconds: i64, from: i32): i32 {
   if (top >= 10) store<u8>(out++, 0x30 + top / 10);
   store<u8>(out, 0x30 + top % 10);
   out = writeEightDigits(u32(whole - i64(top) * 100000000), out + 1);
-  if (fraction === 0) {
-    store<v128>(out, i8x16.splat(0x30));
-    return out + 9;
-  }
+  if (fraction === 0) return writeZeros(out, 9);
   const tenths = i32(fraction) / 100000000;
   store<u8>(out, 0x30 + tenths);
   return writeEightDigits(fraction - u32(tenths) * 100000000, out + 1);
@@ -66,20 +64,19 @@ function writeDate(start: i32, end: i32, out: i32): i32 {
 }
 
 function writeEpoch(start: i32, end: i32, out: i32, zerosTable: i32): i32 {
-  const others = wideNonDigits(start);
-  const length = ctz<i32>(others);
+  const length = afterDigits(start) - start;
   if (length === 0 || length > 19) return 0;
   const zeros = i32(load<i8>(zerosTable + length * 10 + byteAt(start) - 0x30));
   const point = start + length;
   if (zeros < 0) return 0;
   let after = copy(start, point, out);
   if (point !== end) {
-    const isFraction = byteAt(point) === 0x2e && start + ctz<i32>(others & (others - 1)) === end;
+    const isFraction = byteAt(point) === 0x2e && afterDigits(point + 1) === end;
     const isAllowed = load<i32>(Room.Program + Program.EpochFractions) !== 0;
     if (!isFraction || !isAllowed || end === point + 1 || end - point - 1 > zeros) return 0;
     after = copy(point + 1, end, after);
   }
-  store<v128>(after, i8x16.splat(0x30));
+  writeZeros(after, 9);
   return out + length + zeros;
 }
 
@@ -92,7 +89,7 @@ export function writeTime(start: i32, end: i32, out: i32): i32 {
 /** Puts up to `digits` digits at the start of the fraction of the time that ends at `timeEnd`, if it has none. */
 export function writeSubsecond(start: i32, end: i32, timeStart: i32, timeEnd: i32, digits: i32): i32 {
   const length = end - start;
-  if (length > digits || ctz<i32>(wideNonDigits(start)) !== length) return 0;
+  if (length > digits || afterDigits(start) !== end) return 0;
   if (timeEnd - timeStart < 11 || byteAt(timeStart + 1) === 0x2d) return 0;
   for (let at = timeEnd - 9; at < timeEnd; at++) if (byteAt(at) !== 0x30) return 0;
   for (let i = 0; i < length; i++) store<u8>(timeEnd - 9 + digits - length + i, byteAt(start + i));

@@ -10,6 +10,8 @@ import { breaks, resetBreaks, skipSpace, splitRecord } from "./row_records.ts";
 import { eraOf } from "./row_times.ts";
 import { byteAt } from "./vectors.ts";
 
+// It has vectors, and an export is what keeps it out of its caller: see words.ts.
+export { pickPairs } from "./row_dates.ts";
 export { isUtf8 } from "./vectors.ts";
 
 /** The row that has been found, where the next starts, and the lines before each of the two. */
@@ -24,6 +26,7 @@ let isShort: bool = false;
 function fitsWidth(): bool {
   const headerEnd = Room.Cells + setting(Program.Width) * 12;
   isShort = cellsEnd < headerEnd;
+  if (cellsEnd === headerEnd) return true;
   for (let cell = cellsEnd; cell < headerEnd; cell += 12) {
     store<i64>(cell, 0);
     store<i32>(cell, 0, 8);

@@ -34,12 +34,8 @@ export function rowsUnder(
   rows: readonly SampleRow[],
   labels: readonly string[],
 ): { rows: readonly SampleRow[]; isCut: boolean } {
-  const isHeader = (row: SampleRow): boolean => {
-    for (let cell = 0; cell < row.width; cell++) {
-      if (STARTS_AS_VALUE.test(first.cell(row, cell))) return false;
-    }
-    return isOtherHeader(first.cells(row), labels);
-  };
+  const isHeader = (row: SampleRow): boolean =>
+    !first.hasLeadingDigit(row) && isOtherHeader(first.cells(row), labels);
   const end = rows.findIndex(isHeader);
   return { rows: end < 0 ? rows : rows.slice(0, end), isCut: end >= 0 };
 }

@@ -1,4 +1,4 @@
-import { Byte, toText } from "../../../codec/bytes.ts";
+import { Byte, isDigit, toText } from "../../../codec/bytes.ts";
 import { keepRow, type Row, rowFault } from "../row.ts";
 import type { Fault } from "../../table/fault.ts";
 import { Cell, cellText, Found, isGuarded, Tokenizer } from "../tokenizer.ts";
@@ -62,6 +62,14 @@ export class FirstRows {
     if (index >= width) return "";
     const cell = (first + index) * Cell.Width;
     return cellText(this.#raw(cell), this.#cells[cell + Cell.IsQuoted] === 1, this.#style);
+  }
+
+  /** Whether any of the row's cells starts with a digit. */
+  hasLeadingDigit({ first, width }: SampleRow): boolean {
+    for (let cell = first; cell < first + width; cell++) {
+      if (isDigit(this.#head.bytes[this.#cells[cell * Cell.Width + Cell.Start]!]!)) return true;
+    }
+    return false;
   }
 
   isString({ first, width }: SampleRow, index: number): boolean {

@@ -48,6 +48,9 @@ export class Census {
   showsComma = false;
   readonly large: bigint[] = [];
 
+  /** The last cell that was plain text. Such cells mostly repeat, and each test costs. */
+  #lastText = "";
+
   constructor(label: string, cell: number) {
     this.label = label;
     this.cell = cell;
@@ -70,7 +73,8 @@ export class Census {
     if (isString) this.strings++;
     else if (!isBare || !isNotFinite(text)) this.others++;
     if (text === "") return;
-    if (/^(?:0|[1-9]\d{0,14})$/.test(text)) this.#count(row);
+    if (text === this.#lastText) this.texts++;
+    else if (/^(?:0|[1-9]\d{0,14})$/.test(text)) this.#count(row);
     else if ((isBare || this.only["."]) && this.hasFraction && /^-?(?:0|[1-9]\d{0,14})\.\d+$/.test(text)) {
       this.numbers++;
     } else if (/^(?:true|false)$/i.test(text)) {
@@ -97,9 +101,10 @@ export class Census {
     if (this.words.size < MAX_KINDS) this.words.add(text);
     // Past the first cell with no unit, only a flag can make it a column of quantities, and few need look.
     const parts = this.texts - this.withUnit > MAX_KINDS ? undefined : splitUnit(text);
+    if (!parts) this.#lastText = text;
     if (!parts || (this.units.size === MAX_KINDS && !this.units.has(parts.unit))) return;
     const number = withUsualSign(parts.number);
-    if (!readWritten(number, ".") && !readWritten(number, ",")) return;
+    if (/^0\d+$/.test(number) || !readWritten(number, ".") && !readWritten(number, ",")) return;
     this.withUnit++;
     this.units.set(parts.unit, (this.units.get(parts.unit) ?? 0) + 1);
   }

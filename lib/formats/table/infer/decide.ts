@@ -6,6 +6,7 @@ import { type Header, resolveColumns, unknownColumn, wantsNoTime } from "../labe
 import type { Decisions, Typing } from "../options.ts";
 import { plainTable } from "../plain_table.ts";
 import type { TableRun } from "../run.ts";
+import { lookOf } from "./looks.ts";
 import { decideMeasurement } from "./measurement.ts";
 import type { Sample } from "./sample.ts";
 import { findTimeColumns } from "./time_columns.ts";
@@ -68,12 +69,20 @@ function decideTime(sample: Sample, given: Decisions, { isEmpty, warn }: Provena
   return { ...settings, ...decideZone(sample, settings, warn) };
 }
 
+/** A row of totals, or a legend below the data, is refused later, and must not change a column's type now. */
+function rowsWithTime(sample: Sample, cell: number): readonly number[] {
+  if (cell < 0) return sample.rows;
+  const rows = sample.rows.filter((row) => /\d/.test(sample.cell(row, cell)));
+  const isText = (row: number | undefined): boolean =>
+    row !== undefined && lookOf(sample.cell(row, cell)) === "text";
+  while (!isText(rows[0]) && isText(rows.at(-1))) rows.pop();
+  return rows;
+}
+
 export function decide(all: Sample, given: Decisions, source: Provenance): Decided {
   const { run, fileName, types = [], warn } = source;
   const timed = decideTime(all, decideMeasurement(all, checkHeader(all, given), fileName, run, warn), source);
-  // A row of totals is refused later, and must not change a column's type now.
-  const cell = all.labels.indexOf(timed.time![0]!);
-  const sample = cell < 0 ? all : { ...all, rows: all.rows.filter((row) => /\d/.test(all.cell(row, cell))) };
+  const sample = { ...all, rows: rowsWithTime(all, all.labels.indexOf(timed.time![0]!)) };
   const fieldTypes = [
     ...types.filter(([label]) => !timed.time!.includes(label) && label !== timed.measurementColumn),
     ...timed.fieldTypes ?? [],

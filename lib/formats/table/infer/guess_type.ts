@@ -55,7 +55,9 @@ function doubtAboutStrings(sample: Sample, column: Census): readonly [number, st
       : "may be a negative number";
     return [column.number!, cause, `${asFloat} reads numbers`];
   }
-  const hasNumbers = column.hasFraction || numbers >= TELLING_SHARE * (numbers + texts + booleans);
+  // Where the source says that they are numbers, a single one counts.
+  const hasNumbers = (column.strings > 0 && column.others > 0) || column.hasFraction ||
+    numbers >= TELLING_SHARE * (numbers + texts + booleans);
   const stray = text ?? column.boolean;
   if (
     !stray || column.isAllStrings && numbers < texts ||

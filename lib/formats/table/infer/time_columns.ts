@@ -99,8 +99,18 @@ class Search {
       this.#byParts() ??
       this.#byName() ?? this.#byLargeNumbers();
     if (found) return found;
-    const help = "name it with --time COLUMN and describe it with --time-format, or pass --time none";
+    const help = `${
+      this.#suggestYear() ?? "name it with --time COLUMN and describe it with --time-format"
+    }, or pass --time none`;
     throw headerError(this.#sample, 0, "missing-time", "no column looks like a time", help);
+  }
+
+  /** A year is too coarse, and too often a value, to be taken for the time unasked. */
+  #suggestYear(): string | undefined {
+    const [year] = this.#partsOf(DATE_PARTS.slice(0, 1));
+    const day = this.#columns.find(({ label }) => /^(doy|jday|day of year|julian day)$/.test(wordsOf(label)));
+    const flags = year && timeFlags(day ? [year.label, day.label] : [year.label]);
+    return flags && `name it, as in ${flags} --time-format ${day ? "'%Y %j'" : "%Y"}`;
   }
 
   /** The column with the highest rank. Several are a doubt that the user must settle. */

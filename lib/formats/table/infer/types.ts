@@ -26,8 +26,12 @@ function takeCensus(
   for (const row of sample.rows) {
     const padded = sample.cell(row, cell);
     const text = padded.trim();
-    if ((text === "" && !(isTyped && sample.isString(row, cell))) || nulls.includes(padded)) continue;
-    const [isString, texts] = [sample.isString(row, cell), census.texts];
+    if (
+      (text === "" && !(isTyped && sample.isString(row, cell))) ||
+      (nulls.length > 0 && nulls.includes(padded))
+    ) continue;
+    const isString = sample.isString(row, cell);
+    const { texts } = census;
     census.add(text, row, isString, isTyped && !isString);
     if (isDeclared && census.texts > texts) census.addQuantity(text, row);
   }
