@@ -14,6 +14,7 @@ import { DIFF } from "./diff.ts";
 import { ENGINE } from "./engine.ts";
 import { EXPORT } from "./export.ts";
 import type { Bench, Section } from "./jobs.ts";
+import { JSON_RECORDS } from "./json.ts";
 import { NAMES, NO_END, QUADRATIC } from "./limits.ts";
 import { JobFailed } from "./measure.ts";
 import { PIPE } from "./pipe.ts";
@@ -43,6 +44,7 @@ const SECTIONS: Readonly<Record<string, Section>> = {
   serve: SERVE,
   parquet: PARQUET,
   workbook: WORKBOOKS,
+  json: JSON_RECORDS,
   startup: STARTUP,
   pipe: PIPE,
   quadratic: QUADRATIC,

@@ -19,7 +19,7 @@ const NOT_INLINED = [
   ...["printFloatSlots", "printOtherSlots", "printFields", "prepareColumns", "shortestDigits", "writeString"],
   ...["decodeFloats", "decodeIntegers", "unpackNumbers"],
   ...["isUtf8", "readRecords", "convertRows", "traceRows", "hashRecords", "tallyRecords"],
-  ...["pickPairs", "indexBytes", "stringValue"],
+  ...["splitRow", "pickPairs", "indexBytes", "stringValue"],
   ...["addTemplate", "hasEvenEscapes", "hasIdleBackslash", "hashEscapedName", "scanColumns", "listDoubts"],
 ];
 

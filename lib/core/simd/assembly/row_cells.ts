@@ -1,16 +1,20 @@
 /// <reference path="./intrinsics.d.ts" />
-// Cuts a row into cells.
+// Cuts a row into cells, 32 bytes at a time.
 
 import { Limit, Program, Quoting, Room } from "../row_layout.ts";
-import { byteAt } from "./vectors.ts";
-import { bytesBelow, bytesOf, firstOf } from "./words.ts";
+import { byteAt, lanesOf, lanesUpTo } from "./vectors.ts";
 
 /** After `splitRow`: the address past the row's last cell, and the line breaks inside its cells. */
 export let cellsEnd: i32 = 0;
 export let innerBreaks: i32 = 0;
 
-function quotesAndControls(bytes: u64): u64 {
-  return bytesOf(bytes, 0x22) | bytesBelow(bytes, 0x0e);
+/** A bit for each of 32 bytes that is set in their two vectors. */
+function bitsOf(low: v128, high: v128): i32 {
+  return i8x16.bitmask(low) | (i8x16.bitmask(high) << 16);
+}
+
+function quotesAndControls(bytes: v128): v128 {
+  return v128.or(lanesOf(bytes, 0x22), lanesUpTo(bytes, 0x0d));
 }
 
 function storeCell(cell: i32, start: i32, end: i32, quoting: i32): i32 {
@@ -24,9 +28,12 @@ function storeCell(cell: i32, start: i32, end: i32, quoting: i32): i32 {
 function closingQuote(open: i32): i32 {
   let at = open + 1;
   for (;;) {
-    const plain = firstOf(quotesAndControls(load<u64>(at)));
-    at += plain;
-    if (plain === 8) continue;
+    const stops = i8x16.bitmask(quotesAndControls(load<v128>(at)));
+    if (stops === 0) {
+      at += 16;
+      continue;
+    }
+    at += ctz<i32>(stops);
     const byte = byteAt(at);
     if (byte === 0x0d) return 0;
     if (byte === 0x22 && byteAt(at + 1) !== 0x22) break;
@@ -56,22 +63,28 @@ export function dropEmptyCells(): void {
 
 /** Fills `Room.Cells`, and returns the place of the row's line end, or 0. */
 export function splitRow(rowStart: i32, separator: i32): i32 {
+  const separators = i8x16.splat(separator as i8);
   let cell: i32 = Room.Cells;
   let start = rowStart;
   let at = rowStart;
   innerBreaks = 0;
   for (;;) {
     if (cell >= Room.Cells + Limit.Cells * 12) return 0;
-    const bytes = load<u64>(at);
-    const plain = firstOf(bytesOf(bytes, separator) | quotesAndControls(bytes));
-    at += plain;
-    if (plain === 8) continue;
-    let byte = byteAt(at);
-    if (byte === separator) {
-      cell = storeCell(cell, start, at, Quoting.None);
-      start = ++at;
+    const low = load<v128>(at);
+    const high = load<v128>(at, 16);
+    const ends = bitsOf(i8x16.eq(low, separators), i8x16.eq(high, separators));
+    const others = bitsOf(quotesAndControls(low), quotesAndControls(high)) & ~ends;
+    for (let left = ends & (others - 1) & ~others; left !== 0; left &= left - 1) {
+      const end = at + ctz<i32>(left);
+      cell = storeCell(cell, start, end, Quoting.None);
+      start = end + 1;
+    }
+    if (others === 0) {
+      at += 32;
       continue;
     }
+    at += ctz<i32>(others);
+    let byte = byteAt(at);
     if (byte === 0x0a || byte === 0x0d) {
       cell = storeCell(cell, start, at, Quoting.None);
       break;

@@ -10,7 +10,8 @@ import { breaks, resetBreaks, skipSpace, splitRecord } from "./row_records.ts";
 import { eraOf } from "./row_times.ts";
 import { byteAt } from "./vectors.ts";
 
-// It has vectors, and an export is what keeps it out of its caller: see words.ts.
+// These two have vectors, and an export is what keeps them out of their callers: see words.ts.
+export { splitRow } from "./row_cells.ts";
 export { pickPairs } from "./row_dates.ts";
 export { isUtf8 } from "./vectors.ts";
 
