@@ -109,6 +109,8 @@ export interface WriterOptions {
   readonly folder?: string | undefined;
   /** Called when the file at `path` is whole, and is about to take its place. */
   readonly beforeReplacing?: (() => void) | undefined;
+  /** Told which files in `folder` have been replaced, since the data chose their names and the user did not. */
+  readonly onReplaced?: ((paths: readonly string[]) => void) | undefined;
   readonly precision?: Precision | undefined;
   /** Whether plain CSV puts an apostrophe before text that a spreadsheet would run. It does by default. */
   readonly guardsFormulas?: boolean | undefined;

@@ -4,7 +4,7 @@
 import { printable } from "../codec/quote.ts";
 import { usageError } from "../core/report/failure.ts";
 import { builtin, fs, process } from "./builtins.ts";
-import { areSignalsFatal, onInterrupt } from "./interrupt.ts";
+import { removeOnInterrupt } from "./leftovers.ts";
 import { canonicalPath, isReplaceable } from "./paths.ts";
 import { attempt, errorCode, fileFailure } from "./system_error.ts";
 
@@ -92,20 +92,6 @@ function enter(folder: string, entry: string): void {
   }
 }
 
-/** Where a signal leaves no time to clean up, a shell does it once this process has gone. Returns its dismissal. */
-function startSweeper(entry: string, folder: string): () => void {
-  // It holds standard error to the last, so whoever waits for that finds the lock gone.
-  const script = 'read -r _; exec 3>&2 2>/dev/null; rm -f "$0"; rmdir "$1"';
-  const shell = process.getBuiltinModule("node:child_process")
-    .spawn("/bin/sh", ["-c", script, entry, folder], {
-      stdio: ["pipe", "ignore", "inherit"],
-      detached: true,
-    });
-  // With no shell the entry stays, and the next run clears it away.
-  shell.on("error", () => {}).unref();
-  return () => void shell.kill();
-}
-
 /**
  * Keeps other runs of lpkit off a file, by whatever path they name it, or refuses if one is there already.
  * The file need not exist. `title` is what the message calls it, such as "the checkpoint".
@@ -118,13 +104,15 @@ export async function lockFile(path: string, title: string): Promise<Lock> {
   const space = processSpace();
   const own = [space, process.pid, startOf(process.pid), Math.random().toString(36).slice(2)].join("-");
   const entry = join(folder, own);
+  const { setInterval, clearInterval } = process.getBuiltinModule("node:timers");
+  // A timer that kept the process alive would pass for work that a plugin has left running.
   const heartbeat = setInterval(
     () => quietly(() => fs.utimesSync(entry, new Date(), new Date())),
     HEARTBEAT_MS,
-  );
+  ).unref();
   const leave = (): void => void quietly(() => (fs.unlinkSync(entry), fs.rmdirSync(folder)));
   const release = (): void => (withdraw(), clearInterval(heartbeat), leave());
-  const withdraw = areSignalsFatal() ? startSweeper(entry, folder) : onInterrupt(leave);
+  const withdraw = removeOnInterrupt({ path: entry, parent: folder }, leave);
   try {
     for (let tries = 1;; tries++) {
       attempt("write", path, () => enter(folder, entry));

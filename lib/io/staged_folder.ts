@@ -1,6 +1,6 @@
 import { builtin, fs, process } from "./builtins.ts";
 import { Folder } from "./folder.ts";
-import { onInterrupt } from "./interrupt.ts";
+import { removeOnInterrupt } from "./leftovers.ts";
 import { attempt, fileFailure } from "./system_error.ts";
 
 /** A file whose name is chosen once it is complete. */
@@ -26,7 +26,8 @@ export class StagedFolder {
     this.#isNew = !fs.existsSync(path);
     this.#folder = new Folder(path);
     this.#stage = attempt("write", path, () => fs.mkdtempSync(this.#folder.file(`.lpkit-${process.pid}-`)));
-    this.#withdraw = onInterrupt(() => this.close());
+    const leftover = { path: this.#stage, parent: this.#isNew ? path : undefined };
+    this.#withdraw = removeOnInterrupt(leftover, () => this.close());
   }
 
   add(): StagedFile {

@@ -95,3 +95,11 @@ for (const [signal, expected] of [["SIGINT", 130], ["SIGTERM", 143]]) {
     assert.deepEqual([status, stderr, contents(folder)], [expected, "lpkit: interrupted\n", OLD]);
   });
 }
+
+Deno.test("a second run into one --output-dir says which tables it has replaced", async () => {
+  using folder = scratch();
+  const run = async (input) =>
+    (await lpkit(["convert", "--to", "csv", "--output-dir", "out"], { cwd: folder.path, input })).stderr;
+  assert.doesNotMatch(await run("a f=1\nb f=1\n"), /replaced/);
+  assert.match(await run("a f=2\nb f=2\nc f=2\n"), /^replaced the earlier out\/a.csv and 1 other table$/m);
+});

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { closeSync, existsSync, openSync, readdirSync, readFileSync } from "node:fs";
 import process from "node:process";
 import { goodLines, testOnEachHost } from "../support/hosts.ts";
 import { BINARY, scratch, start } from "../support/run.ts";
@@ -20,8 +20,8 @@ async function assertEnds({ child }, signal, folder, files) {
   process.kill(child.pid, signal);
   const status = await exit.finally(() => clearTimeout(timer));
   for (const stream of [child.stdin, child.stdout, child.stderr]) stream.destroy();
-  // Another process removes the lock of a run that has a plugin.
-  await until(() => !readdirSync(folder.path).some((name) => name.endsWith(".lock")));
+  // Another process removes the folders of a run that has a plugin.
+  await until(() => !readdirSync(folder.path).some((name) => name.endsWith(".lock") || name === "out"));
   assert.deepEqual([status, readdirSync(folder.path).sort()], [STATUSES[signal], files], signal);
 }
 
@@ -94,6 +94,18 @@ Deno.test("a signal ends a run that waits at a FIFO for its settings, or to save
   await assertEnds(run, "SIGINT", folder, ["a.lp", "fifo"]);
 });
 
+Deno.test("a signal ends a write whose rejects go to a pipe that nobody reads", async () => {
+  using folder = scratch({ "a.lp": "m f=1\n" + "tank state=idle\n".repeat(50_000) });
+  execFileSync("mkfifo", [folder.file("fifo")]);
+  const pipe = openSync(folder.file("fifo"), "r+");
+  await using server = await serveWrites();
+  const words = "--db d a.lp --skipRowOnError --errors-file fifo";
+  const run = startWrite(server, words.split(" "), { cwd: folder.path });
+  await until(() => server.requests.length > 0);
+  await pause(1000);
+  await assertEnds(run, "SIGTERM", folder, ["a.lp", "fifo"]).finally(() => closeSync(pipe));
+});
+
 Deno.test("a Python plugin waits for the reader of what it prints", async () => {
   const plugin = `def process_writes(api, batches, args):
     for _ in range(5000): print("x" * 1000)
@@ -111,9 +123,15 @@ Deno.test("a Python plugin waits for the reader of what it prints", async () => 
 testOnEachHost("each signal ends a plugin that loops", async ({ start }) => {
   const plugin = `import { writeFileSync } from "node:fs";
     export async function processWrites() { await 0; writeFileSync("looping", ""); for (;;); }`;
-  for (const signal of Object.keys(STATUSES)) {
+  for (
+    const [signal, command] of [
+      ["SIGHUP", "transform -o out.lp"],
+      ["SIGINT", "convert -o out.parquet"],
+      ["SIGTERM", "convert --to csv --output-dir out"],
+    ]
+  ) {
     using folder = scratch({ "a.lp": goodLines(10), "loop.mjs": plugin });
-    const words = "transform a.lp --plugin loop.mjs -o out.lp --errors-file bad.lp";
+    const words = `${command} a.lp --plugin loop.mjs --errors-file bad.lp`;
     const run = start(words.split(" "), { cwd: folder.path });
     await until(() => existsSync(folder.file("looping")), () => "the plugin did not start");
     await assertEnds(run, signal, folder, ["a.lp", "loop.mjs", "looping"]);

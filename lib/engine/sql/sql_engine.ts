@@ -1,5 +1,5 @@
 import { builtin, fs } from "../../io/builtins.ts";
-import { onInterrupt } from "../../io/interrupt.ts";
+import { removeOnInterrupt } from "../../io/leftovers.ts";
 import { attempt } from "../../io/system_error.ts";
 import { type Database, loadDuckDb } from "./duckdb.ts";
 import { MACROS } from "./macros.ts";
@@ -51,7 +51,7 @@ export class SqlEngine {
       () => fs.mkdtempSync(builtin("path").resolve(spillDir, "lpkit-sql-")),
     );
     const remove = (): void => (withdraw(), fs.rmSync(folder, { recursive: true, force: true }));
-    const withdraw = onInterrupt(remove);
+    const withdraw = removeOnInterrupt({ path: folder }, remove);
     try {
       const config = duckdb.create_config();
       const settings = {

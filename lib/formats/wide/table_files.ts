@@ -2,6 +2,7 @@ import { toBytes } from "../../codec/bytes.ts";
 import { contextKey } from "../../core/batch/context.ts";
 import { Output } from "../../io/output.ts";
 import { checkPathClashes } from "../../io/path_clashes.ts";
+import { isRegularFile } from "../../io/paths.ts";
 import { type StagedFile, StagedFolder } from "../../io/staged_folder.ts";
 import type { WriterOptions } from "../format.ts";
 import type { WideTable } from "./schema.ts";
@@ -48,7 +49,7 @@ function oneOutput({ path, terminal, beforeReplacing }: WriterOptions): TableFil
   };
 }
 
-function fileForEach(path: string, extension: string, { inputs }: WriterOptions): TableFiles {
+function fileForEach(path: string, extension: string, { inputs, onReplaced }: WriterOptions): TableFiles {
   const folder = new StagedFolder(path);
   const files = new Map<WideTable, StagedFile>();
   return {
@@ -70,7 +71,9 @@ function fileForEach(path: string, extension: string, { inputs }: WriterOptions)
       }
       const help = "name another folder";
       checkPathClashes(Array.from(paths.values(), (path) => ({ label: "--output-dir", path, help })), inputs);
+      const earlier = [...paths.values()].filter(isRegularFile);
       folder.commit(paths);
+      if (earlier.length > 0) onReplaced?.(earlier);
     },
     close: () => folder.close(),
   };

@@ -1,6 +1,6 @@
 // The output of `convert` and `export`, in any format that can be written.
 
-import { list, printable } from "../../codec/quote.ts";
+import { list, plural, printable } from "../../codec/quote.ts";
 import type { Precision } from "../../codec/time.ts";
 import { usageError } from "../../core/report/failure.ts";
 import type { Findings, Format } from "../../core/report/finding.ts";
@@ -83,6 +83,10 @@ export async function openDestination(
     precision,
     guardsFormulas,
     beforeReplacing,
+    onReplaced([first, ...others]): void {
+      const more = others.length > 0 ? ` and ${plural(others.length, "other table")}` : "";
+      reporter.say(`replaced the earlier ${printable(first!)}${more}`);
+    },
     findings,
   });
   const consumer = new TableConverter(writer, findings, precision, folder === undefined);

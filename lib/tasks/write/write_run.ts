@@ -3,6 +3,7 @@ import { describeExcess } from "../../core/report/error_budget.ts";
 import { Exit, Failure } from "../../core/report/failure.ts";
 import type { Reporter } from "../../core/report/reporter.ts";
 import { checkPathClashes } from "../../io/path_clashes.ts";
+import { isReplaceable } from "../../io/paths.ts";
 import { Connection } from "../../io/server/connection.ts";
 import { ErrorsFile, type RunEnd } from "../../pipeline/errors_file.ts";
 import { passesOver } from "../../pipeline/pipeline.ts";
@@ -76,8 +77,10 @@ export class WriteRun {
       ? await CheckpointFile.open(options.checkpoint, describeDestination(connection.host, options.client))
       : options.followsUntil && CheckpointFile.inMemory();
     try {
-      // A dry run is never resumed, so its errors file appears at the end, and says if it is incomplete.
-      const growth = (connection || checkpoint) && { marks: checkpoint?.errorsMarks(errorsFile) };
+      // Only a real load must leave its rejects on the disk as it goes. The errors file of a dry run says if it
+      // is incomplete, and one that is a pipe is written where a stalled reader keeps no signal out.
+      const grows = checkpoint !== undefined || (connection !== undefined && isReplaceable(errorsFile ?? ""));
+      const growth = grows ? { marks: checkpoint?.errorsMarks(errorsFile) } : undefined;
       const errors = errorsFile === undefined ? undefined : await ErrorsFile.open(errorsFile, {
         inputs,
         others,

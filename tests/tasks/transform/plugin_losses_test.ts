@@ -10,7 +10,9 @@ export function processWrites(api, [{ points }]) {`;
 
 async function run(start, body, input = "m v=1\nm v=2\n", rest = "") {
   using folder = scratch({ "step.mjs": `${PRELUDE}\n${body}\n}\n${rest}` });
-  const { child, done } = start(["transform", "--plugin", "step.mjs"], { cwd: folder.path });
+  const { child, done } = start(["transform", "--plugin", "step.mjs", "--errors-file", "bad.lp"], {
+    cwd: folder.path,
+  });
   child.stdin.end(input);
   return await done;
 }
