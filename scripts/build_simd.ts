@@ -12,7 +12,7 @@ interface Compiler {
 const COMPILER = "assemblyscript/asc";
 const asc: Compiler = await import(COMPILER);
 
-const MODULES = ["records", "rows", "tally", "numbers", "tsm", "snappy", "dictionary", "join"];
+const MODULES = ["records", "rows", "tally", "numbers", "tsm", "snappy", "dictionary", "join", "columns"];
 
 /** The modules' entry points, and what is too rare to earn a copy in each caller. */
 const NOT_INLINED = [
