@@ -113,7 +113,7 @@ test("they are created, switched and deleted with InfluxDB 3's routes", async ()
   assert.equal(await status(server.create("r", "request:a/b", { trigger_arguments: null })), 200);
   assert.equal(await status(server.create("r", "all_tables")), 409);
   assert.equal(await status(server.create("r", "request:a/b", { db: "other" })), 409);
-  assert.equal(await status(server.create("x", "every:often")), 400);
+  assert.equal(await status(server.create("x", "every:often")), 500);
   assert.equal(await status(server.create("x", "all_tables", { trigger_arguments: { n: 1 } })), 400);
   assert.deepEqual([(await count()).json, (await count()).json], [[1, null], [2, null]]);
   for (let i = 0; i < 2; i++) {
@@ -125,6 +125,18 @@ test("they are created, switched and deleted with InfluxDB 3's routes", async ()
   ]);
   assert.equal((await server.cli("enable", "r", "-d", "db")).status, 0);
   assert.deepEqual((await count()).json, [1, null]);
+  assert.deepEqual(
+    await server.sql("SELECT plugin_name, file_name, size_bytes FROM system.plugin_files", "_internal"),
+    [{ plugin_name: "r", file_name: "p.py", size_bytes: SCRIPTED.length }],
+  );
+  assert.equal(
+    await status(
+      fetch(`${server.url}${ROUTE}?db=db&trigger_name=r`, { method: "DELETE" }).then(async (
+        it,
+      ) => (await it.text(), it)),
+    ),
+    500,
+  );
   const refused = await server.cli("delete", "r", "-d", "db");
   assert.deepEqual([refused.status, /is enabled; disable it first/.test(refused.stderr)], [2, true]);
   assert.equal((await server.cli("delete", "r", "-d", "db", "--force")).status, 0);
@@ -159,10 +171,10 @@ test("a plugin must be in the plugin folder, and no route brings code", async ()
     ".",
   ];
   for (const path of paths) {
-    assert.equal((await server.create("t", "request:t", { plugin_filename: path })).status, 400, path);
+    assert.equal((await server.create("t", "request:t", { plugin_filename: path })).status, 500, path);
     assert.equal(
       (await server.post("/api/v3/plugin_test/schedule", { database: "db", filename: path })).status,
-      400,
+      500,
       path,
     );
   }
@@ -318,7 +330,7 @@ Deno.test("query_sql sees what has arrived, whatever its timestamps", async () =
     (await ask({ q: "SELECT a FROM m WHERE a = $a", params: '{"a": 2}', format: "csv" })).text,
     "a\n2\n",
   );
-  assert.equal((await ask({ db: "other" })).status, 400);
+  assert.equal((await ask({ db: "other" })).status, 404);
   assert.match(
     (await ask({ q: `FROM read_text('${folder.file("plugins/p.py")}')` })).json.error,
     /not allowed/,

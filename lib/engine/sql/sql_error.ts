@@ -7,6 +7,9 @@ export class SqlError extends Failure {
   }
 }
 
+/** A table is missing because its database has no points at all. */
+export class EmptyDatabase extends SqlError {}
+
 /** Words an error of DuckDB's on one line. The SQL that it quotes is our translation, and is left out. */
 export function sqlErrorOf(error: unknown): Failure {
   if (error instanceof Failure) return error;

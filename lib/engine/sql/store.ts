@@ -16,7 +16,7 @@ import { Query } from "./query.ts";
 import { SeriesNumbers } from "./series_numbers.ts";
 import type { Parameters, Session } from "./session.ts";
 import type { SqlEngine } from "./sql_engine.ts";
-import { SqlError, sqlErrorOf } from "./sql_error.ts";
+import { EmptyDatabase, SqlError, sqlErrorOf } from "./sql_error.ts";
 import { namesRead, type Statement } from "./statement.ts";
 import { type ShapePlan, StoredTable } from "./stored_table.ts";
 import { sqlName } from "./tokens.ts";
@@ -201,7 +201,7 @@ export class Store {
     const known = [...this.#seen];
     const nearest = closest(name, [...known, ...virtual]);
     const some = [...known.slice(0, TABLES_NAMED).map(quote), ...known.length > TABLES_NAMED ? ["more"] : []];
-    return new SqlError(
+    return new (known.length > 0 ? SqlError : EmptyDatabase)(
       `SQL: table ${quote(name)} not found`,
       nearest
         ? `did you mean ${quote(nearest)}?`

@@ -40,6 +40,12 @@ export class HttpError extends Error {
   }
 }
 
+/** InfluxDB answers 500 to a bad specification or plugin path. This key of the body says who is to blame. */
+export interface ErrorBody {
+  readonly error: string;
+  readonly bad_request?: true;
+}
+
 export const DONE: EngineResponse = { status: Status.Ok, headers: {}, body: "" };
 
 export function jsonResponse(value: unknown, status: Status = Status.Ok): EngineResponse {

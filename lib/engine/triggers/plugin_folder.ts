@@ -6,6 +6,13 @@ import { findPlugin } from "../python/plugin_path.ts";
 
 const HELP = "copy the plugin into the plugin folder, and give its path from there";
 
+export interface PluginFile {
+  readonly name: string;
+  readonly path: string;
+  readonly size: number;
+  readonly modifiedMs: number;
+}
+
 /** The only place from which a server runs code. */
 export class PluginFolder {
   /** With no link in it. */
@@ -26,6 +33,25 @@ export class PluginFolder {
     if (fs.statSync(plugin).isDirectory()) this.#checkLinks(this.#inside(plugin, name), name);
     else if (!plugin.endsWith(".py")) throw usageError(`the plugin ${quote(name)} is no .py file`);
     return plugin;
+  }
+
+  /** The Python files of a plugin, by their paths within it. One that has gone has none. */
+  filesOf(name: string): PluginFile[] {
+    const { basename, join } = builtin("path");
+    try {
+      const plugin = this.resolve(name);
+      const isFolder = fs.statSync(plugin).isDirectory();
+      const names = isFolder
+        ? fs.readdirSync(plugin, { recursive: true, encoding: "utf8" })
+        : [basename(name)];
+      return names.filter((file) => !isFolder || file.endsWith(".py")).sort().map((file) => {
+        const path = isFolder ? join(plugin, file) : plugin;
+        const { size, mtimeMs } = fs.statSync(path);
+        return { name: file, path, size, modifiedMs: Math.floor(mtimeMs) };
+      });
+    } catch {
+      return [];
+    }
   }
 
   #inside(path: string, name: string): string {

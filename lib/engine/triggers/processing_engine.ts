@@ -1,9 +1,11 @@
 import { Failure } from "../../core/report/failure.ts";
 import { builtin } from "../../io/builtins.ts";
+import { SqlError } from "../sql/sql_error.ts";
 import { readDefinitions } from "./definitions.ts";
 import {
   type EngineRequest,
   type EngineResponse,
+  type ErrorBody,
   HttpError,
   jsonResponse,
   Status,
@@ -65,10 +67,9 @@ export class ProcessingEngine {
     } catch (error) {
       if (error instanceof HttpError) return jsonResponse({ error: error.message }, error.status);
       if (!(error instanceof Failure)) throw error;
-      return jsonResponse(
-        { error: error.help ? `${error.message}; ${error.help}` : error.message },
-        Status.BadRequest,
-      );
+      const words = error.help ? `${error.message}; ${error.help}` : error.message;
+      if (error instanceof SqlError) return jsonResponse({ error: words }, Status.BadRequest);
+      return jsonResponse({ error: words, bad_request: true } satisfies ErrorBody, Status.InternalError);
     }
   }
 

@@ -1,8 +1,10 @@
+import { quote } from "../../codec/quote.ts";
 import { isObject, must, objectOf, oneOf, optional, parseJson, text } from "../../core/json_checks.ts";
 import type { Query } from "../sql/query.ts";
 import { asCsv, asJsonArray, asTable, gather, type Pieces } from "../sql/results.ts";
 import { serverJsonLines } from "../sql/row_formats.ts";
 import type { Parameters } from "../sql/session.ts";
+import { EmptyDatabase } from "../sql/sql_error.ts";
 import { name } from "./definitions.ts";
 import { argumentsOf, type EngineRequest, type EngineResponse, HttpError, Status } from "./http.ts";
 import type { Runtime } from "./runtime.ts";
@@ -51,6 +53,12 @@ export async function querySql(runtime: Runtime, request: EngineRequest): Promis
   };
   const body = await runtime.query(query, (it) => gather(render(it), MAX_RESULT_MEGABYTES * 1e6)).catch(
     (error) => {
+      if (error instanceof EmptyDatabase) {
+        throw new HttpError(
+          Status.NotFound,
+          `${error.message}: database ${quote(sent.db)} has no recent writes`,
+        );
+      }
       throw signal.aborted
         ? new HttpError(Status.BadRequest, `the query timed out after ${timeoutMs / 1000} s`)
         : error;

@@ -73,7 +73,7 @@ export class Runtime {
     request: Omit<DatabaseQuery, "now">,
     use: (query: Query) => Promise<Result>,
   ): Promise<Result> {
-    const tables = systemTables(request.database, this.#definitions(), this.log);
+    const tables = systemTables(request.database, this.#definitions(), this.log, this.#folder);
     return this.window.query({ ...request, now: clockNow(), systemTables: tables }, use);
   }
 

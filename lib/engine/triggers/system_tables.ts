@@ -2,6 +2,7 @@ import { formatTime, NANOSECONDS_IN } from "../../codec/time.ts";
 import type { LogLevel } from "../python/plugin_call.ts";
 import type { VirtualTables } from "../sql/virtual_tables.ts";
 import type { TriggerDefinition } from "./definitions.ts";
+import type { PluginFolder } from "./plugin_folder.ts";
 
 interface LogEntry {
   readonly time: bigint;
@@ -49,6 +50,7 @@ export function systemTables(
   database: string,
   all: readonly TriggerDefinition[],
   log: TriggerLog,
+  folder: PluginFolder | undefined,
 ): VirtualTables {
   const isShown = ({ db }: { db: string }): boolean => db === database || database === "_internal";
   const triggers = all.filter(isShown);
@@ -81,6 +83,21 @@ export function systemTables(
           it.disabled,
           it.trigger_settings.error_behavior,
         ]),
+    },
+    "system.plugin_files": {
+      columns: {
+        plugin_name: "VARCHAR",
+        file_name: "VARCHAR",
+        file_path: "VARCHAR",
+        size_bytes: "UBIGINT",
+        last_modified: "UBIGINT",
+      },
+      rows: () =>
+        triggers.flatMap(({ trigger_name, plugin_filename }) =>
+          (folder?.filesOf(plugin_filename) ?? []).map((
+            it,
+          ) => [trigger_name, it.name, it.path, it.size, it.modifiedMs])
+        ),
     },
     "system.processing_engine_trigger_arguments": {
       columns: { trigger_name: "VARCHAR", argument_key: "VARCHAR", argument_value: "VARCHAR" },

@@ -5,7 +5,7 @@ import { parseJson } from "../../core/json_checks.ts";
 import { Exit, Failure } from "../../core/report/failure.ts";
 import { NetworkError } from "../../io/http_response.ts";
 import { Connection, type ConnectionOptions } from "../../io/server/connection.ts";
-import { Status } from "./http.ts";
+import { type ErrorBody, Status } from "./http.ts";
 
 export interface RouteCall {
   readonly method?: "DELETE";
@@ -38,8 +38,8 @@ export async function callRoute(
     if (answer.cut) throw answer.cut;
     const json = parseJson(answer.text);
     if (answer.status === Status.Ok && (answer.text === "" || json !== undefined)) return json;
-    const error = (json as { error?: unknown } | null | undefined)?.error;
-    if (typeof error === "string" && USAGE_STATUSES.includes(answer.status)) {
+    const { error, bad_request } = (json ?? {}) as Partial<ErrorBody>;
+    if (typeof error === "string" && (bad_request || USAGE_STATUSES.includes(answer.status))) {
       throw new Failure(Exit.Usage, connection.tell(error));
     }
     const help = [401, 403, 407].includes(answer.status)

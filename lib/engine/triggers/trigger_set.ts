@@ -1,4 +1,5 @@
 import { quote } from "../../codec/quote.ts";
+import { usageError } from "../../core/report/failure.ts";
 import { keyOf, type TriggerDefinition, writeDefinitions } from "./definitions.ts";
 import { HttpError, Status } from "./http.ts";
 import { RunningTrigger } from "./running_trigger.ts";
@@ -27,10 +28,10 @@ export class TriggerSet {
     this.#definitions = definitions;
     this.#runtime = runtime;
     const enabled = definitions.filter(({ disabled }) => !disabled);
-    if (runtime.options.pluginDir !== undefined) enabled.forEach((definition) => this.#start(definition));
-    else {for (const definition of enabled) {
-        this.#tell(definition, "does not run, since there is no --plugin-dir");
-      }}
+    for (const definition of enabled) {
+      if (runtime.options.pluginDir !== undefined) this.#start(definition);
+      else this.#tell(definition, "does not run, since there is no --plugin-dir");
+    }
   }
 
   get definitions(): readonly TriggerDefinition[] {
@@ -66,7 +67,7 @@ export class TriggerSet {
   delete(name: TriggerName, isForced: boolean): void {
     const definition = this.#find(name);
     if (!definition.disabled && !isForced) {
-      throw new HttpError(Status.Conflict, `${titleOf(name)} is enabled; disable it first, or use force`);
+      throw usageError(`${titleOf(name)} is enabled`, "disable it first, or use force");
     }
     this.#save(this.#definitions.filter((other) => other !== definition));
     this.#stop(definition);
