@@ -54,8 +54,13 @@ export const EXPORT_FLAGS = {
     datadir: {
       value: "PATH",
       multiple: true,
-      aliases: ["engine-path", "tsmfile"],
+      aliases: ["engine-path"],
       help: "The same as naming the path",
+    },
+    tsmfile: {
+      value: "FILE",
+      multiple: true,
+      help: "One TSM file, which --from-db and --from-rp give its names",
     },
     waldir: { value: "FOLDER", help: "The WAL, if it is not the folder wal beside data" },
     meta: { value: "FILE", help: "The meta.db or influxd.bolt, if it is not in its usual place" },
@@ -86,8 +91,10 @@ function rangeOf({ flags }: ExportInvocation, doubts: (readonly [string, string]
   return { minTime: minTime!, maxTime: maxTime! };
 }
 
-export function pathsOf({ given }: ExportInvocation): string[] {
-  return given.filter(({ name }) => name === undefined || name === "datadir" || name === "host").map((
+export function pathsOf({ given, flags }: ExportInvocation): string[] {
+  // As in influx_inspect, a TSM file takes the place of the data folder.
+  const names = [undefined, "host", flags.tsmfile.length > 0 ? "tsmfile" : "datadir"];
+  return given.filter(({ name }) => names.includes(name)).map((
     { value },
   ) => value);
 }
@@ -155,11 +162,12 @@ export function runExport(
       splitsFields: flags["split-fields"],
       includesInternal: flags.internal,
       includesUnserved: flags.unserved,
-      walPath: flags.waldir,
+      walPath: flags.tsmfile.length > 0 ? undefined : flags.waldir,
       metadataPath: flags.meta,
       takesNewestRun: flags["newest-run"],
     },
     doubts,
+    namesFiles: flags.tsmfile.length > 0 && flags["from-rp"].length > 0,
     ...output,
     output: flags.output ?? (flags.list || output.outputDir !== undefined ? undefined : defaults.output),
     gzips: flags.compress,

@@ -52,7 +52,12 @@ function sidesOf(invocation: Comparing): DiffSide[] {
   const target = flags.db === undefined ? undefined : splitName(flags.db);
   const policy = flags.rp ?? target?.retentionPolicy;
   const databases = target ? [target.database] : flags["from-db"];
-  const ofB = new SourceFilter({ databases, retentionPolicies: policy ? [policy] : flags["from-rp"] });
+  // Files choose their databases as they are read, since only they know a bucket's id.
+  const ofFiles = { databases, retentionPolicies: [], mayBeUnmet: true };
+  const ofB = new SourceFilter({
+    databases: areServers[1] ? databases : [],
+    retentionPolicies: policy ? [policy] : flags["from-rp"],
+  });
   const isInA = (context: Context): boolean => flags["from-db"].length > 0 || !isInternal(context);
   const isInB = (context: Context): boolean =>
     ofB.admits({ retentionPolicy: context.retentionPolicy ?? "autogen", database: context.database }) &&
@@ -75,7 +80,7 @@ function sidesOf(invocation: Comparing): DiffSide[] {
       inputs,
       reading: index === 0
         ? reading
-        : { ...reading, settings: { ...reading.settings, selection: undefined } },
+        : { ...reading, settings: { ...reading.settings, selection: areServers[1] ? undefined : ofFiles } },
       rename: (context) => admits(context) ? rename(context) : undefined,
     };
   });

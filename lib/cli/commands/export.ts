@@ -21,7 +21,7 @@ export default command({
     ],
     ["What a server's folder holds", "lpkit export /var/lib/influxdb --list"],
     [
-      "One month of one measurement",
+      "One measurement, between two times that are both included",
       "lpkit export ~/.influxdbv2 --from-db plant --measurement pump --start 2024-03-01 --end 2024-04-01",
     ],
   ],

@@ -6,6 +6,8 @@ import type { Context } from "./batch.ts";
 export interface Selection {
   readonly databases: readonly string[];
   readonly retentionPolicies: readonly string[];
+  /** Set if a name that the source lacks is no misspelling. */
+  readonly mayBeUnmet?: boolean;
 }
 
 const MAX_NAMES_SHOWN = 10;
@@ -15,16 +17,27 @@ export class SourceFilter {
   readonly #selection: Selection | undefined;
   readonly #databases = new Set<string>();
   readonly #policies = new Set<string>();
+  /** The databases that were chosen under another name. */
+  readonly #aliased = new Set<string>();
 
   constructor(selection: Selection | undefined) {
     this.#selection = selection;
+  }
+
+  /** Tells of a database that a source has, with or without points, and of the other names that it answers to. */
+  introduce(database: string, aliases: readonly string[]): void {
+    this.#databases.add(database);
+    for (const alias of aliases.filter((name) => this.#selection?.databases.includes(name))) {
+      this.#databases.add(alias);
+      this.#aliased.add(database);
+    }
   }
 
   admits({ database, retentionPolicy }: Context): boolean {
     if (!this.#selection || database === undefined) return true;
     const { databases, retentionPolicies } = this.#selection;
     this.#databases.add(database);
-    if (databases.length > 0 && !databases.includes(database)) return false;
+    if (databases.length > 0 && !databases.includes(database) && !this.#aliased.has(database)) return false;
     if (retentionPolicy === undefined) return true;
     this.#policies.add(retentionPolicy);
     return retentionPolicies.length === 0 || retentionPolicies.includes(retentionPolicy);
@@ -32,6 +45,7 @@ export class SourceFilter {
 
   /** Once all has been read: a misspelt name must not pass for an empty database. */
   checkAllMet(): void {
+    if (this.#selection?.mayBeUnmet) return;
     const { databases = [], retentionPolicies = [] } = this.#selection ?? {};
     checkMet("--from-db", "database", databases, this.#databases);
     checkMet("--from-rp", "retention policy", retentionPolicies, this.#policies);

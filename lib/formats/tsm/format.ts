@@ -6,8 +6,9 @@ import { placeIn } from "../../core/report/place.ts";
 import type { Input } from "../../io/inputs.ts";
 import type { BinaryOutlet } from "../format.ts";
 import type { Report } from "./files/findings.ts";
+import type { GatheredInput } from "./gathering.ts";
 import type { StorageOptions } from "./options.ts";
-import { selectShards, seriesFilterOf } from "./selection.ts";
+import { introduceDatabases, selectShards, seriesFilterOf } from "./selection.ts";
 import { LinePrinter, type Lines } from "./shard/line_printer.ts";
 import { SeriesWalk } from "./shard/series.ts";
 import { statementsOf } from "./statements.ts";
@@ -92,12 +93,13 @@ export async function readShards(
   return { values, unmet: [...unmet] };
 }
 
-export async function read(input: Input, outlet: BinaryOutlet): Promise<void> {
-  const { findings, settings } = outlet.context;
+export async function read(input: Input | GatheredInput, outlet: BinaryOutlet): Promise<void> {
+  const { filter, findings, settings } = outlet.context;
   const options = outlet.options.storage ?? {};
   const report = reportTo(findings);
   await withResources(async (resources) => {
-    const store = await openStore([input], options, resources, report);
+    const store = await openStore("parts" in input ? input.parts : [input], options, resources, report);
+    if (filter) introduceDatabases(store, filter);
     const named = settings.selection?.databases ?? [];
     const { shards, notes } = selectShards(store, { ...options, named, admits: outlet.admits }, report);
     // The run's bar counts the whole input, of which the shards are only a part.

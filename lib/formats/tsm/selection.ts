@@ -1,4 +1,5 @@
 import { list, printable } from "../../codec/quote.ts";
+import type { SourceFilter } from "../../core/batch/selection.ts";
 import type { Report } from "./files/findings.ts";
 import { ALL_TIME, byteStringOf, indexedMeasurement } from "./files/keys.ts";
 import type { StorageOptions } from "./options.ts";
@@ -46,12 +47,12 @@ export function selectShards(
   return { shards, notes: [...store.notes, ...leftOut.size > 0 ? [internal] : []] };
 }
 
-/** The output's names for databases that were named in any way: by a bucket's id, or without its organisation. */
-export function outputNamesOf({ shards }: Store, names: readonly string[]): string[] {
-  return names.flatMap((name) => {
-    const found = shards.filter(({ database, place }) => database?.name === name || place?.folder === name);
-    return found.length > 0 ? [...new Set(found.map(({ databaseName }) => databaseName!))] : name;
-  });
+/** Lets a bucket be chosen by its id or without its organisation, and an empty database not pass for a misspelling. */
+export function introduceDatabases({ shards, emptyDatabases }: Store, filter: SourceFilter): void {
+  for (const { databaseName, database, place } of shards) {
+    if (place) filter.introduce(databaseName!, [place.folder, database?.name ?? place.folder]);
+  }
+  for (const { name, folder } of emptyDatabases) filter.introduce(printable(name), [folder, name]);
 }
 
 /** Takes each measurement that it meets out of `unmet`. */

@@ -6,7 +6,7 @@ import type { SelfReadingInput } from "../../formats/format.ts";
 import { ALL_TIME } from "../../formats/tsm/files/keys.ts";
 import { readShards, reportTo } from "../../formats/tsm/format.ts";
 import type { StorageOptions } from "../../formats/tsm/options.ts";
-import { outputNamesOf, selectShards, seriesFilterOf } from "../../formats/tsm/selection.ts";
+import { introduceDatabases, selectShards, seriesFilterOf } from "../../formats/tsm/selection.ts";
 import type { Operand } from "../../formats/tsm/store/listing.ts";
 import { type Shard, sizeOf } from "../../formats/tsm/store/shard.ts";
 import { filesRead, openStore, type Store } from "../../formats/tsm/store/store.ts";
@@ -33,31 +33,36 @@ export interface ExportOptions extends OutputOptions {
   readonly storage: StorageOptions;
   /** What seems wrong with the bounds of the range of time, each with its help. */
   readonly doubts?: readonly (readonly [string, string])[];
+  /** The selection gives the operands their database and policy, as with `-tsmfile`, and chooses nothing. */
+  readonly namesFiles?: boolean | undefined;
   readonly gzips?: boolean | undefined;
   readonly headings: Headings;
   /** Says what there is, and exports nothing. */
   readonly list?: "text" | "json" | undefined;
 }
 
-/** The chosen shards, and the session whose selection calls them by the names that the output will have. */
+/** The chosen shards, and a session that leaves nothing of them out. */
 interface Chosen {
   readonly session: Session;
+  readonly store?: Store;
   readonly shards: readonly Shard[];
   readonly notes: readonly string[];
 }
 
-/** Files that lie outside InfluxDB's folders take their names from the selection, as with `-tsmfile`. */
+/** Files that lie outside InfluxDB's folders take their names from the selection. With `isForced`, all do. */
 function withNames(
   store: Store,
   [folder]: readonly string[],
   [policy = "autogen"]: readonly string[],
+  isForced = false,
 ): Store {
-  if (folder === undefined || store.shards.some(({ place }) => place)) return store;
+  if (folder === undefined || (!isForced && store.shards.some(({ place }) => place))) return store;
   return {
     ...store,
     shards: store.shards.map((shard) => ({
       ...shard,
       databaseName: folder,
+      database: shard.place?.folder === folder ? shard.database : undefined,
       place: { folder, policy, id: 0 },
     })),
   };
@@ -77,17 +82,19 @@ async function choose(
     await openStore(operands, storage, resources, reportTo(reporter)),
     named,
     retentionPolicies,
+    options.namesFiles,
   );
   checkPathClashes([outputPathOf(output)], filesRead(store, operands), terminal.out.descriptor);
-  const selection = { databases: outputNamesOf(store, named), retentionPolicies };
-  const filter = new SourceFilter(selection);
+  const filter = new SourceFilter(reading.settings.selection);
+  introduceDatabases(store, filter);
   const admits = (database?: string, retentionPolicy?: string): boolean =>
     filter.admits({ database, retentionPolicy });
   const chosen = selectShards(store, { ...storage, named, admits }, reportTo(reporter));
-  if (session.inputs.length > 0) return { ...chosen, session };
+  if (session.inputs.length > 0) return { ...chosen, session, store };
   filter.checkAllMet();
   return {
     ...chosen,
+    store,
     session: { ...session, reading: { ...reading, settings: { ...reading.settings, selection: undefined } } },
   };
 }
@@ -123,7 +130,7 @@ async function openExport(
 }
 
 async function writePoints(
-  { session, shards }: Chosen,
+  { session, shards, store }: Chosen,
   options: ExportOptions,
   reporter: Reporter,
 ): Promise<string> {
@@ -137,6 +144,7 @@ async function writePoints(
       ...bytesInput("the shards", new Uint8Array(0)),
       size: sizeOf(shards),
       async read(outlet): Promise<void> {
+        if (outlet.context.filter) introduceDatabases(store!, outlet.context.filter);
         const totals = await readShards(shards, { ...storage, warnsOfTypes: true }, outlet);
         values = totals.values;
         warnOfUnmet(totals.unmet, options, reporter);

@@ -19,6 +19,7 @@ import { fs } from "../../io/builtins.ts";
 import { crc32 } from "../../io/crc32.ts";
 import { takeTurnIfDue } from "../../io/interrupt.ts";
 import { lockFile } from "../../io/lock.ts";
+import { attempt } from "../../io/system_error.ts";
 import { makeFolder, refuseIfServed, remove, rename, replaceStoredFile } from "./changes.ts";
 import { type DatabaseFolder, shardFolders, withShardFolder } from "./databases.ts";
 import type { StorageRun } from "./run.ts";
@@ -41,14 +42,8 @@ interface Plan {
   readonly ids?: readonly (readonly number[])[];
 }
 
-const LOG_FILE = "L0-00000001.tsl";
-
-/** The levels are the server's own: for each, the bits and hashes of a bloom filter. */
-const MANIFEST = {
-  levels: [{}, ...[25, 25, 26, 27, 28, 29, 30].map((power) => ({ m: 2 ** power, k: 6 }))],
-  files: [LOG_FILE],
-  version: 1,
-};
+/** The server's own: for each level, the bits and hashes of a bloom filter. */
+const LEVELS = [{}, ...[25, 25, 26, 27, 28, 29, 30].map((power) => ({ m: 2 ** power, k: 6 }))];
 
 function logOf(ids: readonly number[]): Uint8Array {
   const log = new ByteWriter();
@@ -60,22 +55,26 @@ function logOf(ids: readonly number[]): Uint8Array {
   return log.view();
 }
 
-/** The server ignores .index. A shard that is caught between the two renames has no index, and is built next time. */
+/** Only the files that its MANIFEST lists count, so the renaming of that one turns the old partition into the new. */
+async function writePartition(folder: string, ids: readonly number[]): Promise<void> {
+  makeFolder(folder);
+  const old = attempt("read", folder, () => fs.readdirSync(folder)).filter((name) => name !== "MANIFEST");
+  const number = 1 + Math.max(0, ...old.map((name) => Number(/^L\d-(\d+)\.ts[il]$/.exec(name)?.[1] ?? 0)));
+  const log = `L0-${String(number).padStart(8, "0")}.tsl`;
+  const manifest = JSON.stringify({ levels: LEVELS, files: [log], version: 1 }, null, 2);
+  await replaceStoredFile(`${folder}/${log}`, (write) => write(logOf(ids)));
+  await replaceStoredFile(`${folder}/MANIFEST`, (write) => write(toBytes(`${manifest}\n`)));
+  for (const name of old) remove(`${folder}/${name}`);
+}
+
+/** A first index appears whole, from .index, which the server ignores. A damaged one is mended where it is. */
 async function writeIndex(shard: string, ids: readonly (readonly number[])[]): Promise<void> {
-  const [draft, old] = [`${shard}/.index`, `${shard}/.index.old`];
-  [draft, old].forEach(remove);
-  makeFolder(draft);
-  for (const [partition, members] of ids.entries()) {
-    makeFolder(`${draft}/${partition}`);
-    await replaceStoredFile(`${draft}/${partition}/${LOG_FILE}`, (write) => write(logOf(members)));
-    await replaceStoredFile(
-      `${draft}/${partition}/MANIFEST`,
-      (write) => write(toBytes(`${JSON.stringify(MANIFEST, null, 2)}\n`)),
-    );
-  }
-  if (fs.existsSync(`${shard}/index`)) rename(`${shard}/index`, old);
-  rename(draft, `${shard}/index`);
-  remove(old);
+  const [index, draft] = [`${shard}/index`, `${shard}/.index`];
+  const folder = fs.existsSync(index) ? index : draft;
+  remove(draft);
+  makeFolder(folder);
+  for (const [partition, members] of ids.entries()) await writePartition(`${folder}/${partition}`, members);
+  if (folder === draft) rename(draft, index);
 }
 
 /** Whether the shard's index can be read, and has every series that has values. */

@@ -10,8 +10,13 @@ import type { ShardFiles } from "../../formats/tsm/shard/series.ts";
 import type { Shard } from "../../formats/tsm/store/shard.ts";
 import { filesRead, openStore, type StoreOptions } from "../../formats/tsm/store/store.ts";
 import { absolute, DiskTree, type StoredFile } from "../../formats/tsm/store/tree.ts";
-import { withResources } from "../../formats/tsm/store/unpack.ts";
-import { SNAPSHOT_FILE } from "../../formats/tsm/file_names.ts";
+import { membersOf, unpack, withResources } from "../../formats/tsm/store/unpack.ts";
+import {
+  LEGACY_ARCHIVE,
+  MACOS_ATTRIBUTES,
+  SHARD_ARCHIVE,
+  SNAPSHOT_FILE,
+} from "../../formats/tsm/file_names.ts";
 import { fs } from "../../io/builtins.ts";
 import { takeTurnIfDue } from "../../io/interrupt.ts";
 import { checkPathClashes, type OutputPath } from "../../io/path_clashes.ts";
@@ -28,6 +33,7 @@ export interface StorageSession {
   readonly mustFinish?: boolean;
 }
 
+const ARCHIVE = /\.(zip|tgz|tar(\.\w+)?)$/;
 const FLUSH_LENGTH = 1 << 16;
 
 export class StorageRun {
@@ -93,6 +99,29 @@ export class StorageRun {
       }
     });
   }
+
+  /** Visits the files of {@link filesOf}, and those whose names match in archives and in the shards of backups. */
+  async eachFile(
+    paths: readonly string[],
+    pattern: RegExp,
+    visit: (file: StoredFile) => void,
+  ): Promise<void> {
+    const isPacked = (name: string): boolean => ARCHIVE.test(name) || LEGACY_ARCHIVE.test(name);
+    const isWanted = (name: string): boolean =>
+      (pattern.test(name) || SHARD_ARCHIVE.test(name) || LEGACY_ARCHIVE.test(name)) &&
+      !SNAPSHOT_FILE.test(name) && !MACOS_ATTRIBUTES.test(name);
+    const enter = async (file: StoredFile): Promise<void> => {
+      if (pattern.test(file.path) || !isPacked(file.path)) visit(file);
+      else {
+        await withResources(async (held) => {
+          const members = membersOf(held.hold(file.open()), true);
+          for (const member of await unpack(file, members, isWanted, held, this.report)) await enter(member);
+        });
+      }
+      await takeTurnIfDue();
+    };
+    for (const file of filesOf(paths, { test: isWanted })) await enter(file);
+  }
 }
 
 export async function runStorage(
@@ -119,10 +148,10 @@ export function openPath(path: string): { readonly tree: DiskTree; readonly top:
 }
 
 /** Each path that is a file, and below each folder the files whose names match. */
-export function filesOf(paths: readonly string[], pattern: RegExp): StoredFile[] {
+export function filesOf(paths: readonly string[], pattern: Pick<RegExp, "test">): StoredFile[] {
   return paths.map(openPath).flatMap(({ tree, top }) =>
     tree.filesUnder(top).filter(({ path }) =>
-      path === top || (pattern.test(path) && !SNAPSHOT_FILE.test(path.slice(top.length)))
+      path === top || (pattern.test(path.slice(top.length)) && !SNAPSHOT_FILE.test(path.slice(top.length)))
     )
   );
 }

@@ -41,6 +41,15 @@ function outputPathsOf({ schema, conflicts }: SchemaFiles, isMerged: boolean): O
   ];
 }
 
+/** An earlier run's file would pass for this run's result. It is kept under another name, which must be free. */
+function setAside(run: StorageRun, path: string): void {
+  if (!fs.lstatSync(path, { throwIfNoEntry: false })?.isFile()) return;
+  let aside = `${path}.old`;
+  for (let number = 2; fs.existsSync(aside); number++) aside = `${path}.old${number}`;
+  attempt("write", path, () => fs.renameSync(path, aside));
+  run.reporter.say(`moved the earlier ${printable(path)} to ${printable(aside)}`);
+}
+
 function writeFiles(run: StorageRun, schema: FieldSchema, paths: SchemaFiles): object {
   const write = (kind: "schema" | "conflicts", fields: FieldSchema, whyNot: string): unknown => {
     const [path, text] = [paths[kind], [...fields.asJson()].join("")];
@@ -51,11 +60,7 @@ function writeFiles(run: StorageRun, schema: FieldSchema, paths: SchemaFiles): o
       );
     } else {
       run.print(`No ${kind} file generated: ${whyNot}`);
-      // An earlier run's file would pass for this run's result.
-      if (fs.lstatSync(path, { throwIfNoEntry: false })?.isFile()) {
-        attempt("write", path, () => fs.unlinkSync(path));
-        run.print(`Removed the earlier ${printable(path)}`);
-      }
+      setAside(run, path);
     }
     return JSON.parse(text);
   };

@@ -6,9 +6,8 @@ import { textOf } from "../../formats/tsm/files/keys.ts";
 import { readTombstones } from "../../formats/tsm/files/tombstones.ts";
 import { readWal } from "../../formats/tsm/files/wal.ts";
 import { withFile } from "../../formats/tsm/store/tree.ts";
-import { takeTurnIfDue } from "../../io/interrupt.ts";
 import { goQuote } from "../inspect/schema_file.ts";
-import { filesOf, type StorageRun } from "./run.ts";
+import type { StorageRun } from "./run.ts";
 import { elapsedSince } from "./wording.ts";
 
 /** `times` asks for each entry, with its times as numbers or as dates. */
@@ -17,8 +16,8 @@ export async function verifyTombstones(
   paths: readonly string[],
   times: "numbers" | "dates" | undefined,
 ): Promise<object> {
-  const files = [];
-  for (const file of filesOf(paths, /\.tombstone$/)) {
+  const files: object[] = [];
+  await run.eachFile(paths, /\.tombstone$/, (file) => {
     const [started, errors] = [performance.now(), run.errors];
     const entries = withFile(file, (opened) => [...readTombstones(opened, run.report, true)]);
     const spell = times === "dates" ? formatTime : String;
@@ -40,8 +39,7 @@ export async function verifyTombstones(
         : [`${goQuote(file.name)} is damaged. Last okay entry: ${entries.length}`, ""],
     );
     files.push({ file: file.name, healthy, entries: entries.length, deletes });
-    await takeTurnIfDue();
-  }
+  });
   if (files.length === 0) run.print("No tombstone files found");
   return { files };
 }
@@ -51,8 +49,8 @@ export async function verifyWal(
   paths: readonly string[],
   isVerbose: boolean,
 ): Promise<object> {
-  const files = [];
-  for (const file of filesOf(paths, /\.wal$/)) {
+  const files: { file: string; healthy: boolean; entries: number }[] = [];
+  await run.eachFile(paths, /\.wal$/, (file) => {
     const errors = run.errors;
     let entries = 0;
     withFile(file, (opened) => {
@@ -62,8 +60,7 @@ export async function verifyWal(
     if (isVerbose && run.errors === errors) {
       run.print(`${printable(file.name)}: ${entries > 0 ? "clean" : "no WAL entries found"}`);
     }
-    await takeTurnIfDue();
-  }
+  });
   const corrupt = files.filter(({ healthy }) => !healthy).map(({ file }) => `\n    ${printable(file)}`);
   run.print([
     "Results:",

@@ -3,7 +3,6 @@ import { buildTsi } from "../../../tasks/storage/build_tsi.ts";
 import { databasesIn } from "../../../tasks/storage/databases.ts";
 import { deleteFromTsm } from "../../../tasks/storage/delete_tsm.ts";
 import { openPath } from "../../../tasks/storage/run.ts";
-import { command } from "../../command.ts";
 import {
   CONCURRENCY,
   defaultFolder,
@@ -12,12 +11,13 @@ import {
   pathsOf,
   perform,
   STORAGE_FLAGS,
+  storageCommand,
   VERBOSE,
 } from "./shared.ts";
 
 const DRY_RUN = { "dry-run": { help: "Say what would change, and write nothing" } } as const;
 
-export const build = command({
+export const build = storageCommand({
   usage: "[FLAGS] [FOLDER]",
   about:
     "Builds a TSI index for each shard that has none, or whose index is damaged or lacks series. Stop the server " +
@@ -66,7 +66,7 @@ export const build = command({
   },
 });
 
-export const deleteKeys = command({
+export const deleteKeys = storageCommand({
   usage: "[FLAGS] PATH...",
   about:
     "Rewrites TSM files, or all those below a folder, without a measurement or without series that have " +

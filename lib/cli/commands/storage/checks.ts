@@ -1,7 +1,6 @@
 import { verifyTombstones, verifyWal } from "../../../tasks/storage/verify_logs.ts";
 import { seriesFolderAt, seriesFoldersIn, verifySeriesFiles } from "../../../tasks/storage/verify_series.ts";
 import { verifyTsm } from "../../../tasks/storage/verify_tsm.ts";
-import { command } from "../../command.ts";
 import {
   CONCURRENCY,
   defaultFolder,
@@ -9,6 +8,7 @@ import {
   pathsOf,
   perform,
   STORAGE_FLAGS,
+  storageCommand,
   VERBOSE,
 } from "./shared.ts";
 
@@ -18,7 +18,7 @@ const DIR = {
   help: "Where to look; ~/.influxdb by default",
 } as const;
 
-export const verify = command({
+export const verify = storageCommand({
   usage: "[FLAGS] [PATH...]",
   about:
     "Checks the index of every TSM file below a folder or in a backup, and the checksum of every block, and " +
@@ -42,7 +42,7 @@ export const verify = command({
   },
 });
 
-export const verifySeriesFile = command({
+export const verifySeriesFile = storageCommand({
   usage: "[FLAGS] [PATH...]",
   about:
     "Checks each database's series file: its entries, its index, and that it has every series that has values. " +
@@ -67,7 +67,7 @@ export const verifySeriesFile = command({
   },
 });
 
-export const verifyTombstone = command({
+export const verifyTombstone = storageCommand({
   usage: "[FLAGS] [PATH...]",
   about: "Reads every tombstone file below a folder, and exits with 1 if one is damaged.",
   examples: [["Show what has been deleted", "lpkit storage verify-tombstone -path /var/lib/influxdb -vvv"]],
@@ -88,7 +88,7 @@ export const verifyTombstone = command({
   },
 });
 
-export const verifyWalSegments = command({
+export const verifyWalSegments = storageCommand({
   usage: "[FLAGS] [PATH...]",
   about: "Reads every WAL segment below a folder, and exits with 1 if one is torn or damaged.",
   examples: [["A server's WAL", "lpkit storage verify-wal --wal-path /var/lib/influxdb/wal"]],

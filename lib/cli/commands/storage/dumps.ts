@@ -4,8 +4,7 @@ import { dumpTsi, openIndex } from "../../../tasks/storage/dump_tsi.ts";
 import { dumpTsm } from "../../../tasks/storage/dump_tsm.ts";
 import { dumpWal } from "../../../tasks/storage/dump_wal.ts";
 import { exportIndex } from "../../../tasks/storage/export_index.ts";
-import { command } from "../../command.ts";
-import { pathsOf, show, STORAGE_FLAGS } from "./shared.ts";
+import { pathsOf, show, STORAGE_FLAGS, storageCommand } from "./shared.ts";
 
 const SERIES_FILE = {
   value: "FOLDER",
@@ -13,7 +12,7 @@ const SERIES_FILE = {
   help: "The database's _series; by default that above the index",
 } as const;
 
-export const tsm = command({
+export const tsm = storageCommand({
   usage: "[FLAGS] FILE...",
   about:
     "Shows what a TSM file holds and how it is encoded. Tombstones are not applied. It goes on past a bad block.",
@@ -38,7 +37,7 @@ export const tsm = command({
   },
 });
 
-export const wal = command({
+export const wal = storageCommand({
   usage: "[FLAGS] PATH...",
   about: "Shows each write and delete in WAL segments, or in all those below a folder.",
   examples: [["One shard's WAL", "lpkit storage dumptsmwal /var/lib/influxdb/wal/plant/autogen/2"]],
@@ -66,7 +65,7 @@ function patternOf(flag: string, text: string | undefined): RegExp | undefined {
   }
 }
 
-export const tsi = command({
+export const tsi = storageCommand({
   usage: "[FLAGS] PATH...",
   about:
     "Shows a shard's TSI index, a partition of it, or single .tsi and .tsl files. With no flag it counts what each file holds.",
@@ -107,7 +106,7 @@ export const tsi = command({
   },
 });
 
-export const sql = command({
+export const sql = storageCommand({
   usage: "[FLAGS] [PATH]",
   about:
     "Writes a shard's TSI index as SQL for SQLite, in the tables measurement_series and tag_value_series.",

@@ -5,9 +5,8 @@ import { reportDisk } from "../../../tasks/storage/report_disk.ts";
 import { reportFiles } from "../../../tasks/storage/report_files.ts";
 import { reportTsi } from "../../../tasks/storage/report_tsi.ts";
 import { seriesFolderAt } from "../../../tasks/storage/verify_series.ts";
-import { command } from "../../command.ts";
 import { wholeNumber } from "../../flags.ts";
-import { CONCURRENCY, defaultFolder, pathsOf, show, STORAGE_FLAGS } from "./shared.ts";
+import { CONCURRENCY, defaultFolder, pathsOf, show, STORAGE_FLAGS, storageCommand } from "./shared.ts";
 
 const DATA_PATH = {
   value: "PATH",
@@ -16,7 +15,7 @@ const DATA_PATH = {
 const PATTERN = { value: "TEXT", help: "Only files with this text in their path" } as const;
 const EXACT = { help: "Count exactly; otherwise counts past 4,096 are estimates" } as const;
 
-export const files = command({
+export const files = storageCommand({
   usage: "[FLAGS] [PATH...]",
   about:
     "Shows the series and times of each TSM file, and of each shard's WAL. A series counts once however many " +
@@ -43,7 +42,7 @@ export const files = command({
   },
 });
 
-export const databases = command({
+export const databases = storageCommand({
   usage: "[FLAGS] [PATH...]",
   about:
     "Counts the series of each measurement, retention policy and database, in the TSM files and the WAL.",
@@ -71,7 +70,7 @@ export const databases = command({
   },
 });
 
-export const disk = command({
+export const disk = storageCommand({
   usage: "[FLAGS] [PATH...]",
   about: "Prints the size of each shard's TSM files as JSON.",
   examples: [["By measurement", "lpkit storage report-disk -detailed /var/lib/influxdb/data"]],
@@ -91,7 +90,7 @@ export const disk = command({
   },
 });
 
-export const index = command({
+export const index = storageCommand({
   usage: "[FLAGS] [PATH]",
   about:
     "Counts the series of each measurement in one database, and in each of its shards, from the TSI index. " +

@@ -1,6 +1,6 @@
 import { checkSchema, mergeSchemas, type SchemaFiles } from "../../../tasks/storage/schema.ts";
-import { command, type Invocation } from "../../command.ts";
-import { IGNORED_NUMBER, pathsOf, perform, STORAGE_FLAGS } from "./shared.ts";
+import type { Invocation } from "../../command.ts";
+import { IGNORED_NUMBER, pathsOf, perform, STORAGE_FLAGS, storageCommand } from "./shared.ts";
 
 const FILE_FLAGS = {
   "schema-file": { value: "FILE", help: "Where every field goes; schema.json by default" },
@@ -19,11 +19,11 @@ function outputsOf({ flags }: Invocation<typeof FILE_FLAGS>): SchemaFiles {
   };
 }
 
-export const check = command({
+export const check = storageCommand({
   usage: "[FLAGS] [PATH...]",
   about:
     "Writes the type of every field to one JSON file, and the fields whose type differs between shards to " +
-    "another. A file that would be empty is not written, and an earlier one is removed. A conflict is no damage, " +
+    "another. A file that would be empty is not written, and an earlier one gets the suffix .old. A conflict is no damage, " +
     "so the exit status is 0.",
   examples: [["A server's fields", "lpkit storage check-schema -path /var/lib/influxdb/data"]],
   flags: { path: { value: "PATH", help: "Where to look; the current folder by default" }, ...FILE_FLAGS },
@@ -34,7 +34,7 @@ export const check = command({
     ),
 });
 
-export const merge = command({
+export const merge = storageCommand({
   usage: "[FLAGS] FILE...",
   about: "Joins schema files of check-schema or lpkit inspect, and finds the conflicts among them.",
   examples: [["Two servers", "lpkit storage merge-schema east.json west.json"]],

@@ -2,8 +2,8 @@ import { type Exit, usageError } from "../../../core/report/failure.ts";
 import { fs } from "../../../io/builtins.ts";
 import type { Terminal } from "../../../io/terminal.ts";
 import { runStorage, type StorageRun } from "../../../tasks/storage/run.ts";
-import type { Invocation } from "../../command.ts";
-import { group } from "../../flags.ts";
+import { type Command, command, type Invocation } from "../../command.ts";
+import { type FlagTable, type FlagValues, group } from "../../flags.ts";
 import { reportSettingsOf } from "../../session.ts";
 import { REPORT_FLAGS } from "../../shared_flags.ts";
 
@@ -18,6 +18,23 @@ export const IGNORED_NUMBER = { value: "N", help: UNNEEDED, group: "Old flags" }
 export const CONCURRENCY = { concurrency: { ...IGNORED_NUMBER, short: "c" } } as const;
 export const VERBOSE = { short: "v" } as const;
 export const IGNORED_VERBOSE = { verbose: { ...VERBOSE, help: UNNEEDED, group: "Old flags" } } as const;
+
+/** The old tools take an empty value for none, and scripts rely on it: `-database "$DB"` with no DB means all. */
+export function storageCommand<const Table extends FlagTable>(definition: Command<Table>): Command {
+  const filled = (value: unknown): unknown =>
+    Array.isArray(value) ? value.filter((it) => it !== "") : value === "" ? undefined : value;
+  return command({
+    ...definition,
+    run(invocation) {
+      const flags = Object.entries(invocation.flags).map(([name, value]) => {
+        // An empty path must not stand for the default folder, which a command would then change.
+        const isPath = ["PATH", "FOLDER", "FILE"].includes(definition.flags[name]?.value ?? "");
+        return [name, isPath ? value : filled(value)];
+      });
+      return definition.run({ ...invocation, flags: Object.fromEntries(flags) as FlagValues<Table> });
+    },
+  });
+}
 
 /** The folder that a plain influxd uses: that of 1.x or, if only that is there, the engine of 2.x. */
 export function defaultFolder(terminal: Terminal, below = ""): string {

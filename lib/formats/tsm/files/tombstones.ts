@@ -24,6 +24,8 @@ const GZIP_START = 0x1f8b0800;
 /** The time and the rest of a header as Go writes it. No checksum covers these six bytes. */
 const GZIP_REST = "\0\0\0\0\0\xff";
 
+const EMPTY_BLOCK_LENGTH = [0, 0, 0xff, 0xff];
+
 /** What zlib returns when it is asked for `info`. */
 interface Inflated {
   readonly buffer: Uint8Array;
@@ -34,6 +36,24 @@ function* entriesOf(reader: ByteReader): Generator<Tombstone> {
   while (!reader.isDone) {
     const key = reader.byteString(reader.u32());
     yield { key, minTime: reader.i64(), maxTime: reader.i64() };
+  }
+}
+
+/**
+ * The server ends a deflate stream with an empty stored block: a 1 bit, zeros up to the end of a byte, and its
+ * length. No checksum covers those zeros. So the last bit that is set must be one without which the stream fails.
+ */
+function hasStrayPadding(stream: Uint8Array): boolean {
+  const length = stream.length - EMPTY_BLOCK_LENGTH.length;
+  if (EMPTY_BLOCK_LENGTH.some((byte, i) => stream[length + i] !== byte)) return false;
+  const cleared = Uint8Array.from(stream);
+  const last = cleared[length - 1] === 0 ? length - 2 : length - 1;
+  cleared[last]! ^= 1 << 31 - Math.clz32(cleared[last]!);
+  try {
+    const { inflateRawSync } = builtin("zlib");
+    return inflateRawSync(cleared).equals(inflateRawSync(stream));
+  } catch {
+    return false;
   }
 }
 
@@ -51,6 +71,9 @@ function inflateMember(reader: ByteReader, isStrict: boolean): Uint8Array {
     throw new Malformed("is cut short, or has damaged gzip data");
   }
   const { buffer, engine } = inflated;
+  if (isStrict && hasStrayPadding(reader.bytes.subarray(reader.at, reader.at + engine.bytesWritten))) {
+    throw new Malformed("has damaged gzip padding");
+  }
   const trailer = reader.skip(engine.bytesWritten + 8) + engine.bytesWritten;
   const [checksum, length] = [reader.view.getUint32(trailer, true), reader.view.getUint32(trailer + 4, true)];
   if (checksum !== crc32(buffer) || length !== buffer.length) throw new Malformed("fails its checksum");

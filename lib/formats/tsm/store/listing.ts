@@ -2,15 +2,20 @@ import { printable } from "../../../codec/quote.ts";
 import { usageError } from "../../../core/report/failure.ts";
 import { fs } from "../../../io/builtins.ts";
 import { withoutCompressionSuffix } from "../../../io/compression/index.ts";
+import { ifThere } from "../../../io/folder_listing.ts";
 import type { Input } from "../../../io/inputs.ts";
 import { openRandomAccess, readRange } from "../../../io/random_access.ts";
 import { seekable } from "../../../io/seekable.ts";
 import { attempt } from "../../../io/system_error.ts";
 import {
   BACKUP_FILE,
+  COMPANION_FILE,
+  DATA_FILE,
   isTsm,
   LEGACY_ARCHIVE,
+  MACOS_ATTRIBUTES,
   MANIFEST,
+  mayBeWal,
   METADATA_FILE,
   SHARD_ARCHIVE,
   SHARD_FILE,
@@ -27,18 +32,16 @@ export type Operand = string | Input;
 /** An archive's series files, which are mostly zeros, and its indexes are never unpacked. */
 function isNeeded(name: string): boolean {
   const patterns = [SHARD_FILE, SHARD_ARCHIVE, LEGACY_ARCHIVE, MANIFEST, METADATA_FILE];
-  // macOS adds a file of attributes, ._NAME, for each one that it packs.
-  return name === "" || (!/(^|\/)\._/.test(name) && patterns.some((pattern) => pattern.test(name)));
+  return name === "" || (!MACOS_ATTRIBUTES.test(name) && patterns.some((pattern) => pattern.test(name)));
 }
 
-function isDataFile(file: StoredFile): boolean {
-  return /\.(tsm|wal)$/.test(file.path) ||
-    withFile(file, (opened) => isTsm(readRange(opened, 0, Math.min(opened.size, TsmSize.Header))));
-}
-
-/** The name under which a file that stands by itself is read, as `.bad` would have it set aside. */
-function alone(file: StoredFile): StoredFile {
-  return { ...file, path: withoutCompressionSuffix(file.path).replace(/\.bad$/, "") };
+/** A TSM file or WAL segment that stands by itself, under a path that says which. `.bad` would set it aside. */
+function asDataFile(file: StoredFile): StoredFile | undefined {
+  const path = file.path.replace(/\.bad$/, "");
+  if (DATA_FILE.test(file.path)) return file;
+  const head = withFile(file, (opened) => readRange(opened, 0, Math.min(opened.size, TsmSize.Header)));
+  if (isTsm(head)) return { ...file, path };
+  return mayBeWal(head) ? { ...file, path: path.replace(/(\.wal)?$/, ".wal") } : undefined;
 }
 
 async function listArchive(
@@ -51,15 +54,22 @@ async function listArchive(
   const files = await unpack(archive, members, isNeeded, resources, report);
   const tree = archiveTree(top, name, files);
   if (files[0]?.path !== top) return { tree, top, kind: "archive", files };
-  return { tree, top, kind: "file", files: files.map(alone).filter(isDataFile) };
+  return {
+    tree,
+    top,
+    kind: "file",
+    files: files.flatMap((file) => asDataFile({ ...file, path: withoutCompressionSuffix(top) }) ?? []),
+  };
 }
 
 async function listPath(operand: string, resources: Resources, report: Report): Promise<Listing[]> {
   const [tree, top] = [new DiskTree(operand), absolute(operand)];
   const file = tree.find(top);
   if (!file) return [{ tree, top, kind: "folder", files: tree.filesUnder(top) }];
-  if (isDataFile(file)) return [{ tree, top, kind: "file", files: [alone(file)] }];
-  // A shell's * brings these along, and they are found again beside their TSM files.
+  // A shell's * brings these along, and they are found again beside the data.
+  if (COMPANION_FILE.test(top)) return [];
+  const data = asDataFile(file);
+  if (data) return [{ tree, top, kind: "file", files: [data] }];
   if (SHARD_FILE.test(top)) return [];
   // A backup's manifest stands for all the files of its run.
   const run = MANIFEST.test(top)
@@ -91,7 +101,8 @@ export async function listOperand(
     return listPath(operand, resources, report);
   }
   const { name } = operand;
-  const stat = fs.statSync(name, { throwIfNoEntry: false });
+  // The name of an archive's member goes on from that of a file.
+  const stat = /^\w+:\/\//.test(name) ? undefined : ifThere(name, () => fs.statSync(name));
   if (stat?.isDirectory() || (stat?.isFile() && (operand.entries || operand.path === name))) {
     return listPath(name, resources, report);
   }
@@ -107,6 +118,7 @@ export async function listOperand(
   resources.hold({ close: copy.release });
   const access = resources.hold(openRandomAccess(copy.path));
   const file = storedFile(path, name, access);
-  if (!isDataFile(file)) return [await listArchive(file, membersOf(access), resources, report)];
-  return [{ tree: archiveTree(path, name, []), top: path, kind: "file", files: [file] }];
+  const data = asDataFile(file);
+  if (!data) return [await listArchive(file, membersOf(access), resources, report)];
+  return [{ tree: archiveTree(path, name, []), top: path, kind: "file", files: [data] }];
 }

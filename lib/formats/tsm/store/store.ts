@@ -30,6 +30,8 @@ export interface StoreOptions {
 export interface Store {
   /** By database, policy and time. */
   readonly shards: readonly Shard[];
+  /** Those that the metadata lists, and that have no shard. */
+  readonly emptyDatabases: readonly { readonly name: string; readonly folder: string }[];
   /** Every file that may be read. */
   readonly files: readonly StoredFile[];
   /** What people should know of how it was read. */
@@ -74,9 +76,12 @@ async function originOfBackup(backup: Backup, options: StoreOptions, report: Rep
     const manifest = await readOrReport(file, (opened) => readManifest(readWhole(opened)), report);
     if (manifest) manifests.set(file, manifest);
   }
+  const groups = [...manifests.values()].flatMap(({ groups }) => groups ?? []);
   const listed: Metadata = {
     databases: new Map([...manifests.values()].flatMap(({ databases }) => [...databases])),
-    groups: undefined,
+    groups: groups.length === backup.manifests.length && groups.length > 0
+      ? new Map(groups.flatMap((it) => [...it]))
+      : undefined,
   };
   // Every run of 2.x is a whole one.
   const takesNewestRun = options.takesNewestRun || listed.databases.size > 0;
@@ -133,6 +138,14 @@ function describeShards(origin: Origin, report: Report): Shard[] {
     return { described, start: group?.start ?? 2n ** 63n };
   }).sort((a, b) => compare(a.start, b.start) || (a.described.place?.id ?? 0) - (b.described.place?.id ?? 0))
     .map(({ described }) => described);
+}
+
+function emptyDatabasesOf({ metadata }: Origin): Store["emptyDatabases"] {
+  // The shards of a backup or a folder may be only some of the server's, so it takes the metadata's word.
+  const { databases, groups } = metadata ?? {};
+  if (!databases || !groups) return [];
+  const filled = new Set([...groups].flatMap(([path, { isDeleted }]) => isDeleted ? [] : path.split("/", 1)));
+  return [...databases].flatMap(([folder, { name }]) => filled.has(folder) ? [] : { name, folder });
 }
 
 function warnOfCopies(origins: readonly (readonly [Origin, readonly Shard[]])[], report: Report): void {
@@ -217,6 +230,7 @@ export async function openStore(
     byteStringOf(`${databaseName}\0${place?.policy ?? ""}`);
   return {
     shards: described.flatMap(([, shards]) => shards).sort((a, b) => compare(nameOf(a), nameOf(b))),
+    emptyDatabases: origins.flatMap(emptyDatabasesOf),
     files,
     notes,
   };

@@ -4,6 +4,7 @@
 import { builtin, fs } from "../../../io/builtins.ts";
 import { ifThere, listFolder } from "../../../io/folder_listing.ts";
 import { openRandomAccess, type RandomAccess } from "../../../io/random_access.ts";
+import { MACOS_ATTRIBUTES } from "../file_names.ts";
 import type { WalFile } from "../files/wal.ts";
 
 export interface ClosableFile extends WalFile {
@@ -77,7 +78,9 @@ export class DiskTree implements Tree {
 
   list(folder: string): StoredFile[] | undefined {
     const names = ifThere(this.nameOf(folder), () => fs.readdirSync(folder));
-    return names?.sort().flatMap((name) => this.find(`${folder}/${name}`) ?? []);
+    return names?.sort().filter((name) => !MACOS_ATTRIBUTES.test(name)).flatMap((name) =>
+      this.find(`${folder}/${name}`) ?? []
+    );
   }
 
   /** The folders right in a folder, in name order. */
@@ -93,7 +96,9 @@ export class DiskTree implements Tree {
     const file = this.find(top);
     return file
       ? [file]
-      : listFolder(this.nameOf(top)).map(({ innerPath, size }) => this.#file(`${top}/${innerPath}`, size));
+      : listFolder(this.nameOf(top)).filter(({ innerPath }) => !MACOS_ATTRIBUTES.test(innerPath)).map((
+        { innerPath, size },
+      ) => this.#file(`${top}/${innerPath}`, size));
   }
 
   #file(path: string, size: number): StoredFile {
