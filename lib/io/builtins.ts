@@ -34,6 +34,7 @@ interface BunBuilder {
 interface BunApi {
   plugin(plugin: { name: string; setup(builder: BunBuilder): void }): void;
   gzipSync(bytes: Uint8Array, options: { level: number }): Uint8Array;
+  readonly hash: { crc32(bytes: Uint8Array, before: number): number };
 }
 
 /** Undefined under Node and Deno. */

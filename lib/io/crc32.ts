@@ -1,4 +1,4 @@
-import { builtin } from "./builtins.ts";
+import { builtin, bun } from "./builtins.ts";
 
 /** The CRC-32 of IEEE 802.3, reflected. */
 const POLYNOMIAL = 0xedb88320;
@@ -15,7 +15,8 @@ function remainderOf(byte: number): number {
 /** The checksum of zip, gzip, TSM and Parquet, going on from that of the bytes before. */
 export function crc32(bytes: Uint8Array, before = 0): number {
   if (bytes.length === 0) return before;
-  native ??= builtin("zlib").crc32;
+  // Bun's own spares a short run the loading of node:zlib.
+  native ??= bun?.hash.crc32 ?? builtin("zlib").crc32;
   if (native) return native(bytes, before);
   // Node has the function from 20.15 on.
   table ??= Int32Array.from({ length: 256 }, (_, byte) => remainderOf(byte));

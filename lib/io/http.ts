@@ -75,10 +75,12 @@ function redirectOf({ status, header }: HttpResponse, { url, body }: HttpRequest
 /** Sends requests over connections that it keeps open. */
 export class HttpClient {
   readonly #options: HttpOptions;
-  readonly #agents = new Map<string, Agent>();
+  readonly #agents: Map<string, Agent>;
 
-  constructor(options: HttpOptions) {
+  /** It uses the open connections of `sharedWith`, which must trust the same certificates and proxies. */
+  constructor(options: HttpOptions, sharedWith?: HttpClient) {
     this.#options = options;
+    this.#agents = sharedWith ? sharedWith.#agents : new Map();
   }
 
   /** Throws a {@link NetworkError} if no reply comes. 301 and 302 keep the body, which a GET would lose. */

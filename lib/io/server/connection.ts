@@ -60,11 +60,14 @@ export class Connection {
   readonly #http: HttpClient;
   readonly #redact: (text: string) => string;
 
-  constructor(options: ConnectionOptions) {
+  constructor(options: ConnectionOptions, sharedWith?: Connection) {
     const { trace } = this.options = options;
     this.host = options.host;
     this.credentials = options.credentials;
-    this.#http = new HttpClient({ ...options, trace: trace && ((line) => trace(this.tell(line))) });
+    this.#http = new HttpClient(
+      { ...options, trace: trace && ((line) => trace(this.tell(line))) },
+      sharedWith && sharedWith.#http,
+    );
     this.#redact = redactor(options.credentials);
   }
 

@@ -181,7 +181,6 @@ export class WriteRun {
     } finally {
       checkpoint?.close();
       this.#connection?.close();
-      this.#outlet?.catalog?.close();
     }
   }
 

@@ -23,6 +23,7 @@ import {
   linesSent,
   numbered,
   recordsIn,
+  serve,
   serveWrites,
   startWrite,
   T0,
@@ -171,6 +172,22 @@ Deno.test("a file that shrinks or is rewritten while it is sent fails the run, a
       );
     }
   }
+});
+
+Deno.test("a file that is replaced before its turn gets nothing of the old one's mark", async () => {
+  using folder = scratch({ "log.lp": some(0, 10), "other.lp": some(10, 30) });
+  let isRotating = false;
+  await using server = await serve(({ path }) => {
+    if (isRotating && path === "/ping") renameSync(folder.file("other.lp"), folder.file("log.lp"));
+    return { status: 204 };
+  });
+  const run = () => write(server, [...FLAGS, "log.lp"], { cwd: folder.path });
+  assertEnd(await run(), 0, { written: 10 });
+  appendFileSync(folder.file("log.lp"), some(30, 40));
+  isRotating = true;
+  const { status, stderr } = await run();
+  assert.deepEqual([status, linesSent(server).length], [2, 10]);
+  assert.match(stderr, /log\.lp was moved or replaced/);
 });
 
 Deno.test("a checkpoint of many files gets each batch's change appended, and resumes from a cut one", async () => {

@@ -1,7 +1,7 @@
 // A year of unattended runs of the recipe in docs/cron.md, each standing for a week of nights.
 
 import assert from "node:assert/strict";
-import { appendFileSync, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import process from "node:process";
 import { BINARY, lpkit, ROOT, scratch, start } from "../../support/run.ts";
@@ -65,6 +65,7 @@ testWith(["influxd"], "a year of nightly runs leaves the server equal to the cle
     statuses.add(status);
   }
   assert.ok([0, 3, null].every((status) => statuses.has(status)));
+  assert.deepEqual(readdirSync(folder.path).filter((name) => name.startsWith("rejects")), ["rejects.csv"]);
   writeFileSync(folder.file("clean.lp"), text(clean));
   const compare = () => lpkit(["diff", "clean.lp", influxd.url, "--db", "plant"], options);
   assert.match((await compare()).stdout, /^different: 12 only in A/m);

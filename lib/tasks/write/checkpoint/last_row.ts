@@ -35,8 +35,12 @@ function kindOf(head: Uint8Array): "text" | "utf-16le" | "utf-16be" | "binary" {
 }
 
 export function isText(path: string): boolean {
-  return fs.existsSync(path) &&
-    withOpenFile(path, (it) => kindOf(readAt(it, path, 0, GLANCE_LENGTH))) !== "binary";
+  try {
+    return withOpenFile(path, (it) => kindOf(readAt(it, path, 0, GLANCE_LENGTH))) !== "binary";
+  } catch {
+    // Whoever goes on to read it meets the fault again.
+    return false;
+  }
 }
 
 /** Line protocol whose time has all its 19 digits, a whole JSON object, or the bracket that ends a JSON document. */

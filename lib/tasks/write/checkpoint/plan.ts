@@ -1,6 +1,7 @@
 // Decides, for each input of a run, how much of it is read and how much of that is done already.
 
 import { printable } from "../../../codec/quote.ts";
+import { Exit, Failure } from "../../../core/report/failure.ts";
 import type { Input } from "../../../io/inputs.ts";
 import type { CheckpointFile } from "./checkpoint_file.ts";
 import type { CheckpointV1, ContentMark } from "./format.ts";
@@ -45,6 +46,16 @@ export interface Following {
 
 /** A folder or a server has changed since its records were counted. It is sent again from its start. */
 export class SourceChanged extends Error {}
+
+export class FileReplaced extends Failure {
+  constructor(name: string) {
+    super(
+      Exit.Usage,
+      `the input ${printable(name)} was moved or replaced before its turn`,
+      "run the command again",
+    );
+  }
+}
 
 export function planWithoutCheckpoint(
   inputs: readonly Input[],
@@ -176,6 +187,10 @@ export async function planResume(
     };
     let isStarted = false;
     const start = (): InputProgress => {
+      // What was found of the old file must not be applied to one that has taken its place.
+      if (identityOf(given) !== tracking.identity) {
+        throw new FileReplaced(given.name);
+      }
       before += previous?.position ?? 0;
       // An input is started a second time only after it has turned out to have changed.
       const replay = replayOfV1?.(before, index === inputs.length - 1) ??

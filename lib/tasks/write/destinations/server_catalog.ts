@@ -57,7 +57,7 @@ export class ServerCatalog {
       ...options,
       maxRetries: 0,
       timeoutMs: Math.min(options.timeoutMs, GLANCE_MS),
-    });
+    }, connection);
     this.#remote = new Remote(connection, server, naming);
     this.#glance = new Remote(brief, server, naming);
     this.#source = source;
@@ -123,10 +123,6 @@ export class ServerCatalog {
       }
       return new Map();
     }
-  }
-
-  close(): void {
-    this.#glance.connection.close();
   }
 
   /** Undefined if the server does not say. 1.x is asked for one database at a time. */

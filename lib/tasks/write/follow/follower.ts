@@ -6,7 +6,7 @@ import type { FileInput } from "../checkpoint/pinned_file.ts";
 import { type PlannedInput, type PlanOptions, planResume } from "../checkpoint/plan.ts";
 import type { SendPass } from "../send_pass.ts";
 import { POLL_MS, Tail } from "./tail.ts";
-import { type Listing, listWatched } from "./watched_files.ts";
+import { isGone, type Listing, listWatched } from "./watched_files.ts";
 
 /** Each open file has a reader of a few megabytes. Further ones are read anew whenever they change. */
 const MAX_TAILS = 32;
@@ -69,9 +69,15 @@ export class Follower {
         const pause = Math.max(POLL_MS, (performance.now() - started) / LOOKING_SHARE);
         // The marks must be up to date, for a file that has just been closed and is now opened again.
         if (changed.files.length + changed.neighbours.length > 0) await sending.drain();
-        for (const { planned, tail, identity } of await this.#plan(changed, stop)) {
+        for (
+          const { planned, tail, identity } of await this.#plan(changed, stop).catch((error: unknown) =>
+            this.#lookAgain(error)
+          )
+        ) {
           if (tail) this.#tails.set(identity, planned);
-          const reading = sending.read([planned]).catch((error: unknown) => failure.abort(error)).then(() => {
+          const reading = sending.read([planned]).catch((error: unknown) => this.#lookAgain(error)).catch((
+            error: unknown,
+          ) => failure.abort(error)).then(() => {
             // Its mark is free now, and may belong to a file that was passed over for having none.
             if (this.#tails.delete(identity)) {
               for (const it of [identity, ...this.#neighbours]) this.#known.delete(it);
@@ -89,6 +95,13 @@ export class Follower {
       failure.abort();
       await Promise.all(readings);
     }
+  }
+
+  /** After a file has gone from under a look, all are looked at anew. Any other error is thrown on. */
+  #lookAgain(error: unknown): [] {
+    if (!isGone(error)) throw error;
+    this.#known.clear();
+    return [];
   }
 
   #findChanged(isFirst: boolean): Listing {

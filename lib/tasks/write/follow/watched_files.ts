@@ -6,6 +6,7 @@ import { canonicalPath, isRegularFile } from "../../../io/paths.ts";
 import { expandFolders } from "../../../pipeline/folders.ts";
 import { Failure } from "../../../core/report/failure.ts";
 import { type FileInput, isFile } from "../checkpoint/pinned_file.ts";
+import { FileReplaced } from "../checkpoint/plan.ts";
 
 export interface Listing {
   readonly files: readonly FileInput[];
@@ -14,11 +15,16 @@ export interface Listing {
 }
 
 /** A file can go at any moment, and a folder can be empty. */
+export function isGone(error: unknown): boolean {
+  return error instanceof FileReplaced ||
+    (error instanceof Failure && /no such file|holds no file/.test(error.message));
+}
+
 function unlessGone<Item>(find: () => Item[]): Item[] {
   try {
     return find();
   } catch (error) {
-    if (error instanceof Failure && /no such file|holds no file/.test(error.message)) return [];
+    if (isGone(error)) return [];
     throw error;
   }
 }
