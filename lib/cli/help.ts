@@ -69,7 +69,7 @@ export function commandHelp(name: string, command: Command): string {
 }
 
 export function mainHelp(): string {
-  return `lpkit verifies, converts, writes and repairs InfluxDB line protocol.
+  return `lpkit gets data into, out of and between all generations of InfluxDB.
 
 Usage: lpkit COMMAND [FLAGS] [FILE...]
 

@@ -6,7 +6,7 @@ export const COMMANDS: Listings = {
     load: () => import("./commands/verify.ts"),
   },
   convert: {
-    summary: "Turn CSV and JSON into line protocol, or back into JSON",
+    summary: "Convert between line protocol, CSV, JSON, Parquet and more",
     load: () => import("./commands/convert.ts"),
   },
   write: {
@@ -26,7 +26,7 @@ export const COMMANDS: Listings = {
     load: () => import("./commands/migrate.ts"),
   },
   export: {
-    summary: "Read the points in InfluxDB's data folder or backup, with no server",
+    summary: "Read the points in a data folder, a backup or a server",
     load: () => import("./commands/export.ts"),
   },
   diff: {
@@ -50,7 +50,7 @@ export const COMMANDS: Listings = {
     load: () => import("./commands/trigger.ts"),
   },
   storage: {
-    summary: "Check, measure and repair InfluxDB's files, as influx_inspect does",
+    summary: "Check and repair InfluxDB's files, as influx_inspect does",
     load: () => import("./commands/storage.ts"),
   },
   explain: {
