@@ -6,12 +6,15 @@
 // field that it adds, so that the line that had a value first is always known.
 
 import { lowestBit } from "./bits.ts";
-import { HashCache } from "./hash/hash_cache.ts";
+import { HashCache, WAYS } from "./hash/hash_cache.ts";
 import { HashTable, PAYLOAD } from "./hash/hash_table.ts";
 import { Hasher } from "./hash/hasher.ts";
 import type { Sighting } from "./sighting.ts";
+import { Trace } from "./simd/row_layout.ts";
 
 export const FIELDS_IN_A_WORD = 32;
+
+const NARROW_TRACE = Trace.FieldBits + 1;
 
 const enum Slot {
   /** Never 0 in a slot that is in use. */
@@ -131,11 +134,43 @@ export class OverwriteDetector {
     return overwritten;
   }
 
-  /** As `HashTable.prefetch`, for what an `add` in the first word will look at. */
-  prefetch(low: number, high: number): number {
+  /**
+   * Does what `add` would for the rows of a {@link Trace} with one word of fields, from `start` for as long as each
+   * has a series and time that are plainly new, and returns where it stopped. With no call in the loop, its
+   * misses of the processor's cache overlap.
+   */
+  addWhileNew(trace: Int32Array, start: number, firstLine: number): number {
+    const words = this.#recent?.words;
+    if (words?.length !== this.#recentSlots * Slot.Width) return start;
     const filter = this.#filter;
-    return filter[high >>> 8 & filter.length - 1]! |
-      (this.#recent?.prefetch(low) ?? this.#first.prefetch(low, high));
+    const mask = this.#recentSlots - WAYS;
+    const base = this.#base + firstLine;
+    let row = start;
+    for (; row < trace.length; row += NARROW_TRACE) {
+      const low = trace[row + Trace.HashLow]!;
+      const high = trace[row + Trace.HashHigh]!;
+      const bits = 1 << (low >>> 27) | 1 << (low >>> 22 & 31);
+      if ((filter[high >>> 8 & filter.length - 1]! & bits) === bits) break;
+      const at = Math.imul(low & mask, Slot.Width);
+      const last = at + (WAYS - 1) * Slot.Width;
+      let slot = at;
+      while (slot <= last && words[slot] !== low) slot += Slot.Width;
+      if (slot <= last) break;
+      for (slot = last; slot > at; slot -= Slot.Width) {
+        words[slot] = words[slot - Slot.Width]!;
+        words[slot + 1] = words[slot + 1 - Slot.Width]!;
+        words[slot + Slot.Fields] = words[slot + Slot.Fields - Slot.Width]!;
+        words[slot + Slot.Place] = words[slot + Slot.Place - Slot.Width]!;
+      }
+      words[at] = low;
+      words[at + 1] = high;
+      words[at + Slot.Fields] = trace[row + Trace.FieldBits]!;
+      words[at + Slot.Place] = base + trace[row + Trace.Line]!;
+    }
+    if (row > start) {
+      this.#lastPlace = Math.max(this.#lastPlace, base + trace[row - NARROW_TRACE + Trace.Line]!);
+    }
+    return row;
   }
 
   /** Where the lowest of some bits that the last `add` has returned had its first value. */

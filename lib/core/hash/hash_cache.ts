@@ -1,7 +1,7 @@
 import { PAYLOAD } from "./hash_table.ts";
 
 /** The slots of a bucket lie side by side, so a search touches one or two lines of the processor's cache. */
-const WAYS = 4;
+export const WAYS = 4;
 
 /**
  * A cache that is not shared is this small until it has had a few hashes: so few that a bucket hardly ever fills.

@@ -5,14 +5,11 @@ import { FieldNumbers, FIELDS_IN_A_WORD, OverwriteDetector } from "../../core/ov
 import { Limit, Trace } from "../../core/simd/row_layout.ts";
 import type { Table } from "./table.ts";
 
-/** The first rows that are remembered, and the room for recent ones: 4 MB for each word of fields. */
+/** The first rows that are remembered. Half as many recent ones fit a core's cache: 3 MB in all for each word. */
 const ROWS = 1 << 16;
 
 /** A table with more words of fields than this has fewer of its rows remembered. */
 const MAX_WORDS_A_ROW = 8;
-
-/** As many slots as fit the processor's first cache with room to spare. */
-const PREFETCHED_ROWS = 128;
 
 /** How many words of field bits a row's {@link Trace} has. Fields past the limit are not watched. */
 export function fieldWords({ fields }: Table): number {
@@ -24,8 +21,6 @@ export type OverwriteListener = (line: number, earlier: ReturnType<OverwriteDete
 
 /** Fields go by their names, so one object can serve tables and inputs whose columns differ. */
 export class Overwrites {
-  /** Keeps the compiler from dropping the reads of `#prefetch`. */
-  prefetched = 0;
   readonly #numbers = new FieldNumbers();
   #detector: OverwriteDetector | undefined;
   #file = "";
@@ -54,12 +49,10 @@ export class Overwrites {
     const isRenumbered = this.#renumbering !== undefined;
     const bits = isRenumbered ? this.#renumbered : trace;
     const count = isRenumbered ? bits.length : words;
-    const width = Trace.FieldBits + words;
     let rows = 0;
-    for (let row = 0, fetched = 0; row < trace.length; row += width) {
-      if (row === fetched) {
-        this.#prefetch(trace, row, fetched = Math.min(row + PREFETCHED_ROWS * width, trace.length), width);
-      }
+    for (let row = 0; row < trace.length; row += Trace.FieldBits + words) {
+      if (words === 1 && !isRenumbered) row = detector.addWhileNew(trace, row, firstLine);
+      if (row === trace.length) break;
       const low = trace[row + Trace.HashLow]!;
       const high = trace[row + Trace.HashHigh]!;
       const line = firstLine + trace[row + Trace.Line]!;
@@ -78,18 +71,9 @@ export class Overwrites {
     return rows;
   }
 
-  #prefetch(trace: Int32Array, start: number, end: number, width: number): void {
-    const detector = this.#detector!;
-    let sum = 0;
-    for (let row = start; row < end; row += width) {
-      sum |= detector.prefetch(trace[row + Trace.HashLow]!, trace[row + Trace.HashHigh]!);
-    }
-    this.prefetched = sum;
-  }
-
   #createDetector(words: number): OverwriteDetector {
     const slots = ROWS << Math.ceil(Math.log2(Math.min(words, MAX_WORDS_A_ROW)));
-    const detector = new OverwriteDetector({ first: slots, recent: slots });
+    const detector = new OverwriteDetector({ first: slots, recent: slots / 2 });
     detector.enter(this.#file);
     return detector;
   }

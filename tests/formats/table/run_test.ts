@@ -179,3 +179,11 @@ testWith(
     ]]);
   },
 );
+
+Deno.test("far into a file, a row is seen to overwrite a recent one, and so is the next file's", async () => {
+  const rows = Array.from({ length: 100_000 }, (_, i) => `${1.7e9 + i},1\n`);
+  const files = { "a.csv": `time,t\n${rows.join("")}${rows[99_000]}`, "b.csv": `time,t\n${rows[99_990]}` };
+  const { found } = await convert(files, "--measurement=m");
+  const pairs = found.map(({ line, message }) => [line, /line \d+( of \S+csv)?/.exec(message)[0]]);
+  assert.deepEqual(pairs, [[100_002, "line 99002"], [2, "line 99992 of a.csv"]]);
+});
