@@ -6,7 +6,7 @@ import { MAX_RECORD_LENGTH } from "../codec/scanner.ts";
 import { FIELD_TYPES, type FieldType } from "../codec/values.ts";
 import type { ErrorBudget } from "../core/report/error_budget.ts";
 import { usageError } from "../core/report/failure.ts";
-import type { RejectionPolicy, Reporter, ReportSettings } from "../core/report/reporter.ts";
+import type { ReportSettings } from "../core/report/reporter.ts";
 import { ruleNamed } from "../core/report/rule_named.ts";
 import type { Rule } from "../core/rules/catalog.ts";
 import { checkTableOptions, type TableOptions } from "../formats/table/options.ts";
@@ -15,10 +15,9 @@ import { resolveEncoding } from "../io/encodings.ts";
 import { urlInput } from "../io/http_input.ts";
 import { fileInput, type Input, standardInput } from "../io/inputs.ts";
 import { progressBar } from "../io/progress.ts";
-import type { Stream, Terminal } from "../io/terminal.ts";
 import type { ReadOptions } from "../pipeline/pipeline.ts";
 import { simdThreshold } from "../pipeline/reader_driver.ts";
-import { reporterFor, type Session } from "../tasks/session.ts";
+import type { Session } from "../tasks/session.ts";
 import type { Invocation } from "./command.ts";
 import { guardAgainstRedirection, guardSettingsFiles } from "./file_flags.ts";
 import { offer } from "../core/report/suggest.ts";
@@ -123,15 +122,6 @@ export function reportSettingsOf(flags: FlagValues<typeof REPORT_FLAGS>): Report
     ignored: ignoredRules(flags),
     maxRepeats: wholeNumber("max-repeats", flags["max-repeats"]),
   };
-}
-
-export function reporterOf(
-  flags: FlagValues<typeof REPORT_FLAGS>,
-  terminal: Terminal,
-  stream: Stream,
-  policy: RejectionPolicy,
-): Reporter {
-  return reporterFor({ terminal, report: reportSettingsOf(flags) }, stream, policy);
 }
 
 function errorBudgetOf(text: string | undefined): ErrorBudget | undefined {

@@ -17,8 +17,6 @@ import { testSchedulePlugin, testWritePlugin } from "./test_routes.ts";
 import { callTrigger, createTrigger, deleteTrigger, listTriggers, switchTrigger } from "./trigger_routes.ts";
 import { TriggerSet } from "./trigger_set.ts";
 
-export type { EngineOptions, EngineRequest, EngineResponse };
-
 type Handlers = Readonly<
   Record<string, (request: EngineRequest) => EngineResponse | Promise<EngineResponse>>
 >;

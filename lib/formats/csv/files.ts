@@ -1,5 +1,6 @@
 // Opens the CSV files of one run, each from what its first rows and the file before it show.
 
+import { Byte } from "../../codec/bytes.ts";
 import { Scan, Scanner } from "../../codec/scanner.ts";
 import { InputError } from "../../core/report/finding.ts";
 import { endsLinesWithReturn } from "../line_ends.ts";
@@ -74,12 +75,16 @@ export class CsvFiles {
   /** An errors file carries its own header, so the flags about headers do not apply to it. */
   begin(fileName: string, isErrorsFile: boolean): CsvFile {
     let nextLook = 0;
+    let standsForAll = false;
     return {
       hasEnough: (bytes, isLate) => {
         // Each look goes over all that has come, so they grow rarer once that is more than a header.
         if (bytes.length < nextLook && !(isLate && bytes.length < 1 << 20)) return false;
         nextLook = bytes.length < 1024 ? 0 : bytes.length * 1.25;
-        return isErrorsFile || this.#hasEnough(bytes, isLate);
+        if (isErrorsFile || this.#hasEnough(bytes, isLate)) return true;
+        // An open quote in the first row hides all others, unless the lines so far are taken for the whole file.
+        return standsForAll = isLate && bytes.at(-1) === Byte.LineFeed && bytes.includes(Byte.Quote) &&
+          this.#layoutOf(headOf(bytes, true, this.#options.skipHeader ?? 0)).hasData;
       },
       isAnnotated: (bytes) => {
         const head = headOf(bytes, true, this.#options.skipHeader ?? 0);
@@ -99,9 +104,12 @@ export class CsvFiles {
           skipLines: 0,
         };
         const lead = { plainTables: new PlainTables(this.#run, fileName, context.findings) };
-        return this.#previous = isErrorsFile
-          ? new CsvReader(context, blank, lead)
-          : this.#open(headOf(bytes, isAll, this.#options.skipHeader ?? 0), blank, lead, context);
+        return this.#previous = isErrorsFile ? new CsvReader(context, blank, lead) : this.#open(
+          headOf(bytes, isAll || standsForAll, this.#options.skipHeader ?? 0),
+          blank,
+          lead,
+          context,
+        );
       },
     };
   }

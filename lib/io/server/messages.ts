@@ -1,5 +1,7 @@
 // A server's own words, out of the body of its reply.
 
+import { parseJson } from "../../core/json_checks.ts";
+
 const SHOWN_LENGTH = 400;
 
 export function asObject(value: unknown): Record<string, unknown> | undefined {
@@ -7,11 +9,7 @@ export function asObject(value: unknown): Record<string, unknown> | undefined {
 }
 
 export function parseObject(text: string): Record<string, unknown> | undefined {
-  try {
-    return asObject(JSON.parse(text));
-  } catch {
-    return undefined;
-  }
+  return asObject(parseJson(text));
 }
 
 export function isWebPage(text: string): boolean {

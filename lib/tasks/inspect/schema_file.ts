@@ -5,6 +5,7 @@
 import { compareUtf8 } from "../../codec/bytes.ts";
 import { printable, quote } from "../../codec/quote.ts";
 import { FIELD_TYPES, type FieldType } from "../../codec/values.ts";
+import { isObject, parseJson } from "../../core/json_checks.ts";
 import { usageError } from "../../core/report/failure.ts";
 import type { MeasurementSummary } from "./summary.ts";
 
@@ -33,15 +34,6 @@ export function goQuote(name: string): string {
   return `"${escaped}"`;
 }
 
-function parseObject(text: string): object | undefined {
-  try {
-    const value: unknown = JSON.parse(text);
-    return typeof value === "object" && value !== null && !Array.isArray(value) ? value : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
 /** Fields by their paths, each with the set of its types. */
 export class FieldSchema {
   /** A bit for each of FIELD_TYPES. */
@@ -66,9 +58,9 @@ export class FieldSchema {
       usageError(`cannot merge ${printable(name)}: ${cause}`, help);
     const expected =
       "--merge takes the files of --schema-file, --conflicts-file and influx_inspect check-schema";
-    const file = parseObject(text);
-    if (!file) throw refusal("it is not a JSON object", expected);
-    const { [VERSION_KEY]: version = VERSION, ...fields } = file as Record<string, unknown>;
+    const file = parseJson(text);
+    if (!isObject(file)) throw refusal("it is not a JSON object", expected);
+    const { [VERSION_KEY]: version = VERSION, ...fields } = file;
     if (String(version) !== String(VERSION)) {
       throw refusal(
         `it has format version ${quote(String(version))}, and this lpkit reads version ${VERSION}`,

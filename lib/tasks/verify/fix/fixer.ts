@@ -57,7 +57,8 @@ export class Fixer extends Verifier {
       subjects: this.subjects,
       text: (bytes, final) => {
         this.#output.write(bytes);
-        if (final) this.#end();
+        // An open quote that is given up is read as an end too, and more follows.
+        this.isWhole = final;
       },
       repair: (repair) => this.#list(repair),
       lineEnd: (line) => {
@@ -70,9 +71,8 @@ export class Fixer extends Verifier {
     this.#output.flush();
   }
 
-  #end(): void {
-    this.isWhole = true;
-    if (this.#lineEnds === 0) return;
+  closeInput(): void {
+    if (!this.isWhole || this.#lineEnds === 0) return;
     const message = `ended ${
       plural(this.#lineEnds, "line")
     }, from this one on, with LF in place of CRLF or CR`;

@@ -66,6 +66,10 @@ export class RepairingReader implements Reader {
     return used;
   }
 
+  firstRecordLength(bytes: Uint8Array): number {
+    return this.#inner.firstRecordLength!(bytes);
+  }
+
   describeCutEnd(lines: readonly Uint8Array[]): string | undefined {
     return this.#inner.describeCutEnd?.(lines);
   }
