@@ -118,7 +118,11 @@ export async function withSteps(
   const links = await linksOf(invocation, python);
   if (links.length === 0) return session;
   const { stepsBeforeConsumer } = await import("../tasks/transform/before_consumer.ts");
-  const steps = stepsBeforeConsumer(links, () => linksOf(invocation, python));
+  const steps = stepsBeforeConsumer(
+    stepRequestsOf(invocation.given),
+    links,
+    () => linksOf(invocation, python),
+  );
   return { ...session, reading: { ...session.reading, steps, asSent: invocation.flags.sanitize } };
 }
 

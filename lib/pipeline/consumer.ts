@@ -2,6 +2,7 @@ import type { DialectName } from "../codec/dialect.ts";
 import type { Format } from "../core/report/finding.ts";
 import type { Reporter } from "../core/report/reporter.ts";
 import type { RecordSink } from "../formats/reader.ts";
+import type { StoredTypes } from "../formats/table/options.ts";
 import type { Input } from "../io/inputs.ts";
 import type { Sharing } from "./worker_job.ts";
 
@@ -24,6 +25,8 @@ export interface Consumer extends RecordSink {
 export interface Steps {
   /** What was asked for. A checkpoint knows the steps by this. */
   readonly labels: readonly string[];
+  /** The types that the fields of the input must have, for the steps to give these. */
+  typesBefore(after: StoredTypes): StoredTypes;
   /** `dialect` is the grammar by which the consumer is to get the result. `end` is called after the last input. */
   connect(
     consumer: Consumer,

@@ -3,17 +3,20 @@
 import type { Findings } from "../../core/report/finding.ts";
 import type { Steps } from "../../pipeline/consumer.ts";
 import { Chain } from "./chain.ts";
-import { type LabelledLink, summarizeLinks } from "./links.ts";
+import { type LabelledLink, type StepRequest, summarizeLinks } from "./links.ts";
 import { StageScanner } from "./stage_scanner.ts";
+import { typesBefore } from "./types_before.ts";
 
 /** Steps count what they do, so `makeLinks` is called for each pass over the inputs but the first. */
 export function stepsBeforeConsumer(
+  requests: readonly StepRequest[],
   first: readonly LabelledLink[],
   makeLinks: () => Promise<readonly LabelledLink[]>,
 ): Steps {
   let unused: readonly LabelledLink[] | undefined = first;
   return {
     labels: first.flatMap(({ label }) => label ?? []),
+    typesBefore: (after) => typesBefore(requests, after),
     async connect(consumer, dialect, reporter): ReturnType<Steps["connect"]> {
       const taken = unused;
       unused = undefined;

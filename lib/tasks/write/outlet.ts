@@ -86,7 +86,8 @@ export async function serverOutlet(
   const target = targetNamed(options.client.target ?? server.target);
   let types: Promise<StoredTypes> | undefined;
   const storedTypes = (): Promise<StoredTypes> =>
-    types ??= catalog.typesOf(destinationOf(NO_CONTEXT, routing));
+    types ??= catalog.typesOf(destinationOf(NO_CONTEXT, routing))
+      .then((stored) => options.reading.steps?.typesBefore(stored) ?? stored);
   const sender: BatchSender = {
     flow,
     async send(batch, signal): Promise<void> {

@@ -44,6 +44,11 @@ testWith(["victoria-metrics"], "VictoriaMetrics gets no line twice, and keeps da
     `${metric.__name__} ${metric.db} ${values.length}`
   );
   assert.deepEqual(found.sort(), ["m_v undefined 7", "week_v a 1", "week_v b 1", "year_v a 1"]);
+  const withDefault = text(["# DML", ...part("c", "week"), ...part("c", "autogen")]);
+  assert.match(
+    (await write(server, [], { input: withDefault })).stderr,
+    /--rename-db '?c\/autogen=c_autogen/,
+  );
   assert.match((await write(server, ["m v=1 -1000000000000000000"])).stderr, /1 rejected/);
 });
 

@@ -154,9 +154,10 @@ export class Router {
   #warnOfMerge(batch: Batch, place: Context): void {
     const { context } = batch;
     const { server, naming } = this.#options.endpoint;
+    const ownName = `${context.database}_${context.retentionPolicy ?? "default"}`;
     const help = server.target === "victoriametrics" && !naming.isForced
       ? `VictoriaMetrics has no policies; keep them apart with --rename-db ${
-        shellWord(`${contextName(context)}=${acceptableName({ retentionPolicy: "default", ...context })}`)
+        shellWord(`${contextName(context)}=${acceptableName({ database: ownName })}`)
       }`
       : "leave out --db, --bucket, --rp and --rename-db, and each goes where its CONTEXT lines say";
     this.#merged.note(context, place, () => ({ ...batch.place(0), help }));
