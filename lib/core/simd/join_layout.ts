@@ -1,6 +1,6 @@
 // The memory of assembly/join.ts. TypeScript and AssemblyScript both compile this file.
 
-/** The byte offsets in what describes a slice of one column. All but `Next` and `Step` are addresses. */
+/** The byte offsets in what describes a slice of one column. All but `Step` are addresses. */
 export const enum JoinColumn {
   /** Cell `i` is the text from `Ends[i]` to `Ends[i + 1]`. */
   Text = 0,
@@ -9,10 +9,9 @@ export const enum JoinColumn {
   Indices = 8,
   /** A byte for each row, which is 0 for null; or 0 if no row is. */
   Defined = 12,
-  /** How many cells have been taken, and what each adds to that: 0 for a column of one cell. */
-  Next = 16,
-  Step = 20,
-  Size = 24,
+  /** How far each row moves on through the cells: 1, or 0 for a column of one cell. */
+  Step = 16,
+  Size = 20,
 }
 
 export const enum JoinArea {

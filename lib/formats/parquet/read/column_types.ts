@@ -1,6 +1,7 @@
 // What each type of Parquet becomes, and how its values are printed as cells.
 
 import type { SchemaElement, TimeUnit } from "hyparquet";
+import { toBytes } from "../../../codec/bytes.ts";
 import type { FieldType } from "../../../codec/values.ts";
 import { Rfc3339Writer, SECONDS_IN_DAY, writeClock } from "../../../core/time/rfc3339_writer.ts";
 import { writeQuoted } from "../../table/quoted_cell.ts";
@@ -39,10 +40,10 @@ class Ticks {
   read(view: DataView, at: number, width: number, perSecond: number): void {
     const low = view.getInt32(at, true);
     const count = width === 4 ? low : view.getInt32(at + 4, true) * 2 ** 32 + (low >>> 0);
-    // The float may be off by a second. The remainder is small, so its low 32 bits show by how much.
     const near = Math.floor(count / perSecond);
-    const rest = low - Math.imul(near, perSecond) | 0;
-    const carry = Math.floor(rest / perSecond);
+    // A large float may be off by a second. The remainder is small, so its low 32 bits show by how much.
+    const rest = Math.abs(count) < 2 ** 52 ? count - near * perSecond : low - Math.imul(near, perSecond) | 0;
+    const carry = rest < 0 ? -1 : rest >= perSecond ? 1 : 0;
     this.seconds = near + carry;
     this.nanoseconds = (rest - carry * perSecond) * (1e9 / perSecond);
   }
@@ -87,7 +88,18 @@ const uuidCells = eachValue((text, _, start, end, bytes) => {
   text.text(hex.replace(/^(.{8})(.{4})(.{4})(.{4})(.*)/, '"$1-$2-$3-$4-$5"'));
 });
 
-const booleanCells = eachValue((text, view, at) => text.text(view.getUint8(at) ? "true" : "false"));
+const [TRUE, FALSE] = [toBytes("true"), toBytes("false")];
+
+const booleanCells: CellPrinter = ({ bytes }, first, end, text, ends) => {
+  const target = text.reserve((end - first) * FALSE.length);
+  let to = text.length;
+  for (let i = first; i < end; i++) {
+    const word = bytes[i] === 0 ? FALSE : TRUE;
+    for (let at = 0; at < word.length; at++) target[to++] = word[at]!;
+    ends[i - first + 1] = to;
+  }
+  text.length = to;
+};
 
 /**
  * How a flat column is read, or else what it holds that no field can. `isUtc` says that the file's times are in

@@ -9,6 +9,17 @@ const PIECE_LENGTH = 1 << 18;
 /** Addresses are signed 32-bit numbers, and the memory grows by a quarter more than it is asked for. */
 const MAX_MEMORY = 1.5e9;
 
+interface Exports {
+  locateCells(columns: number, rows: number, cells: number): void;
+  joinRows(columns: number, rows: number, cells: number, output: number, limit: number): number;
+}
+
+/** The keys of the rooms that no column points to. */
+const enum OwnRoom {
+  Output,
+  Cells,
+}
+
 /** A part of the memory. One that is too small is left behind for a new one. */
 interface Room {
   at: number;
@@ -17,9 +28,7 @@ interface Room {
 
 /** Joins slices of columns, whose cells have been printed, into rows. */
 export class RowJoiner {
-  readonly #machine: Machine<
-    { joinRows(columns: number, rows: number, output: number, limit: number): number }
-  >;
+  readonly #machine: Machine<Exports>;
   readonly #columnCount: number;
   /** By the address of the word that points to them. */
   readonly #rooms = new Map<number, Room>();
@@ -46,18 +55,19 @@ export class RowJoiner {
   setRows(column: number, defined: Uint8Array | undefined, indices: Int32Array | undefined): void {
     this.#put(this.#addressOf(column, JoinColumn.Defined), defined);
     this.#put(this.#addressOf(column, JoinColumn.Indices), indices);
-    this.#machine.words[this.#addressOf(column, JoinColumn.Next) / 4] = 0;
     this.#machine.words[this.#addressOf(column, JoinColumn.Step) / 4] = 1;
   }
 
   /** Each piece is valid until the next is asked for. */
   *join(rowCount: number): Generator<Uint8Array> {
     const machine = this.#machine;
-    const output = this.#room(0, PIECE_LENGTH + this.#textRoom + this.#columnCount);
+    const output = this.#room(OwnRoom.Output, PIECE_LENGTH + this.#textRoom + this.#columnCount);
+    const cells = this.#room(OwnRoom.Cells, rowCount * this.#columnCount * 8);
+    machine.exports.locateCells(this.#columnCount, rowCount, cells);
     for (machine.words[JoinArea.Row / 4] = 0; machine.words[JoinArea.Row / 4]! < rowCount;) {
       yield machine.bytes.subarray(
         output,
-        machine.exports.joinRows(this.#columnCount, rowCount, output, output + PIECE_LENGTH),
+        machine.exports.joinRows(this.#columnCount, rowCount, cells, output, output + PIECE_LENGTH),
       );
     }
   }
