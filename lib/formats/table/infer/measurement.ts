@@ -71,15 +71,7 @@ function findColumn(sample: Sample, settings: Decisions, hasTagSet: boolean, war
   if (times.every((text) => NANOSECONDS.test(text))) return "name";
   // InfluxDB gives its series one after another, by name.
   const isSorted = names.every((name, i) => /^[\w.:-]+$/.test(name) && name >= (names[i - 1] ?? ""));
-  if (isSorted && times.every((text) => UTC_TIME.test(text))) {
-    doubt(
-      "name",
-      "is taken as the measurement, as in the output of InfluxQL",
-      `${confirm("name")} confirms that, and --measurement NAME keeps it as a field`,
-    );
-    return "name";
-  }
-  if (isSorted && times.every((text) => /^\d{10,16}$/.test(text))) {
+  if (isSorted && times.every((text) => UTC_TIME.test(text) || /^\d{10,16}$/.test(text))) {
     doubt(
       "name",
       "is written as a field",
