@@ -41,6 +41,7 @@ Deno.test("no command writes over a plugin, a file of settings or a store that i
       "export -o data.tar < data.tar",
       `export data -o ${TSM_PATH}`,
       `export data >> ${TSM_PATH}`,
+      `storage export -tsmfile ${TSM_PATH} -out ${TSM_PATH}`,
       `storage check-schema --path data --conflicts-file ${TSM_PATH}`,
       "storage merge-schema --schema-file all.json --conflicts-file schema.json schema.json",
     ]
@@ -65,7 +66,8 @@ async function* commandsIn(listings) {
 }
 
 Deno.test("each flag that names a file, in a command that writes one, is known as read or written", async () => {
-  const known = ["file", "merge", ...SETTINGS_FILE_FLAGS, ...OUTPUT_FILE_FLAGS];
+  // The first three name data, which the tasks check.
+  const known = ["file", "merge", "tsmfile", ...SETTINGS_FILE_FLAGS, ...OUTPUT_FILE_FLAGS];
   const met = new Set();
   for await (const { flags } of commandsIn(COMMANDS)) {
     if (![...OUTPUT_FILE_FLAGS, "output-dir"].some((name) => name in flags)) continue;
