@@ -30,8 +30,11 @@ interface PoolWorker {
 /** Enough that a worker never waits for the main thread to finish a block of its own. */
 const JOBS_EACH = 3;
 
-/** In blocks. With the block itself that makes four, which keeps the words of the trace aligned. */
-const OUTPUT_ROOM = 3;
+/**
+ * In blocks, and touched only as far as it is used: inspect makes four times as many bytes of very short lines. With
+ * the block itself that makes eight, which keeps the words of the trace aligned.
+ */
+const OUTPUT_ROOM = 7;
 
 /** The worker threads, and the ring of slots through which blocks reach them. */
 export class WorkerPool {

@@ -3,6 +3,7 @@ import { Quirk, Row } from "../../codec/grammar.ts";
 import { Pair, Scan, Scanner, type ScanOptions } from "../../codec/scanner.ts";
 import { timestampLimits } from "../../codec/time.ts";
 import { pathCounts } from "../path_counts.ts";
+import { IntegerRows } from "../rows.ts";
 import { Area, Capacity, Control, Key, Names } from "../simd/layout.ts";
 import { Machine, PADDING } from "../simd/machine.ts";
 import code from "../simd/records.json" with { type: "json" };
@@ -54,6 +55,8 @@ export class Batcher {
 
   #machine!: Machine<RecordReader>;
   #ownsMachine = false;
+  /** The names and values of a record that is too wide for the machine. */
+  #wide: IntegerRows | undefined;
   readonly #lister = new NameLister();
   readonly #listener: BatchListener;
   readonly #simdFrom: number;
@@ -169,8 +172,11 @@ export class Batcher {
     const usualValues = batch.values;
     const isTooWide = !this.#hasRoom(nameWords, pairCount * 2);
     if (isTooWide) {
-      batch.values = new Int32Array(pairCount * 2);
-      batch.names = new Int32Array(nameWords);
+      const wide = this.#wide ??= new IntegerRows();
+      wide.length = 0;
+      wide.add(nameWords + pairCount * 2);
+      batch.names = wide.cells;
+      batch.values = wide.cells.subarray(nameWords);
       batch.machine = undefined;
     }
     const { rows, values } = batch;

@@ -178,7 +178,7 @@ export class Digester implements TallyListener {
   }
 
   #addItem(column: number, low: number, high: number): void {
-    if (!this.#tally || !this.#hints.isCounted(low, high)) {
+    if (!this.#hints.isMarking || !this.#hints.isCounted(low, high)) {
       this.item(this.#names.batch, this.#names.record, column, low, high, true);
     }
   }

@@ -9,6 +9,7 @@ const COUNTED_SLOTS = 1 << 18;
 const enum Word {
   BucketSeconds,
   IsCatalogFull,
+  IsMarking,
   Width,
 }
 
@@ -54,6 +55,15 @@ export class Hints {
 
   set bucketSeconds(seconds: number) {
     this.#words[Word.BucketSeconds] = seconds;
+  }
+
+  /** Whether hashes are being marked as counted, so that it is worth asking. */
+  get isMarking(): boolean {
+    return this.#words[Word.IsMarking] !== 0;
+  }
+
+  set isMarking(isMarking: boolean) {
+    this.#words[Word.IsMarking] = Number(isMarking);
   }
 
   /** Once this has been seen to hold, a name that has no data will never have any. */

@@ -18,7 +18,15 @@ import { includeSpan } from "./span.ts";
 import { Timeline } from "./timeline.ts";
 import type { InspectSpec } from "./worker_task.ts";
 
+/** In a short run, marking items as counted would only touch new pages of memory. */
 const UNMARKED_ITEMS = 500;
+
+/**
+ * Items that keep coming are too many for the marks to hold, and each search is then a miss of the processor's
+ * cache. So only the first of each cycle are marked, in case the input has changed.
+ */
+const MARKED_ITEMS = 1 << 20;
+const MARKING_CYCLE = 1 << 24;
 
 /**
  * Adds up the digests of the blocks, its own and the workers'. It takes them in the order of the input, so
@@ -134,8 +142,9 @@ export class Inspector implements Consumer, Sharing<Packing> {
     const { cardinality, catalog } = this;
     const hints = this.#hints;
     const { cells } = catalog.tables;
-    // Marks would only touch new pages of memory in a short run.
-    const marks = (this.#items += items.length / Item.Width) > UNMARKED_ITEMS;
+    this.#items += items.length / Item.Width;
+    const marks = hints.isMarking = this.#items > UNMARKED_ITEMS &&
+      this.#items % MARKING_CYCLE < MARKED_ITEMS;
     let sum = 0;
     for (let item = 0; marks && item < items.length; item += Item.Width) {
       const counter = items[item + Item.Counter]!;

@@ -18,7 +18,7 @@ const enum Node {
 export const ROOT = 0;
 
 /** Whoever walks the tree makes strings and objects for each name, and drops them at once. */
-const VISITS_A_COLLECTION = 1 << 17;
+const VISITS_A_COLLECTION = 1 << 15;
 
 /** Names within names. A node is where its row starts. */
 export class NameTree {

@@ -108,8 +108,9 @@ export class Tally {
   #passDoubts(batch: Batch, words: Int32Array): void {
     const end = words[SETTINGS + Setting.DoubtsEnd]! >> 2;
     const hints = this.#hints;
+    const { isMarking } = hints;
     let sum = 0;
-    for (let doubt = Part.Doubts / 4; doubt < end; doubt += Doubt.Width) {
+    for (let doubt = Part.Doubts / 4; isMarking && doubt < end; doubt += Doubt.Width) {
       sum |= hints.prefetchCounted(words[doubt + Doubt.Low]!);
     }
     hints.prefetched = sum;
@@ -122,8 +123,9 @@ export class Tally {
       const column = words[doubt + Doubt.Column]!;
       if (column === Whole.Record) {
         if (record !== unsettled) markKnown(words, Part.KnownRecords, Known.Records, low, high);
-      } else if (hints.isCounted(low, high)) markKnown(words, Part.KnownItems, Known.Items, low, high);
-      else {
+      } else if (isMarking && hints.isCounted(low, high)) {
+        markKnown(words, Part.KnownItems, Known.Items, low, high);
+      } else {
         if (this.#listener.item(batch, record, column, low, high, record === entered)) unsettled = record;
         entered = record;
       }

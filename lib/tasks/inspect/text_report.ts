@@ -1,5 +1,6 @@
 import { groupDigits, plural, printable } from "../../codec/quote.ts";
 import { FIELD_TYPES } from "../../codec/values.ts";
+import { collectGarbage } from "../../core/garbage.ts";
 import type { Paint } from "../../core/report/render.ts";
 import { formatBytes } from "../../io/progress.ts";
 import { chart } from "./chart.ts";
@@ -56,8 +57,14 @@ function rowOf(it: MeasurementSummary): string {
   return [pathOf(it, it.name), groupDigits(it.points), formatBytes(it.bytes), ...counts].join("\n");
 }
 
+/** Laying a row out leaves some 600 bytes of garbage. */
+const ROWS_A_COLLECTION = 1 << 15;
+
 function* cellsOf(rows: readonly string[]): Generator<readonly string[]> {
-  for (const row of rows) yield row.split("\n");
+  for (let row = 0; row < rows.length; row++) {
+    if ((row + 1) % ROWS_A_COLLECTION === 0) collectGarbage();
+    yield rows[row]!.split("\n");
+  }
 }
 
 /** Node 20 has no methods on iterators. `word` passes over an item by returning undefined. */

@@ -14,7 +14,7 @@ import type { Outlet, Remark, Stage } from "./stage.ts";
 const MAX_JOINED_LENGTH = 1 << 20;
 
 /** Field keys are remembered afresh after this many. */
-const MAX_KEYS = 100_000;
+const MAX_KEYS = 500_000;
 
 function sameBytes(held: ByteWriter, length: number, bytes: Uint8Array, start: number, end: number): boolean {
   if (end - start !== length) return false;
