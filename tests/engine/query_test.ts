@@ -1,12 +1,13 @@
 import { DuckDBInstance } from "@duckdb/node-api";
 import fc from "fast-check";
 import assert from "node:assert/strict";
-import { chmodSync, existsSync, mkdirSync, readdirSync } from "node:fs";
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
 import process from "node:process";
 import { Point } from "../../lib/codec/point.ts";
 import { formatTime, MAX_TIME, MIN_TIME } from "../../lib/codec/time.ts";
 import { testOnEachHost } from "../support/hosts.ts";
-import { inProcess, jsonLines, lpkit, scratch } from "../support/run.ts";
+import { BINARY, inProcess, jsonLines, lpkit, scratch, start } from "../support/run.ts";
+import { until } from "./server/support.ts";
 
 const POINTS = `cpu,host=a v=1.5,n=1i,s="up" 1704067200000000001
 cpu,host=b v=10,n=4i,u=18446744073709551615u,ok=t 1704067260000000000
@@ -111,6 +112,16 @@ Deno.test("query: DataFusion's spellings mean what they mean there", async () =>
       "7,7,2024-01-01T00:00:00.000000001Z",
     "approx_distinct(used), var(used), nvl(NULL, 2), to_unixtime(max(time)), from_unixtime(1)":
       "1,,2,1704067200,1970-01-01T00:00:01Z",
+    "(used / 2.0)::INT, CAST(-2.7 AS BIGINT), 2.7::DOUBLE::INT, arrow_cast(0.9, 'Int64'), TRY_CAST('x' AS INT)":
+      "3,-2,2,0,",
+    "max(time)::BIGINT, (SELECT 9007199254740993)::BIGINT, CAST(CAST(1.9 AS INT) + 0.9 AS INT), 86400 * 1000000":
+      "1704067200000000001,9007199254740993,1,86400000000",
+    "avg(used + 0.9) OVER ()::INT, count(*) OVER ()::TEXT::INT, [1.0]::INT[], '12'::INT, true::INT":
+      "7,1,[1],12,1",
+    "time > TIMESTAMP WITH TIME ZONE '2024-01-01T02:00:00+02:00', time = '2024-01-01T00:00:00Z'::timestamptz":
+      "true,false",
+    "signum(-used), nanvl('nan'::DOUBLE, 1), btrim(' a '), btrim('xax', 'x'), to_char(time, '%Y/%m')":
+      "-1.0,1.0,a,a,2024/01",
     "median(used) OVER (), last_value(used) OVER ()": "7.0,7",
   };
   for (const [items, row] of Object.entries(cases)) {
@@ -122,7 +133,9 @@ Deno.test("query: DataFusion's spellings mean what they mean there", async () =>
   assert.deepEqual(await rows(`SELECT ${times}`, POINTS, "--param", "t=2024-01-01T02:00:00+02:00"), [
     "2024-01-01T00:00:00Z,2024-01-01T00:00:00.000000001Z,2024-01-01T01:00:00Z,2023-12-31T23:00:00Z,02:00:00,1970-01-01T00:00:01.5Z,7",
   ]);
-  assert.deepEqual(await rows("SELECT now()", "", "--now", "2024-03-05"), ["2024-03-05T00:00:00Z"]);
+  assert.deepEqual(await rows("SELECT now(), current_date, today()", "", "--now", "2024-03-05"), [
+    "2024-03-05T00:00:00Z,2024-03-05,2024-03-05",
+  ]);
   assert.deepEqual(await rows("SHOW TABLES"), ["public,iox,cpu,BASE TABLE", "public,iox,mem,BASE TABLE"]);
   assert.deepEqual((await rows("show columns from mem")).map((row) => row.split(",")[3]), [
     "host",
@@ -257,6 +270,17 @@ Deno.test("query: past --memory-limit it works on disk, and leaves nothing there
   const { stdout, stderr } = await lpkit(["query", sql, "--memory-limit", "64MB"], { env, cwd: folder.path });
   assert.equal(stdout, '{"n":1999999}\n', stderr);
   assert.deepEqual([readdirSync(folder.path).length, readdirSync(own)], [2, []]);
+});
+
+Deno.test("query: kill -9 leaves no folder behind", async () => {
+  using folder = scratch();
+  const { child, done } = start(BINARY, ["query", "FROM m"], { env: { TMPDIR: folder.path } });
+  const spills = () => readdirSync(folder.path).filter((name) => name.startsWith("lpkit-sql-"));
+  const children = () => readFileSync(`/proc/${child.pid}/task/${child.pid}/children`, "utf8");
+  await until(() => spills().length === 1 && children() !== "");
+  child.kill("SIGKILL");
+  await done;
+  await until(() => spills().length === 0);
 });
 
 Deno.test("query: strings that do not fit in memory are merged too", async () => {

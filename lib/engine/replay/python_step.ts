@@ -138,7 +138,7 @@ export class PythonStep implements WideStep, Stage {
       else reporter.error("plugin-message", () => detail(`: ${text}`), !isStrict);
     };
     const { failure } = await this.#plugin.call({
-      input: { entry: "process_writes", body: tables.toJson() },
+      input: { entry: "process_writes", body: tables.toPickle() },
       database: head.database,
       log,
       write: (database, lines) =>

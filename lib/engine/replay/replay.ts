@@ -98,7 +98,7 @@ export class Replay implements BatchTaker {
   }
 
   async take(batch: WriteBatch): Promise<void> {
-    const body = batch.tables.rowCount > 0 ? batch.tables.toJson() : undefined;
+    const body = batch.tables.rowCount > 0 ? batch.tables.toPickle() : undefined;
     await this.#running;
     this.#plugin.keep(batch.head, batch.lines);
     if (!body) return;

@@ -1,6 +1,6 @@
 // The spellings of DataFusion, InfluxDB 3's SQL engine, that no macro can supply.
 
-import { INTERVAL_OPERATORS } from "./macros.ts";
+import { BEFORE_INTEGER_CAST, INTERVAL_OPERATORS } from "./macros.ts";
 import { nameOf, sqlName, sqlString, type Token, tokenize } from "./tokens.ts";
 
 const ARROW_TYPES: Readonly<Record<string, string>> = {
@@ -24,6 +24,8 @@ const ARROW_TYPES: Readonly<Record<string, string>> = {
 
 const INTERVAL_UNIT = /^(year|month|week|day|hour|minute|(milli|micro)?second)s?$/;
 
+const INTEGER_TYPE = /^(u?(tiny|small|big)int|u?integer|int[248]?)$/;
+
 const TYPED_LITERAL = /^(interval|date|time|timestamp\w*|zone)$/;
 
 class Rewriter {
@@ -39,14 +41,16 @@ class Rewriter {
       const token = this.tokens[i]!;
       // DuckDB would take 0.1 for a DECIMAL.
       if (token.kind === "number" && /^\d*\.\d*$/.test(token.text)) token.text += "e0";
+      else if (token.kind === "number" && this.#overflowsInt32(i)) token.text += "::BIGINT";
       else if (token.text === "+" || token.text === "-") this.#shift(i, token.text);
       else if (token.kind === "word" && this.#word(i + 1) === "(") this.#call(i);
       else if (this.#word(i + 1) === ".") this.#qualifier(i);
-      else if (this.#word(i) === "timestamp") this.#timestamp(i);
+      else if (/^timestamp(tz)?$/.test(this.#word(i))) this.#timestamp(i);
       else if (this.#word(i) === "current_timestamp") this.#replace(i, 1, "now()");
+      else if (this.#word(i) === "current_date") this.#replace(i, 1, "(now()::DATE)");
     }
     for (let i = this.tokens.length - 1; i >= 0; i--) {
-      if (nameOf(this.tokens[i]!) === "time") this.#timeAsInteger(i);
+      if (INTEGER_TYPE.test(this.#word(i))) i = this.#integerCast(i);
     }
   }
 
@@ -69,6 +73,20 @@ class Rewriter {
     return at;
   }
 
+  #opening(closing: number): number {
+    return this.tokens.findIndex((_, at) => this.#word(at) === "(" && this.#closing(at) === closing);
+  }
+
+  /** DuckDB multiplies small literals, as in 86400 * 1000000, in 32 bits. */
+  #overflowsInt32(index: number): boolean {
+    const factor = (at: number): number => Number(/^\d{1,10}(?=$|::)/.exec(this.#word(at))?.[0] ?? 0);
+    let product = factor(index);
+    for (let at = index + 2; this.#word(at - 1) === "*"; at += 2) {
+      if ((product *= factor(at)) >= 2 ** 31) return true;
+    }
+    return false;
+  }
+
   #call(index: number): void {
     const name = this.#word(index);
     const end = this.#closing(index + 1);
@@ -76,7 +94,9 @@ class Rewriter {
     if ((name === "first_value" || name === "last_value") && !["over", "ignore", "respect"].includes(after)) {
       this.#replace(index, 1, name.replace("_value", ""));
     } else if (name === "regexp_like") this.#replace(index, 1, "regexp_matches");
-    else if (name === "median" || name === "approx_median") {
+    else if ((name === "today" || name === "current_date") && end === index + 2) {
+      this.#replace(index, 3, "(now()::DATE)");
+    } else if (name === "median" || name === "approx_median") {
       // A macro takes none of these.
       const isPlain = after !== "over" && after !== "filter" && this.#word(index + 2) !== "distinct";
       if (!isPlain) this.#replace(index, 1, "system.main.median");
@@ -103,28 +123,51 @@ class Rewriter {
 
   /** DuckDB's TIMESTAMP drops nanoseconds, and an offset such as +02:00. */
   #timestamp(index: number): void {
+    const end = index + (["with", "without"].includes(this.#word(index + 1)) ? 4 : 1);
+    const isLiteral = this.tokens[end]?.kind === "string";
     const isCast = this.#word(index - 1) === "::" ||
-      (this.#word(index - 1) === "as" && this.#word(index + 1) === ")" && this.#isInCast(index + 1));
-    const isZoned = ["with", "without"].includes(this.#word(index + 1));
-    if (!isZoned && (isCast || this.tokens[index + 1]?.kind === "string")) {
-      this.#replace(index, 1, "TIMESTAMP_NS");
+      (this.#word(index - 1) === "as" && this.#castOf(end) >= 0);
+    // DuckDB's own type for a time with a zone cannot be compared with ours, but AT TIME ZONE tells them apart.
+    const isZoned = this.#word(index) === "timestamptz" || this.#word(index + 1) === "with";
+    if (isZoned && this.tokens.some((_, at) => this.#word(at) === "at" && this.#word(at + 1) === "time")) {
+      return;
     }
+    if (isCast || isLiteral) this.#replace(index, end - index, "TIMESTAMP_NS");
   }
 
-  /** DuckDB has no cast from a time to an integer. */
-  #timeAsInteger(index: number): void {
-    const isCast = this.#word(index + 1) === "::" ||
-      (this.#word(index + 1) === "as" && this.#isInCast(index + 3));
-    const isColumn = this.tokens[index]!.kind !== "string";
-    if (isCast && isColumn && this.#word(index + 2) === "bigint") {
-      this.#replace(index, 1, '"time".epoch_ns()');
+  /** Takes the place of an integer type, and returns the place before which casts are yet to be looked for. */
+  #integerCast(index: number): number {
+    const [{ tokens }, last] = [this, index - 2];
+    const wrap = (start: number, macro: string): number => {
+      tokens.splice(last + 1, 0, ...tokenize(")"));
+      tokens.splice(start, 0, ...tokenize(` ${macro}(`));
+      return last + 3;
+    };
+    const cast = this.#word(index - 1) === "as" ? this.#castOf(index + 1) : -1;
+    if (cast >= 0) return wrap(cast + 2, BEFORE_INTEGER_CAST[this.#word(cast) as "cast" | "try_cast"]);
+    if (this.#word(index - 1) !== "::" || last < 0 || this.#word(index + 1) === "[") return index;
+    const opening = this.#word(last) === ")" ? this.#opening(last) : -1;
+    if (this.#word(opening - 1) === "columns") return wrap(opening - 1, BEFORE_INTEGER_CAST.cast);
+    if (opening >= 0 && /^(select|with|from)$/.test(this.#word(opening + 1))) {
+      return this.#word(opening - 1) === "exists" ? index : wrap(opening, BEFORE_INTEGER_CAST.cast);
     }
+    if (opening >= 0 && this.#word(opening - 2) !== "::") {
+      tokens.splice(last + 1, 0, ...tokenize(`.${BEFORE_INTEGER_CAST.cast}()`));
+      return index;
+    }
+    let start = last;
+    while ([".", "::"].includes(this.#word(start - 1))) start -= 2;
+    const isSimple = start >= 0 && this.#word(start) !== "end" &&
+      tokens.slice(start, last + 1).every(({ kind, text }) =>
+        /^(word|name|number)$/.test(kind) || /^(\.|::)$/.test(text)
+      );
+    return isSimple ? wrap(start, BEFORE_INTEGER_CAST.cast) : index;
   }
 
-  #isInCast(closing: number): boolean {
-    return this.tokens.some((_, at) =>
-      /^(try_)?cast$/.test(this.#word(at)) && this.#closing(at + 1) === closing
-    );
+  /** The place of the CAST or TRY_CAST that a bracket closes, or -1. */
+  #castOf(closing: number): number {
+    const name = this.#word(closing) === ")" ? this.#opening(closing) - 1 : -1;
+    return /^(try_)?cast$/.test(this.#word(name)) ? name : -1;
   }
 
   /** Our operators bind less tightly than + and -, so they cannot stand before one of those. */

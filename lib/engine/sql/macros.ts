@@ -43,6 +43,13 @@ const fromEpoch = (unit: number): string =>
     WHEN regexp_matches(typeof(x), 'INT') THEN make_timestamp_ns(x::BIGINT * ${unit})
     ELSE make_timestamp_ns((x::DOUBLE * ${unit})::BIGINT) END`;
 
+/** Wrap what is cast to an integer. DuckDB would round a float, and has no such cast of a time. */
+export const BEFORE_INTEGER_CAST = { cast: "lpkit_whole", try_cast: "lpkit_try_whole" } as const;
+
+const whole = (cast: string): string =>
+  `(x) AS CASE WHEN typeof(x) IN ('DOUBLE', 'FLOAT') THEN ${cast}(trunc(x::DOUBLE) AS HUGEINT)
+    WHEN starts_with(typeof(x), 'TIMESTAMP') THEN ${nanos("x")} ELSE ${cast}(x AS HUGEINT) END`;
+
 const selector = (value: string, time: string): string => `(v, t) AS {'value': ${value}, 'time': ${time}}`;
 
 /** Each is made when a statement first names it. */
@@ -51,11 +58,17 @@ export const MACROS: ReadonlyMap<string, string> = new Map(Object.entries({
   date_bin: `(stride, t) AS ${dateBin("'1970-01-01'")}, (stride, t, origin) AS ${dateBin("origin")}`,
   [INTERVAL_OPERATORS["+"]]: shift("+"),
   [INTERVAL_OPERATORS["-"]]: shift("-"),
+  [BEFORE_INTEGER_CAST.cast]: whole("CAST"),
+  [BEFORE_INTEGER_CAST.try_cast]: whole("TRY_CAST"),
   median: MEDIAN,
   approx_median: MEDIAN,
   approx_distinct: "(x) AS approx_count_distinct(x)",
   approx_percentile_cont: "(x, share) AS approx_quantile(x, share::FLOAT)",
   var: "(x) AS var_samp(x)",
+  nanvl: "(x, otherwise) AS CASE WHEN isnan(x) THEN otherwise ELSE x END",
+  signum: "(x) AS sign(x)::DOUBLE",
+  btrim: "(x) AS trim(x), (x, characters) AS trim(x, characters)",
+  to_char: "(t, layout) AS strftime(t, layout)",
   nvl: "(x, otherwise) AS coalesce(x, otherwise)",
   to_timestamp: fromEpoch(1e9),
   to_timestamp_seconds: fromEpoch(1e9),

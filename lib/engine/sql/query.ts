@@ -31,7 +31,10 @@ function typeOf(name: string): ResultColumn["type"] {
 
 /** DuckDB names a column that has no alias after our translation of it. */
 function asWritten(name: string): string {
-  return withoutAliases(name).replaceAll("count_star()", "count(*)").replace(/ \|([+-]) /g, " $1 ");
+  return withoutAliases(name).replace(/\.?lpkit_(try_)?whole(\(\))?/g, "").replaceAll(
+    "count_star()",
+    "count(*)",
+  ).replace(/ \|([+-]) /g, " $1 ");
 }
 
 export class Query {

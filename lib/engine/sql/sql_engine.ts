@@ -51,7 +51,7 @@ export class SqlEngine {
       () => fs.mkdtempSync(builtin("path").resolve(spillDir, "lpkit-sql-")),
     );
     const remove = (): void => (withdraw(), fs.rmSync(folder, { recursive: true, force: true }));
-    const withdraw = removeOnInterrupt({ path: folder }, remove);
+    const withdraw = removeOnInterrupt({ path: folder, isLarge: true }, remove);
     try {
       const config = duckdb.create_config();
       const settings = {

@@ -40,6 +40,8 @@ export class StoredTable {
   /** For each arrival, oldest first, the number of its first line. */
   readonly #arrivals: { readonly time: number; readonly row: number }[] = [];
   #lastArrival = NaN;
+  /** Whether the times of each series number only rise, so that none comes twice. */
+  #isInOrder = true;
 
   constructor(id: number) {
     this.series = new RowTable(`series_${id}`);
@@ -62,13 +64,17 @@ export class StoredTable {
     }
     const series = numbers.numberOf(source.batch, record);
     if (numbers.isNew) this.series.pending.add(source, record, plan.tags, series);
-    this.lines.pending.add(source, record, plan.fields, series);
+    const { pending } = this.lines;
+    pending.add(source, record, plan.fields, series);
+    const last = (pending.count - 1) * 2;
+    if (!numbers.advances(pending.times[last]!, pending.times[last + 1]!)) this.#isInOrder = false;
   }
 
   /** Finds out whether queries can skip the merging, for as long as no line is added. */
   async checkForOverwrites(session: Session): Promise<void> {
     const tags = Array.from(this.series.indexes.values(), (index) => `c${index}`);
-    if (await this.series.isDistinctIn(session, tags) && await this.lines.isDistinctIn(session, ["t", "s"])) {
+    if (!await this.series.isDistinctIn(session, tags)) return;
+    if (this.#isInOrder || await this.lines.isDistinctIn(session, ["t", "s"])) {
       this.#distinctLines = this.lines.rowCount;
     }
   }

@@ -96,7 +96,7 @@ export class RunningTrigger {
         for await (const rows of reader.flush(warn)) {
           if (this.#stopped.signal.aborted) return;
           await this.#slots.start(() =>
-            this.#callUntilDone({ entry: "process_writes", body: rows.toJson() })
+            this.#callUntilDone({ entry: "process_writes", body: rows.toPickle() })
           );
         }
       }

@@ -111,7 +111,7 @@ export async function testWritePlugin(runtime: Runtime, request: EngineRequest):
     catalog,
     findings,
   });
-  const input = { entry: "process_writes", body: rows.toJson() } as const;
+  const input = { entry: "process_writes", body: rows.toPickle() } as const;
   return jsonResponse(await runTest(runtime, test, input, "starting execution of wal plugin.", catalog));
 }
 

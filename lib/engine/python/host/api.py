@@ -25,7 +25,8 @@ def _require_str(value: object, what: str) -> None:
 
 def _built(line_builder: Buildable) -> str:
     text = line_builder.build()
-    _require_str(text, "what build() returns")
+    if type(text) is not str:
+        _require_str(text, "what build() returns")
     return text
 
 

@@ -6,9 +6,9 @@ import builtins
 import contextlib
 import datetime
 import faulthandler
-import json
 import linecache
 import os
+import pickle
 import sys
 import threading
 import traceback
@@ -49,7 +49,7 @@ def _describe(error: BaseException) -> Message:
 
 def _arguments(call: Message, body: bytes) -> tuple[Any, ...]:
     if call["entry"] == "process_writes":
-        return (json.loads(body),)
+        return (pickle.loads(body),)
     if call["entry"] == "process_scheduled_call":
         return (EPOCH + datetime.timedelta(seconds=call["callTime"]),)
     return call["query"], call["headers"], body
