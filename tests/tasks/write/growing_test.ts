@@ -85,6 +85,42 @@ Deno.test("a half-written last row waits, unless its file has been left alone fo
   assert.equal((await run()).status, 2);
 });
 
+Deno.test("a last row that breaks off after a line break inside quotes waits", async () => {
+  await using server = await serveWrites();
+  const table = 'time,a,note\n2023-11-14T22:13:20Z,"x,",é\n2023-11-14T22:13:21Z,"y","one\n';
+  for (
+    const [name, first, rest] of [
+      ["a.csv", table, 'two"\n'],
+      ["b.csv", table + '""two""\nthree"', "\n"],
+      ["c.lp", 'm s="x\n=" 1\nm a="\\"",s="one\n', 'two" 2\n'],
+    ]
+  ) {
+    using folder = scratch({ [name]: first });
+    const run = () => write(server, [...FLAGS, name], { cwd: folder.path });
+    assertEnd(await run(), 0, { written: 1 });
+    appendFileSync(folder.file(name), rest);
+    assertEnd(await run(), 0, { written: 2 });
+  }
+});
+
+Deno.test("a quote that opens nothing holds no row back", async () => {
+  await using server = await serveWrites();
+  const table = (cell) => `time,note\n2023-11-14T22:13:20Z,${cell}\n`;
+  const files = {
+    "a.csv": table('"one\ntwo,"'),
+    "b.csv": table('"one\n"'),
+    "c.csv": table('"C:\\"'),
+    "d.csv": table('"set a b="'),
+    "e.csv": table('"one\nset b="'),
+    "f.lp": 'm,t="a v=1 1\n',
+    "g.lp": 'm s="5\\" x," 1\n',
+    "h.lp": 'm s="one\ntwo b=" 1\n',
+    "i.lp": 'm s="a,",t="b" 1\n',
+  };
+  using folder = scratch(files);
+  assertEnd(await write(server, [...FLAGS, ...Object.keys(files)], { cwd: folder.path }), 0, { written: 9 });
+});
+
 Deno.test("a file that needs no last line end to be whole does not wait", async () => {
   await using server = await serveWrites();
   const point = '{"measurement":"m","fields":{"v":1}}';

@@ -51,13 +51,17 @@ function isEvidentlyWhole(row: string, head: string): boolean {
   return last === "}" && (row.trimEnd() === "}" || isObject(parseJson(row)));
 }
 
+/** An errors file has been corrected by a person, whose editor may leave the last line end out. */
+function isFinished(descriptor: number, head: Uint8Array): boolean {
+  return Date.now() - fs.fstatSync(descriptor).mtimeMs > FINISHED_AFTER_MS ||
+    !!readErrorsMarker(toText(head));
+}
+
 /** How many of a file's first `size` bytes are whole rows. */
 export function wholeRowsLength(descriptor: number, path: string, size: number): number {
   const head = readAt(descriptor, path, 0, Math.min(size, GLANCE_LENGTH));
   const kind = kindOf(head);
-  if (kind === "binary" || Date.now() - fs.fstatSync(descriptor).mtimeMs > FINISHED_AFTER_MS) return size;
-  // An errors file has been corrected by a person, whose editor may leave the last line end out.
-  if (readErrorsMarker(toText(head))) return size;
+  if (kind === "binary" || isFinished(descriptor, head)) return size;
   for (const length of [GLANCE_LENGTH, LONGEST_ROW]) {
     const start = Math.max(0, size - length);
     const tail = readAt(descriptor, path, start, size - start);
@@ -67,4 +71,25 @@ export function wholeRowsLength(descriptor: number, path: string, size: number):
     return kind === "text" && isEvidentlyWhole(toText(tail, end), toText(head)) ? size : start + end;
   }
   return size;
+}
+
+/** A row of a table up to a quote that opens a cell, as a closing one is followed by a separator or a line end. */
+const OPEN_CELL = /^(?![#{[])(?:[^"\r\n]|"[^"\r\n]*")*?(?<=^|[,;\t])"(?![",;\s])(?:[^"]|"")*(?![^])/m;
+/** A line of line protocol up to a string field that is still open, and that begins as no closed one goes on. */
+const OPEN_STRING =
+  /^(?![#{[])(?:[^ \\\n]|\\.)+ (?:[^"\n]|"(?:[^"\\\n]|\\.)*")*="(?![,;\s])(?:[^"\\]|\\[^])*(?![^])/m;
+
+/**
+ * As `wholeRowsLength`, less a last row that breaks off inside quotes. Only the last few lines are looked at, so
+ * that a quote that will never close holds back little, and is reported once the file has grown.
+ */
+export function closedRowsLength(descriptor: number, path: string, size: number): number {
+  const end = wholeRowsLength(descriptor, path, size);
+  const head = readAt(descriptor, path, 0, Math.min(size, GLANCE_LENGTH));
+  if (kindOf(head) !== "text" || isFinished(descriptor, head)) return end;
+  const start = Math.max(0, end - GLANCE_LENGTH);
+  const tail = String.fromCharCode(...readAt(descriptor, path, start, end - start));
+  const lines = start === 0 ? tail : tail.replace(/^.*/, "");
+  const open = OPEN_CELL.exec(lines) ?? OPEN_STRING.exec(lines);
+  return end - (open?.[0].length ?? 0);
 }

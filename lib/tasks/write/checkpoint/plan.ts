@@ -6,7 +6,7 @@ import type { Input } from "../../../io/inputs.ts";
 import type { CheckpointFile } from "./checkpoint_file.ts";
 import type { CheckpointV1, ContentMark } from "./format.ts";
 import { InputProgress, RecordDigest, type Replay, type Tracking } from "./input_progress.ts";
-import { wholeRowsLength, withOpenFile } from "./last_row.ts";
+import { closedRowsLength, wholeRowsLength, withOpenFile } from "./last_row.ts";
 import { identityOf, MarkMatcher, markName, type Match } from "./matching.ts";
 import { type FileInput, isFile, PinnedFile } from "./pinned_file.ts";
 import type { StampClock } from "./stamps.ts";
@@ -120,11 +120,17 @@ function replaysOfV1(
 }
 
 /** A last row that an earlier run has sent cannot wait any more. */
-function pin(input: Input, sentSize: number): Pick<PlannedInput, "input" | "file"> & { waits?: boolean } {
+function pin(
+  input: Input,
+  sentSize: number,
+  isFollowed: boolean,
+): Pick<PlannedInput, "input" | "file"> & { waits?: boolean } {
   if (!isFile(input)) return { input };
   const { path, descriptor } = input;
+  // The reader of a followed file waits for a closing quote by itself.
+  const measure = isFollowed ? wholeRowsLength : closedRowsLength;
   const whole = descriptor === undefined
-    ? withOpenFile(path, (it) => wholeRowsLength(it, path, input.size))
+    ? withOpenFile(path, (it) => measure(it, path, input.size))
     : input.size;
   const size = Math.max(whole, sentSize <= input.size ? sentSize : 0);
   const file = new PinnedFile(input, size, false);
@@ -157,7 +163,7 @@ export async function planResume(
       : match?.isIntact
       ? match.mark.content?.size
       : 0) ?? 0;
-    const pinned = pin(isFile(found) ? given : found, sentSize);
+    const pinned = pin(isFile(found) ? given : found, sentSize, following !== undefined);
     if (pinned.waits) {
       notes.push(`the last row of ${printable(given.name)} has no line end yet, so it waits for a later run`);
     }
