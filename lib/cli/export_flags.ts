@@ -51,12 +51,8 @@ export const EXPORT_FLAGS = {
     json: { help: "Show the list as JSON" },
   }),
   ...group("Input", {
-    datadir: {
-      value: "PATH",
-      multiple: true,
-      aliases: ["engine-path"],
-      help: "The same as naming the path",
-    },
+    datadir: { value: "PATH", multiple: true, help: "The same as naming the path" },
+    "engine-path": { value: "PATH", multiple: true, help: "The same, and --measurement takes lists: a,b" },
     tsmfile: {
       value: "FILE",
       multiple: true,
@@ -93,7 +89,7 @@ function rangeOf({ flags }: ExportInvocation, doubts: (readonly [string, string]
 
 export function pathsOf({ given, flags }: ExportInvocation): string[] {
   // As in influx_inspect, a TSM file takes the place of the data folder.
-  const names = [undefined, "host", flags.tsmfile.length > 0 ? "tsmfile" : "datadir"];
+  const names = [undefined, "host", "engine-path", flags.tsmfile.length > 0 ? "tsmfile" : "datadir"];
   return given.filter(({ name }) => names.includes(name)).map((
     { value },
   ) => value);
@@ -116,6 +112,14 @@ function isInfluxDb3Folder(path: string): boolean {
     // What cannot be read is reported when it is opened.
     return false;
   }
+}
+
+/** `export-lp` reads `--measurement` as a line of CSV: a name that holds a comma stands in quotes. */
+function namesIn(list: string): string[] {
+  return Array.from(
+    list.matchAll(/"((?:[^"]|"")*)"(?=,|$)|[^,]+/g),
+    ([bare, quoted]) => quoted?.replaceAll('""', '"') ?? bare,
+  );
 }
 
 export function runExport(
@@ -152,12 +156,15 @@ export function runExport(
     ],
   );
   const doubts: (readonly [string, string])[] = [];
+  const measurements = flags["engine-path"].length > 0
+    ? flags.measurement.flatMap(namesIn)
+    : flags.measurement;
   return exportPoints(session, {
     operands: paths.filter((path) => !isServer(path) && !coreFolders.includes(path)).map((path) =>
       operandOf(path, invocation)
     ),
     storage: {
-      measurements: flags.measurement.length > 0 ? flags.measurement : undefined,
+      measurements: measurements.length > 0 ? measurements : undefined,
       range: rangeOf(invocation, doubts),
       splitsFields: flags["split-fields"],
       includesInternal: flags.internal,

@@ -19,6 +19,8 @@ export interface FormatRow {
   readonly signature?: (head: Uint8Array) => boolean;
   /** Whether a folder or an archive with these files in it is one input of this format. */
   readonly claims?: (innerPaths: readonly string[]) => boolean;
+  /** Joins those inputs of a run that are only parts of one input of this format. */
+  readonly gather?: (inputs: readonly Input[]) => Input[];
   /** Set if `--tag`, `--time` and the like mean something to it, or it says by itself when they do not. */
   readonly takesTableFlags?: true;
   /** Set if worker threads can read its blocks; see worker_readers.ts. */

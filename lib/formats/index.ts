@@ -8,6 +8,7 @@ import * as lp from "./lp/format.ts";
 import { isCoreFolder } from "./parquet/core/paths.ts";
 import { isPrometheusText } from "./prometheus/signature.ts";
 import { isStorage, isTsm } from "./tsm/file_names.ts";
+import { gatherStorage } from "./tsm/gathering.ts";
 
 /** Text can start with PAR1 too, but has no control characters after it. */
 function isParquet(head: Uint8Array): boolean {
@@ -71,6 +72,7 @@ export const FORMATS: Readonly<Record<Format, FormatRow>> = {
     extensions: ["tsm", "wal"],
     signature: isTsm,
     claims: isStorage,
+    gather: gatherStorage,
     binary: () => import("./tsm/format.ts"),
   },
 };

@@ -2,7 +2,6 @@ import { printable } from "../codec/quote.ts";
 import { usageError } from "../core/report/failure.ts";
 import type { Format } from "../core/report/finding.ts";
 import { FORMATS, formatsWhere } from "../formats/index.ts";
-import { gatherStorage } from "../formats/tsm/gathering.ts";
 import type { Entry, Input } from "../io/inputs.ts";
 
 /** What file managers, version control and lpkit's own unfinished files leave among the data. */
@@ -15,7 +14,8 @@ function isHidden({ innerPath }: Entry): boolean {
  * that format. `insisted` is the format that the user named.
  */
 export function expandFolders(inputs: readonly Input[], insisted?: Format): Input[] {
-  return ((insisted ?? "tsm") === "tsm" ? gatherStorage(inputs) : inputs).flatMap((input) => {
+  const rows = insisted === undefined ? Object.values(FORMATS) : [FORMATS[insisted]!];
+  return rows.reduce((all, row) => row.gather?.(all) ?? all, inputs).flatMap((input) => {
     if (!input.entries || input.format !== undefined) return input;
     const entries = input.entries();
     const innerPaths = entries.map(({ innerPath }) => innerPath);

@@ -81,7 +81,8 @@ export const STORAGE_RULES = {
     reason:
       "The folder of a dropped or expired shard can linger, and a server renames a file that it cannot open " +
       "to .tsm.bad. Queries see neither, so both are left out. If meta.db was lost and the server made a new " +
-      "one, every shard looks dropped: --unserved reads them all.",
+      "one, every shard looks dropped: --unserved reads them all. Queries also miss a field that its shard's " +
+      "fields.idx lacks, of which lpkit storage verify warns.",
     wrong: "… data/plant/autogen/7, which meta.db does not list …",
     right: "… only shards that meta.db lists …",
     ...EXPORT,

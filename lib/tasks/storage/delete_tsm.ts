@@ -162,6 +162,9 @@ export async function deleteFromTsm(
   };
   const stored: StoredFile[] = [];
   for (const path of paths) stored.push(...await attempted(() => filesOf([path], /\.tsm$/)));
+  if (stored.length === 0 && failures.length === 0) {
+    run.reporter.say("found no TSM file; those in a backup or an archive are not changed");
+  }
   const folders = new Map(stored.map(({ path, name }) => [parentOf(path), name]));
   // A server holds a database's series file even when it has no file of this shard open.
   for (const [folder, name] of options.isDryRun ? [] : folders) {

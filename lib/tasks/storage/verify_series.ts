@@ -51,7 +51,7 @@ async function checkAgainstShards(
   for (const [partition, keys] of groupBy(lacking, (key) => partitionOf(binaryKeysOf(key)[0]!))) {
     const { folder, segments } = file.partitions[partition]!;
     const message = `the series file lacks ${plural(keys.length, "series", "series")} with values, ` +
-      `such as ${quote(textOf(keys[0]!))}`;
+      `such as ${quote(textOf(keys[0]!))}; a name has changed in it, or in the index of a TSM file`;
     const name = segments.length === 1 ? segments[0]!.file.name : tree.nameOf(folder);
     run.report({ file: name, rule: "damaged-index", message, help: REBUILD });
   }

@@ -1,13 +1,25 @@
 import { findInvalidUtf8 } from "../../codec/bytes.ts";
 import { printable } from "../../codec/quote.ts";
+import { readFieldTypes } from "../../formats/tsm/files/field_index.ts";
 import { type OpenFile, RESTORE } from "../../formats/tsm/files/findings.ts";
-import { bytesOf, describeKey } from "../../formats/tsm/files/keys.ts";
+import {
+  bytesOf,
+  describeKey,
+  FIELD_SEPARATOR,
+  indexedMeasurement,
+  measurementOf,
+  splitKey,
+} from "../../formats/tsm/files/keys.ts";
 import { readDeletions } from "../../formats/tsm/files/tombstones.ts";
 import { TsmIndex } from "../../formats/tsm/files/tsm_index.ts";
 import { BlockReader } from "../../formats/tsm/shard/block_reader.ts";
 import { Entries, TsmMemory } from "../../formats/tsm/shard/memory.ts";
+import type { TsmFile } from "../../formats/tsm/shard/tsm_cursor.ts";
+import { withResources } from "../../formats/tsm/store/unpack.ts";
 import { takeTurnIfDue } from "../../io/interrupt.ts";
-import type { StorageRun } from "./run.ts";
+import { filesOf, type StorageRun } from "./run.ts";
+
+const SET_ASIDE = /\.tsm\.bad$/;
 
 /** How many blocks or keys were checked, and how many of them are bad. */
 interface Tally {
@@ -41,6 +53,41 @@ async function checkBlocks(file: OpenFile, entries: Entries, run: StorageRun): P
   return tally;
 }
 
+/**
+ * No checksum covers the names in an index, so they are held against the shard's list of fields. That list can
+ * be out of date too, so a name that it lacks is a warning.
+ */
+async function checkFieldNames(
+  tsm: readonly TsmFile[],
+  fieldIndex: readonly OpenFile[],
+  run: StorageRun,
+): Promise<void> {
+  let isListDamaged = false;
+  const types = readFieldTypes(fieldIndex, () => isListDamaged = true);
+  if (isListDamaged || types.size === 0) return;
+  const isListed = (key: string): boolean => {
+    const [series, field] = splitKey(key);
+    const measurement = measurementOf(series);
+    return field.includes(FIELD_SEPARATOR) ||
+      ((types.get(measurement) ?? types.get(indexedMeasurement(measurement)))?.has(field) ?? false);
+  };
+  for (const { file, tombstone } of tsm) {
+    const deletions = readDeletions(tombstone, () => {});
+    for (const index = new TsmIndex(file, () => {}); index.next(); await takeTurnIfDue()) {
+      if (isListed(index.key) || deletions.has(index.key)) continue;
+      run.report({
+        file: file.name,
+        severity: "warning",
+        rule: "unserved-data",
+        message: `the shard's fields.idx lacks ${describeKey(index.key)}, so queries would not find it`,
+        help:
+          "if the name is misspelt, the TSM index is damaged; if not, remove fields.idx while the server is stopped",
+      });
+      break;
+    }
+  }
+}
+
 async function checkKeys(file: OpenFile, run: StorageRun): Promise<Tally> {
   const tally = { checked: 0, bad: 0 };
   for (const index = new TsmIndex(file, run.report); index.next(); tally.checked++) {
@@ -67,16 +114,23 @@ export async function verifyTsm(
 ): Promise<object> {
   const entries = new Entries(new TsmMemory());
   const files: (Tally & { file: string; healthy: boolean })[] = [];
-  await run.eachShard(paths, async (_, { tsm }) => {
-    for (const { file, tombstone } of tsm) {
-      const errors = run.errors;
-      const tally = await (checksKeys ? checkKeys(file, run) : checkBlocks(file, entries, run));
-      readDeletions(tombstone, run.report);
-      files.push({ file: file.name, healthy: run.errors === errors, ...tally });
-      run.print(`${printable(file.name)}: ${run.errors === errors ? "healthy" : "damaged"}`);
-      run.flush();
-    }
+  const check = async ({ file, tombstone }: TsmFile): Promise<void> => {
+    const errors = run.errors;
+    const tally = await (checksKeys ? checkKeys(file, run) : checkBlocks(file, entries, run));
+    readDeletions(tombstone, run.report);
+    files.push({ file: file.name, healthy: run.errors === errors, ...tally });
+    run.print(`${printable(file.name)}: ${run.errors === errors ? "healthy" : "damaged"}`);
+    run.flush();
+  };
+  await run.eachShard(paths, async (_, { tsm, fieldIndex }) => {
+    for (const file of tsm) await check(file);
+    if (!checksKeys) await checkFieldNames(tsm, fieldIndex, run);
   });
+  // A file that the server has set aside is no part of its shard, and the likeliest to be damaged.
+  for (const stored of filesOf(paths, SET_ASIDE).filter(({ path }) => SET_ASIDE.test(path))) {
+    if (files.some(({ file }) => file === stored.name)) continue;
+    await withResources((held) => check({ file: held.hold(stored.open()), tombstone: undefined }));
+  }
   const [checked, bad] = (["checked", "bad"] as const).map((key) =>
     files.reduce((sum, file) => sum + file[key], 0)
   );

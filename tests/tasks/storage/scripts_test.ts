@@ -1,6 +1,7 @@
 // What scripts for influx_inspect and influxd inspect pass, and expect.
 
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { tarFile, tombstoneFile, tsmFile, tsmName, walWrite } from "../../formats/tsm/files.ts";
@@ -66,4 +67,26 @@ Deno.test("buildtsi mends a damaged index where it is, with log files of new nam
   assert.match((await storage("buildtsi", folder.path)).stdout, /in place of one that was damaged/);
   assert.deepEqual(readdirSync(folder.file("data/d/r/1/index/3")).sort(), ["L0-00000002.tsl", "MANIFEST"]);
   assert.match((await storage("buildtsi", folder.path)).stdout, /has a sound index/);
+});
+
+Deno.test("the reports take the data folder of a server that has stored nothing", async () => {
+  using folder = scratch({ "data/.keep": "", "wal/.keep": "" });
+  const { status, stdout } = await storage("report-disk", folder.file("data"));
+  assert.deepEqual([status, JSON.parse(stdout).Summary.shards], [0, 0]);
+});
+
+Deno.test("verify checks a file that the server has set aside", async () => {
+  for (const [cut, status] of [[undefined, 0], [-9, 1]]) {
+    using folder = scratch({ ...HOME, "data/d/r/1/2.tsm.bad": HOME[PATH].subarray(0, cut) });
+    const result = await storage("verify", folder.path);
+    assert.deepEqual([result.status, result.stdout.match(/\.tsm(\.bad)?: /g).length], [status, 2]);
+  }
+});
+
+Deno.test("verify warns of a changed name that leaves the index in order", async () => {
+  const fieldsOfM = Buffer.from("\0\x06\x01\x03\n\n\n\x01m\x12\x05\n\x01v\x10\x01");
+  for (const [key, warns] of [["m#!~#v", false], ["m#!~#w", true], ["l#!~#v", true]]) {
+    using folder = scratch({ [PATH]: tsmFile({ [key]: [[[1, 1]]] }), "data/d/r/1/fields.idx": fieldsOfM });
+    assert.equal(/fields.idx lacks/.test((await storage("verify", folder.path)).stderr), warns, key);
+  }
 });

@@ -1,14 +1,6 @@
 import { EXPORT_FLAGS, pathsOf, runExport } from "../../export_flags.ts";
 import { defaultFolder, storageCommand } from "./shared.ts";
 
-/** `export-lp` reads `--measurement` as a line of CSV: a name that holds a comma stands in quotes. */
-function namesIn(list: string): string[] {
-  return Array.from(
-    list.matchAll(/"((?:[^"]|"")*)"(?=,|$)|[^,]+/g),
-    ([bare, quoted]) => quoted?.replaceAll('""', '"') ?? bare,
-  );
-}
-
 export default storageCommand({
   usage: "[FLAGS] [PATH...]",
   about:
@@ -38,11 +30,8 @@ export default storageCommand({
   run(invocation) {
     const { flags, terminal } = invocation;
     const paths = pathsOf(invocation);
-    const measurement = flags["output-path"] === undefined
-      ? flags.measurement
-      : flags.measurement.flatMap(namesIn);
     return runExport(
-      { ...invocation, flags: { ...flags, measurement, internal: true, "split-fields": true } },
+      { ...invocation, flags: { ...flags, internal: true, "split-fields": true } },
       paths.length > 0 ? paths : [defaultFolder(terminal, "/data")],
       flags["output-path"] === undefined
         ? { output: defaultFolder(terminal, "/export"), headings: "ddl" }

@@ -13,6 +13,9 @@ const PLAIN_SERIES = /^\w[\w.:/-]*(?:,[\w.-]+=[\w.:/-]+)*$/;
 const NAME = String.raw`(?:[^, =]|(?<=\\)[, =])+(?<!\\)`;
 const SERIES = new RegExp(String.raw`^(?:[^, ]|(?<=\\)[, ])+(?<!\\)(?:,${NAME}==?${NAME})*$`);
 
+/** Among fields the server skips backslashes in pairs, so an odd one would use up the escape of a delimiter. */
+const UNPAIRED_BACKSLASH = /(?<!\\)(?:\\\\)*\\[, =]/;
+
 export const STRICTER_READERS = "InfluxDB 1 and 2 take it; lpkit migrate repairs it for other servers";
 
 function unspellable(cause: string): Problem {
@@ -43,7 +46,9 @@ export function seriesProblem(key: string): Problem | undefined {
 }
 
 export function fieldProblem(name: string): Problem | undefined {
-  return name === "" ? unspellable("has no name") : commonProblem(name);
+  if (name === "") return unspellable("has no name");
+  if (UNPAIRED_BACKSLASH.test(name)) return unspellable("has a backslash before a comma, a space or =");
+  return commonProblem(name);
 }
 
 /** A quote needs no escape, but the server would take a backslash before it for one. */

@@ -128,13 +128,9 @@ export async function shardsOfBackup(
     const faults: Parameters<Report>[0][] = [];
     let place: ShardPlace | undefined;
     for (const archive of runs) place ??= await placeInside(archive, (finding) => faults.push(finding));
-    if (!place) faults.forEach(report);
-    else {shards.push({
-        name: runs.at(-1)!.name,
-        place,
-        size: sizeOf(runs),
-        open: (...args) => openArchives(runs, ...args),
-      });}
+    const open: FoundShard["open"] = (...args) => openArchives(runs, ...args);
+    if (place) shards.push({ name: runs.at(-1)!.name, place, size: sizeOf(runs), open });
+    else faults.forEach(report);
   }
   const present = new Map(archives.map((file) => [baseOf(file.path), file]));
   for (const [file, manifest] of [...manifests].slice(takesNewestRun ? -1 : 0)) {

@@ -15,7 +15,7 @@ import { type Backup, findBackups, shardsOfBackup } from "./backup.ts";
 import { findDataFolders, type Listing } from "./data_folder.ts";
 import { listOperand, listWalBeside, type Operand } from "./listing.ts";
 import type { FoundShard, Shard } from "./shard.ts";
-import { absolute, DiskTree, groupBy, type StoredFile } from "./tree.ts";
+import { absolute, DiskTree, groupBy, parentOf, type StoredFile } from "./tree.ts";
 import { type Resources, unpacked, withResources } from "./unpack.ts";
 
 export interface StoreOptions {
@@ -168,6 +168,11 @@ function warnOfCopies(origins: readonly (readonly [Origin, readonly Shard[]])[],
   }
 }
 
+/** That of a server which has stored nothing yet. */
+function isNewDataFolder({ tree, top }: Listing): boolean {
+  return top.endsWith("/data") && ["meta", "wal"].some((name) => tree.list(`${parentOf(top)}/${name}`));
+}
+
 function givenMetadata(path: string): StoredFile {
   const tree = new DiskTree(path);
   const file = tree.find(absolute(path)) ?? tree.find(`${absolute(path)}/meta.db`);
@@ -214,7 +219,10 @@ export async function openStore(
       );
     }
   }
-  if (origins.length === 0 && !isDamaged && !isStorage(files.map(({ path }) => path))) {
+  if (
+    origins.length === 0 && !isDamaged && !isStorage(files.map(({ path }) => path)) &&
+    !listings.some(isNewDataFolder)
+  ) {
     const names = operands.map((it) => printable(typeof it === "string" ? it : it.name));
     throw usageError(
       `found no InfluxDB data in ${list(names)}`,
