@@ -1,6 +1,7 @@
 // InfluxDB's files as the input of commands other than export.
 
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { gzipSync } from "node:zlib";
 import { inProcess, scratch } from "../../support/run.ts";
 import { metaDb, tarFile, tombstoneFile, tsmFile, tsmName, walWrite } from "./files.ts";
@@ -91,4 +92,15 @@ Deno.test("a WAL segment comes through a pipe, and the attribute files of macOS 
   assert.equal((await inProcess(["export", "-"], Object.values(WAL)[0])).stdout, "m v=3 3\n");
   const exported = await exportOf({ ...SHARD, [`data/d/r/1/._${tsmName(1)}`]: "attributes" });
   assert.deepEqual([exported.status, pointsOf(exported)], [0, ["m v=2 1", "m v=2 3"]]);
+});
+
+Deno.test("the summary names a shard that a legacy backup lacks", async () => {
+  const meta = metaDb({ d: { r: [1, 2] }, other: { r: [3] } });
+  const head = Buffer.from(BigUint64Array.of(0x59590101n, BigInt(meta.length)).buffer).swap64();
+  using folder = scratch({
+    "meta.00": Buffer.concat([head, meta]),
+    "d.r.00001.00": tarFile({ [`d/r/1/${tsmName(1)}`]: tsm([1, 1]) }),
+  });
+  const { status, stderr } = await inProcess(["export", folder.path]);
+  assert.deepEqual([status, /no data of 1 shard .* "d\/r\/2"/.test(stderr)], [0, true], stderr);
 });
