@@ -10,6 +10,12 @@ const enum Column {
 const CELL_WORDS = StringCell.Width / 4;
 const WORD = 2 ** 32;
 
+/** Up to four bytes of a string, padded with zeros. */
+function wordOf(text: DataView, at: number, length: number): number {
+  if (length <= 0) return 0;
+  return length < 4 ? text.getInt32(at, true) & (1 << (length << 3)) - 1 : text.getInt32(at, true);
+}
+
 /**
  * Appends rows a chunk at a time. The whole text goes to DuckDB as one blob, and the cells are made here to
  * point into it: a native call for each string would cost more than all the rest. The appender copies them.
@@ -83,31 +89,32 @@ export class ChunkWriter {
 
   /** Makes one column's cells and validity mask, and returns the number of nulls. */
   #fill(spans: Int32Array | undefined, first: number, count: number): number {
-    const [cells, validity, text] = [this.#cells, this.#validity, this.#text];
+    const cells = this.#cells;
+    const validity = this.#validity;
+    const text = this.#text;
+    const low = this.#pointerLow | 0;
+    const high = this.#pointerHigh | 0;
+    const carriesFrom = Math.min(WORD - this.#pointerLow, text.byteLength) | 0;
     validity.fill(spans ? -1 : 0);
     if (!spans) return count;
     let nulls = 0;
-    cells.fill(0, 0, count * CELL_WORDS);
     for (let row = 0, span = first * SPAN_WIDTH; row < count; row++, span += SPAN_WIDTH) {
       const start = spans[span]!;
       const length = spans[span + 1]! - 1;
-      let cell = row * CELL_WORDS;
+      const cell = row * CELL_WORDS | 0;
       if (length < 0) {
         validity[row >> 5]! &= ~(1 << (row & 31));
         nulls++;
-        continue;
       }
-      cells[cell++] = length;
-      if (length > StringCell.InlineLength) {
-        const low = this.#pointerLow + start;
-        cells[cell] = text.getInt32(start, true);
-        cells[cell + 1] = low;
-        cells[cell + 2] = low < WORD ? this.#pointerHigh : this.#pointerHigh + 1;
-        continue;
-      }
-      for (let left = length, at = start; left > 0; left -= 4, at += 4) {
-        cells[cell++] = text.getInt32(at, true) & (left < 4 ? (1 << left * 8) - 1 : -1);
-      }
+      const isInline = length <= StringCell.InlineLength;
+      cells[cell] = length < 0 ? 0 : length;
+      cells[cell + 1] = wordOf(text, start, length);
+      cells[cell + 2] = isInline ? wordOf(text, start + 4, length - 4) : low + start | 0;
+      cells[cell + 3] = isInline
+        ? wordOf(text, start + 8, length - 8)
+        : start < carriesFrom
+        ? high
+        : high + 1;
     }
     return nulls;
   }

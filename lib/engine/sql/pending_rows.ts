@@ -20,9 +20,10 @@ function grown(numbers: Int32Array, length: number): Int32Array {
 
 /** Which of a shape's columns are stored, and where. */
 export interface RowPlan {
-  readonly sources: readonly number[];
-  readonly targets: readonly number[];
-  readonly kinds: readonly Kind[];
+  readonly sources: Int32Array;
+  readonly targets: Int32Array;
+  /** A {@link Kind} for each. */
+  readonly kinds: Uint8Array;
 }
 
 /** The batch at hand, and its copy in the text that spans point into. */
@@ -64,10 +65,12 @@ export class PendingRows {
     const first = batch.rows[record * Row.Width + Row.Values]!;
     this.series[this.count] = series;
     const cell = this.count * SPAN_WIDTH;
-    for (let i = 0; i < sources.length; i++) {
+    const allSpans = this.spans;
+    for (let i = 0, count = sources.length; i < count; i++) {
       const kind = kinds[i]!;
-      let start = values[first + sources[i]! * 2]!;
-      let end = values[first + sources[i]! * 2 + 1]!;
+      const at = first + (sources[i]! << 1) | 0;
+      let start = values[at]!;
+      let end = values[at + 1]!;
       if (kind === Kind.String) start++;
       if (kind === Kind.String || kind === Kind.Integer || kind === Kind.Unsigned) end--;
       if (hasBackslash && holdsBackslash(bytes, start, end)) {
@@ -80,7 +83,7 @@ export class PendingRows {
         );
         end = source.text.length - shift;
       }
-      const spans = this.spans[targets[i]!] ??= new Int32Array(this.#capacity * SPAN_WIDTH);
+      const spans: Int32Array = allSpans[targets[i]!] ??= new Int32Array(this.#capacity * SPAN_WIDTH);
       spans[cell] = start + shift;
       spans[cell + 1] = end - start + 1;
     }

@@ -42,6 +42,10 @@ export class RowTable {
     return this.#appended + this.pending.count;
   }
 
+  get hasStrings(): boolean {
+    return this.#kinds.includes(Kind.String);
+  }
+
   /** `sources` are the shape's columns that go into this table. */
   plan(shape: Shape, sources: readonly number[]): RowPlan {
     const targets = sources.map((column) => {
@@ -49,7 +53,11 @@ export class RowTable {
       if (!this.indexes.has(key)) this.indexes.set(key, this.#kinds.push(shape.kind(column)) - 1);
       return this.indexes.get(key)!;
     });
-    return { sources, targets, kinds: sources.map((column) => shape.kind(column)) };
+    return {
+      sources: Int32Array.from(sources),
+      targets: Int32Array.from(targets),
+      kinds: Uint8Array.from(sources, (column) => shape.kind(column)),
+    };
   }
 
   async append(session: Session, writer: ChunkWriter): Promise<void> {

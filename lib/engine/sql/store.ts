@@ -28,6 +28,9 @@ const APPEND_BYTES = 1 << 20;
 /** Appenders hold their rows outside the memory limit, until they are committed. */
 const COMMIT_BYTES = 1 << 25;
 
+/** Numbers take less room than their lines, and DuckDB copies a commit of under 122,880 rows a second time. */
+const COMMIT_BYTES_OF_NUMBERS = 2 * COMMIT_BYTES;
+
 /** Lines of this share of the memory limit leave room for a copy in each thread, and for the tables. */
 const LARGE_SHARE = 1 / 8;
 
@@ -111,7 +114,9 @@ export class Store {
 
   /** Hands the rows to DuckDB, once there are enough. Call it after each block. */
   async flush(): Promise<void> {
-    if (this.#text.length >= APPEND_BYTES) await this.#append(this.#uncommittedBytes >= COMMIT_BYTES);
+    if (this.#text.length < APPEND_BYTES) return;
+    const hasStrings = [...this.#tables.values()].some(({ lines }) => lines.hasStrings);
+    await this.#append(this.#uncommittedBytes >= (hasStrings ? COMMIT_BYTES : COMMIT_BYTES_OF_NUMBERS));
   }
 
   /** Spares the queries of a table that gets no more rows from merging them, if none overwrites another. */
