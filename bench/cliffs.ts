@@ -1,6 +1,5 @@
 // Data with very many shapes, and other inputs on which a command could fall off its fast path.
 
-import { groupDigits } from "../lib/codec/quote.ts";
 import { CLIFF_INPUTS, cliffFile, type CliffInput } from "./cliff_inputs.ts";
 import {
   type Bench,
@@ -85,7 +84,7 @@ export const WRITE_CLIFFS: Section = {
     using sink = await startSink();
     yield* cliffRows(bench, "write", (_, file) => ({
       ...lpkit(bench, "write", "--host", sink.url, "--db", "bench", "--file", file),
-      prints: new RegExp(`\\b${groupDigits(bench.workloads.points(file))} written`),
+      prints: new RegExp(`\\b${bench.workloads.points(file)} written`),
     }));
   },
 };

@@ -24,7 +24,7 @@ export class BasicChecks {
   /** The first record from `from` on that {@link refuses} has anything to say about, or the batch's count. */
   skipOrdinary(batch: Batch, from: number): number {
     const { rows, names, bytes, count } = batch;
-    const digits = usualDigits(batch.precision);
+    const digits = this.#digitsOf(batch);
     const floatQuirk = this.#floatQuirk;
     let record = from;
     for (let row = from * Row.Width; record < count; record++, row += Row.Width) {
@@ -39,14 +39,10 @@ export class BasicChecks {
 
   /** Whether the record is refused. Call {@link report} next, once the records before it are dealt with. */
   refuses(batch: Batch, record: number): boolean {
-    if (batch !== this.#batch) {
-      this.#batch = batch;
-      this.#digits = usualDigits(batch.precision);
-    }
     const repeated = batch.traits(record) & Trait.RepeatedTag
       ? this.#findRepeatedTag(batch.shape(record))
       : -1;
-    if (repeated < 0 && !hasUsualTime(batch, record, this.#digits)) this.#checkUnit(batch, record);
+    if (repeated < 0 && !hasUsualTime(batch, record, this.#digitsOf(batch))) this.#checkUnit(batch, record);
     if (batch.quirks(record) & this.#floatQuirk) tallyRoundedFloats(batch, record, this.#findings);
     return repeated >= 0;
   }
@@ -58,6 +54,11 @@ export class BasicChecks {
       const [message, help] = duplicateTagWords(shape.keys[column]!);
       return { ...batch.place(record, batch.keyStart(record, column)), message, help };
     }, () => batch.source(record));
+  }
+
+  #digitsOf(batch: Batch): number {
+    if (batch !== this.#batch) this.#digits = usualDigits((this.#batch = batch).precision);
+    return this.#digits;
   }
 
   #findRepeatedTag(shape: Shape): number {

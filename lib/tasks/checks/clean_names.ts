@@ -69,6 +69,11 @@ export class CleanNames {
     const columns = this.#columns;
     const table = this.#table.start(this.#scope.low, this.#scope.high);
     table.pair(words[at + Names.MeasurementLow]!, words[at + Names.MeasurementHigh]!);
+    // Most measurements have one shape, so their columns are added only with a second.
+    if (columns.find(table.low, table.high) < 0) {
+      if (adds) columns.add(table.low, table.high);
+      return false;
+    }
     const end = at + Names.Width + words[at + Names.Columns]! * Key.Width;
     for (let key = at + Names.Width; key < end; key += Key.Width) {
       const low = table.low + words[key + Key.Low]! | 0;
