@@ -91,7 +91,7 @@ const INPUTS = {
 const LIMITS = {
   "too-many-columns": {
     none: [200],
-    v3: [, 500],
+    v3: [500, 501],
     clustered: [, 250],
     dedicated: [, 250],
     serverless: [, 200],
