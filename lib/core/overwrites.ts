@@ -16,6 +16,9 @@ export const FIELDS_IN_A_WORD = 32;
 
 const NARROW_TRACE = Trace.FieldBits + 1;
 
+/** So much of a trace has its slots fetched together, which then all fit the fastest cache. */
+const FETCHED_WORDS = 64 * NARROW_TRACE;
+
 const enum Slot {
   /** Never 0 in a slot that is in use. */
   Fields = 2,
@@ -73,6 +76,8 @@ export class FieldNumbers {
 }
 
 export class OverwriteDetector {
+  /** See `HashTable.prefetch`. */
+  prefetched = 0;
   readonly #first = new HashTable(Slot.Width - PAYLOAD);
   readonly #firstSlots: number;
   readonly #recentSlots: number;
@@ -136,8 +141,7 @@ export class OverwriteDetector {
 
   /**
    * Does what `add` would for the rows of a {@link Trace} with one word of fields, from `start` for as long as each
-   * has a series and time that are plainly new, and returns where it stopped. With no call in the loop, its
-   * misses of the processor's cache overlap.
+   * has a series and time that are plainly new, and returns where it stopped.
    */
   addWhileNew(trace: Int32Array, start: number, firstLine: number): number {
     const words = this.#recent?.words;
@@ -146,7 +150,9 @@ export class OverwriteDetector {
     const mask = this.#recentSlots - WAYS;
     const base = this.#base + firstLine;
     let row = start;
+    let nextFetch = Math.ceil(start / FETCHED_WORDS) * FETCHED_WORDS | 0;
     for (; row < trace.length; row += NARROW_TRACE) {
+      if (row === nextFetch) this.#prefetch(trace, row, nextFetch = nextFetch + FETCHED_WORDS | 0, words);
       const low = trace[row + Trace.HashLow]!;
       const high = trace[row + Trace.HashHigh]!;
       const bits = 1 << (low >>> 27) | 1 << (low >>> 22 & 31);
@@ -186,6 +192,20 @@ export class OverwriteDetector {
   sighting(place: number): Sighting & { readonly isSameInput: boolean } {
     const input = this.#inputs.findLast(({ base }) => base < place) ?? this.#inputs[0]!;
     return { file: input.file, line: place - input.base, isSameInput: input === this.#inputs.at(-1) };
+  }
+
+  /** Loads what some rows will need. With no store or branch between them, the misses of the cache overlap. */
+  #prefetch(trace: Int32Array, start: number, end: number, words: Int32Array): void {
+    const filter = this.#filter;
+    const mask = this.#recentSlots - WAYS | 0;
+    const last = Math.min(end, trace.length) | 0;
+    let sum = 0;
+    for (let row = start | 0; row < last; row += NARROW_TRACE) {
+      const at = Math.imul(trace[row + Trace.HashLow]! & mask, Slot.Width);
+      sum ^= filter[trace[row + Trace.HashHigh]! >>> 8 & filter.length - 1]! ^ words[at]! ^
+        words[at + WAYS * Slot.Width - 1]!;
+    }
+    this.prefetched = sum;
   }
 
   #fill(at: number, fields: number, place: number): 0 {

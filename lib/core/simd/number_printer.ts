@@ -5,7 +5,17 @@ import code from "./numbers.json" with { type: "json" };
 interface Exports {
   printFloats(values: number, count: number, ends: number, text: number): void;
   printIntegers(values: number, count: number, ends: number, text: number, isSigned: boolean): void;
+  printTimes(
+    values: number,
+    count: number,
+    ends: number,
+    text: number,
+    perSecond: number,
+    isUtc: boolean,
+  ): number;
 }
+
+type Places = readonly [values: number, count: number, ends: number, text: number];
 
 /** Number `i` is `text` from `ends[i - 1]`, or 0, to `ends[i]`. Both are valid until the next call. */
 export interface PrintedNumbers {
@@ -15,6 +25,9 @@ export interface PrintedNumbers {
 
 /** As in `-0.0000012345678901234567`. */
 const LONGEST_NUMBER = 25;
+
+/** As in `2024-02-29T08:00:07.123456789Z`. */
+const LONGEST_TIME = 30;
 
 /** The first 128 bits of each power of ten, rounded up. */
 function loadPowersOfTen(memory: Uint8Array): void {
@@ -52,21 +65,33 @@ export class NumberPrinter {
 
   /** Floats are spelt as by `formatFloat`, but NaN and the infinities get no text. Integers get no suffix. */
   print(values: Float64Array | BigInt64Array | BigUint64Array): PrintedNumbers {
+    const { exports } = this.#machine;
+    const places = this.#load(values, LONGEST_NUMBER);
+    const [at, count, ends, text] = places;
+    if (values instanceof Float64Array) exports.printFloats(at, count, ends, text);
+    else exports.printIntegers(at, count, ends, text, values instanceof BigInt64Array);
+    return this.#printed(places);
+  }
+
+  /** Spells ticks since 1970 as `Rfc3339Writer` does. Undefined if any lies outside the years 1 to 9999. */
+  printTimes(ticks: BigInt64Array, perSecond: number, isUtc: boolean): PrintedNumbers | undefined {
+    const places = this.#load(ticks, LONGEST_TIME);
+    const [at, count, ends, text] = places;
+    const isPrinted = this.#machine.exports.printTimes(at, count, ends, text, perSecond, isUtc);
+    return isPrinted ? this.#printed(places) : undefined;
+  }
+
+  #load(values: Float64Array | BigInt64Array | BigUint64Array, longest: number): Places {
     const machine = this.#machine;
-    const count = values.length;
     const endsAt = NumberArea.End + values.byteLength;
-    const textAt = endsAt + count * 4;
-    machine.reserve(textAt + count * LONGEST_NUMBER + NumberText.Room);
+    const textAt = endsAt + values.length * 4;
+    machine.reserve(textAt + values.length * longest + NumberText.Room);
     machine.bytes.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), NumberArea.End);
-    if (values instanceof Float64Array) machine.exports.printFloats(NumberArea.End, count, endsAt, textAt);
-    else {machine.exports.printIntegers(
-        NumberArea.End,
-        count,
-        endsAt,
-        textAt,
-        values instanceof BigInt64Array,
-      );}
-    const ends = machine.words.subarray(endsAt / 4, textAt / 4);
-    return { text: machine.bytes.subarray(textAt, textAt + (ends[count - 1] ?? 0)), ends };
+    return [NumberArea.End, values.length, endsAt, textAt];
+  }
+
+  #printed([, count, endsAt, textAt]: Places): PrintedNumbers {
+    const ends = this.#machine.words.subarray(endsAt / 4, textAt / 4);
+    return { text: this.#machine.bytes.subarray(textAt, textAt + (ends[count - 1] ?? 0)), ends };
   }
 }

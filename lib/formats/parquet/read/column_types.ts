@@ -1,10 +1,10 @@
 // What each type of Parquet becomes, and how its values are printed as cells.
 
 import type { SchemaElement, TimeUnit } from "hyparquet";
-import { toBytes } from "../../../codec/bytes.ts";
 import type { FieldType } from "../../../codec/values.ts";
 import { Rfc3339Writer, SECONDS_IN_DAY, writeClock } from "../../../core/time/rfc3339_writer.ts";
 import { writeQuoted } from "../../table/quoted_cell.ts";
+import { readerOf } from "./encodings.ts";
 import {
   type CellPrinter,
   decimalCells,
@@ -12,6 +12,7 @@ import {
   eachValue,
   integerCells,
   narrowFloatCells,
+  timeCells,
 } from "./number_cells.ts";
 
 export interface ColumnReading {
@@ -52,13 +53,14 @@ class Ticks {
 /** INT96 is the nanoseconds of a day, and then that day. */
 function timestampCells(unit: TimeUnit, isUtc: boolean): CellPrinter {
   const [ticks, times, perSecond] = [new Ticks(), new Rfc3339Writer(), TICKS_IN_SECOND[unit]];
-  return eachValue((text, view, at, end) => {
+  const printEach = eachValue((text, view, at, end) => {
     ticks.read(view, at, 8, perSecond);
     const seconds = ticks.seconds +
       (end - at > 8 ? (view.getInt32(at + 8, true) - JULIAN_DAY_OF_1970) * SECONDS_IN_DAY : 0);
     if (Math.abs(seconds) < MAX_SECONDS) times.write(text, seconds, ticks.nanoseconds, isUtc);
     else text.text(seconds < 0 ? "-infinity" : "infinity");
   });
+  return timeCells(perSecond, isUtc, printEach);
 }
 
 function dateCells(): CellPrinter {
@@ -88,15 +90,24 @@ const uuidCells = eachValue((text, _, start, end, bytes) => {
   text.text(hex.replace(/^(.{8})(.{4})(.{4})(.{4})(.*)/, '"$1-$2-$3-$4-$5"'));
 });
 
-const [TRUE, FALSE] = [toBytes("true"), toBytes("false")];
+/** The first four letters of `true` and of `false`, as little-endian words. */
+const enum Word {
+  True = 0x65757274,
+  False = 0x736c6166,
+}
 
+const LETTER_E = 0x65;
+
+/** Which of the two comes next cannot be foreseen, so they are mixed by arithmetic and not chosen by a branch. */
 const booleanCells: CellPrinter = ({ bytes }, first, end, text, ends) => {
-  const target = text.reserve((end - first) * FALSE.length);
-  let to = text.length;
-  for (let i = first; i < end; i++) {
-    const word = bytes[i] === 0 ? FALSE : TRUE;
-    for (let at = 0; at < word.length; at++) target[to++] = word[at]!;
-    ends[i - first + 1] = to;
+  const target = text.reserve((end - first) * "false".length);
+  const { view } = readerOf(target);
+  let to = text.length | 0;
+  for (let i = first | 0, cell = 1; i < end; i++) {
+    const isTrue = bytes[i]! + 255 >> 8;
+    view.setInt32(to, Word.False ^ (Word.False ^ Word.True) & 0 - isTrue, true);
+    target[to + 4] = LETTER_E;
+    ends[cell++] = to = to + 5 - isTrue | 0;
   }
   text.length = to;
 };

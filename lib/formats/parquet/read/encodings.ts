@@ -51,7 +51,10 @@ export function decodeRuns(bytes: Uint8Array, width: number, output: Uint8Array 
     if (header & 1) {
       // Some writers leave out the padding of the last group.
       need(start + Math.ceil(count * width / 8) <= bytes.length);
-      unpackBits(bytes, start, width, mask, output, done, done + count);
+      const quick = output instanceof Int32Array
+        ? unpackWords(reader.view, start, width, output, done, count)
+        : 0;
+      unpackBits(bytes, start + quick / 8 * width, width, mask, output, done + quick, done + count);
       reader.offset += (header >>> 1) * width;
     } else {
       let value = 0;
@@ -60,6 +63,32 @@ export function decodeRuns(bytes: Uint8Array, width: number, output: Uint8Array 
     }
     done += count;
   }
+}
+
+/** A value of this width lies within four bytes, at whichever bit it starts. */
+const MAX_WORD_WIDTH = 25;
+
+/** Unpacks whole groups of eight with one load for each value, and returns how many values that were. */
+function unpackWords(
+  view: DataView,
+  start: number,
+  width: number,
+  output: Int32Array,
+  first: number,
+  count: number,
+): number {
+  if (width > MAX_WORD_WIDTH) return 0;
+  const groups = Math.min(count >> 3, (view.byteLength - start - 3) / width | 0);
+  const mask = (1 << width) - 1;
+  const step = width | 0;
+  const end = first + groups * 8 | 0;
+  let i = first | 0;
+  for (let at = start | 0, bit = 0; i < end; i++) {
+    output[i] = view.getInt32(at, true) >> bit & mask;
+    at = at + (bit + step >> 3) | 0;
+    bit = bit + step & 7;
+  }
+  return i - first;
 }
 
 function unpackBits(

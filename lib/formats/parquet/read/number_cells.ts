@@ -65,6 +65,19 @@ export function integerCells(isSigned: boolean): CellPrinter {
   };
 }
 
+/** Prints 64-bit times in bulk, and leaves a slice with any other to `printRare`. */
+export function timeCells(perSecond: number, isUtc: boolean, printRare: CellPrinter): CellPrinter {
+  return (values, first, end, text, ends) => {
+    if (values.width !== 8) return printRare(values, first, end, text, ends);
+    const ticks = new BigInt64Array(wideBuffer(end - first), 0, end - first);
+    aligned.bytes.set(values.bytes.subarray(first * 8, end * 8));
+    const printed = (printer ??= new NumberPrinter()).printTimes(ticks, perSecond, isUtc);
+    if (!printed) return printRare(values, first, end, text, ends);
+    text.copy(printed.text);
+    ends.set(printed.ends, 1);
+  };
+}
+
 function printFloats(floats: Float64Array, text: ByteWriter, ends: Int32Array): void {
   const printed = (printer ??= new NumberPrinter()).print(floats);
   let finite = 0;
