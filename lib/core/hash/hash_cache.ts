@@ -16,9 +16,10 @@ const FEW_HASHES = 64;
  */
 export class HashCache {
   words: Int32Array;
+  /** The bits of a low word that give the first slot of its bucket. It changes with `words`. */
+  mask: number;
   readonly #width: number;
   readonly #slots: number;
-  #mask: number;
   #added = 0;
 
   static bytesFor(slots: number, payloadWords: number): number {
@@ -32,14 +33,14 @@ export class HashCache {
       ? new Int32Array(memory, 0, slots * width)
       : new Int32Array(Math.min(slots, FIRST_SLOTS) * width);
     this.#slots = slots;
-    this.#mask = this.words.length / width - WAYS;
+    this.mask = this.words.length / width - WAYS;
   }
 
   /** Where the hash's slot starts in `words`, or -1. It holds until the next `add`. */
   find(low: number, high: number): number {
     const words = this.words;
     const width = this.#width;
-    let at = Math.imul(low & this.#mask, width);
+    let at = Math.imul(low & this.mask, width);
     for (let way = 0; way < WAYS; way++, at += width) {
       if (words[at] === low && words[at + 1] === high) return at;
     }
@@ -48,7 +49,7 @@ export class HashCache {
 
   /** As `HashTable.prefetch`. */
   prefetch(low: number): number {
-    return this.words[Math.imul(low & this.#mask, this.#width)]!;
+    return this.words[Math.imul(low & this.mask, this.#width)]!;
   }
 
   /** Gives a hash that is not there a slot, whose payload the caller must fill. It may replace `words`. */
@@ -56,7 +57,7 @@ export class HashCache {
     if (this.#added <= FEW_HASHES && this.#added++ === FEW_HASHES) this.#spread();
     const words = this.words;
     const width = this.#width;
-    const at = Math.imul(low & this.#mask, width);
+    const at = Math.imul(low & this.mask, width);
     for (let i = at + (WAYS - 1) * width - 1; i >= at; i--) words[i + width] = words[i]!;
     words[at] = low;
     words[at + 1] = high;
@@ -64,13 +65,27 @@ export class HashCache {
   }
 
   #spread(): void {
-    if (this.#mask + WAYS === this.#slots) return;
+    if (this.mask + WAYS === this.#slots) return;
     const first = this.words;
     this.words = new Int32Array(this.#slots * this.#width);
-    this.#mask = this.#slots - WAYS;
+    this.mask = this.#slots - WAYS;
     for (let from = first.length - this.#width; from >= 0; from -= this.#width) {
       if ((first[from]! | first[from + 1]!) === 0) continue;
       this.words.set(first.subarray(from, from + this.#width), this.add(first[from]!, first[from + 1]!));
     }
   }
+}
+
+/**
+ * A quicker `find` for the `words` of a cache with no payload, where `bucket` is `low & mask`. The processor cannot
+ * foresee which of the {@link WAYS} slots holds a hash, so all are compared without a branch.
+ */
+export function isInBucket(slots: Int32Array, bucket: number, low: number, high: number): boolean {
+  const at = bucket << 1;
+  const first = slots[at]! ^ low | slots[at + 1]! ^ high;
+  const second = slots[at + 2]! ^ low | slots[at + 3]! ^ high;
+  const third = slots[at + 4]! ^ low | slots[at + 5]! ^ high;
+  const fourth = slots[at + 6]! ^ low | slots[at + 7]! ^ high;
+  // Only 0 has 32 leading zeros.
+  return ((Math.clz32(first) | Math.clz32(second) | Math.clz32(third) | Math.clz32(fourth)) & 32) !== 0;
 }

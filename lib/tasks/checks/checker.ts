@@ -98,11 +98,14 @@ export class Checker {
     }
     if (this.#checksEveryTime) return from;
     const { rows, names, bytes } = batch;
-    const quirkMask = this.#quirkMask;
-    const safeLength = this.#safeLength;
-    const digits = this.#digits;
+    // `| 0` tells the executable's compiler that these are integers.
+    const quirkMask = this.#quirkMask | 0;
+    const safeLength = this.#safeLength | 0;
+    const digits = this.#digits | 0;
+    const clean = this.#clean;
     let cleanNames = -1;
-    for (let record = from, row = from * Row.Width; record < to; record++, row += Row.Width) {
+    for (let record = from | 0, last = to | 0; record < last; record = record + 1 | 0) {
+      const row = Math.imul(record, Row.Width);
       const at = rows[row + Row.Names]!;
       const end = rows[row + Row.End]!;
       if ((rows[row + Row.Quirks]! & quirkMask) !== 0 || end - rows[row + Row.Start]! > safeLength) {
@@ -110,7 +113,7 @@ export class Checker {
       }
       if (!isUsualTime(bytes, rows[row + Row.Time]!, end, digits)) return record;
       // It comes last: only a record within the safe length cannot have too long a name.
-      if (at !== cleanNames && !this.#clean.has(names, at)) return record;
+      if (at !== cleanNames && !clean.has(names, at)) return record;
       cleanNames = at;
     }
     return to;

@@ -92,6 +92,21 @@ export function stringValue(start: i32): i32 {
   return at;
 }
 
+/** The top bit of the first byte of a word that equals `byte`, and perhaps those of later bytes. */
+function firstOf(word: u64, byte: i32): u64 {
+  const ones = u64(0x01010101) << 32 | u64(0x01010101);
+  const differences = word ^ ones * u64(byte);
+  return differences - ones & ~differences & ones << 7;
+}
+
+/** A string that ends within a word is read without the call of `stringValue`, which is not optimised. */
+function shortStringValue(start: i32): i32 {
+  const word = load<u64>(start, 1);
+  const stops = firstOf(word, 0x22) | firstOf(word, 0x5c) | firstOf(word, 0x0a);
+  const stop = start + 1 + (i32(ctz<u64>(stops)) >> 3);
+  return byteAt(start) === 0x22 && byteAt(stop) === 0x22 ? stop + 1 : stringValue(start);
+}
+
 function booleanValue(start: i32): i32 {
   const word = load<i32>(start);
   if (word === 0x65757274 || word === 0x65757254 || word === 0x45555254) return start + 4;
@@ -104,7 +119,7 @@ function booleanValue(start: i32): i32 {
 export function value(start: i32, kind: i32): i32 {
   if (kind === Kind.Tag) return tagValue(start);
   if (kind === Kind.Float) return floatValue(start);
-  if (kind === Kind.String) return stringValue(start);
+  if (kind === Kind.String) return shortStringValue(start);
   if (kind === Kind.Boolean) return booleanValue(start);
   return integerValue(start, kind === Kind.Integer ? 0x69 : 0x75);
 }
