@@ -1,4 +1,5 @@
 import { list, printable, quote } from "../../codec/quote.ts";
+import { collectGarbageSparingly } from "../../core/garbage.ts";
 import { usageError } from "../../core/report/failure.ts";
 import { closest, shellWord } from "../../core/report/suggest.ts";
 import { Feed } from "../../io/feed.ts";
@@ -20,6 +21,9 @@ const ALL_SHEETS = "*";
 
 /** A time and a field. A sheet with less is notes. */
 const TABLE_WIDTH = 2;
+
+/** Bytes of rows. The inflated XML behind them is several times as long, and is garbage once it is scanned. */
+const COLLECT_EVERY = 2 << 20;
 
 /** Other documents that are zip archives, each by a part that only it has. */
 const OTHER_DOCUMENTS: readonly (readonly [RegExp, string])[] = [
@@ -87,7 +91,12 @@ async function chooseSheets(input: Input, sheets: readonly Sheet[], outlet: Bina
 
 async function* rowsOf({ name, part }: Sheet, context: SheetContext): AsyncGenerator<Uint8Array> {
   const rows = new SheetRows(name, context);
+  let sinceCollection = 0;
   for await (const _ of scanSteps(part, rows, context.maxLineLength)) {
+    if ((sinceCollection += rows.rowsEnd) > COLLECT_EVERY) {
+      sinceCollection = 0;
+      collectGarbageSparingly();
+    }
     if (rows.rowsEnd > 0) yield rows.output.bytes.subarray(0, rows.rowsEnd);
     else await takeTurnIfDue();
     rows.dropRows();

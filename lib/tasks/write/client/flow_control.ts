@@ -16,10 +16,10 @@ export type GivenLoad = { readonly [Name in keyof Load]?: number | undefined };
 
 type Range = readonly [first: Load, most: Load];
 
-/** InfluxDB's manuals advise 5,000 to 10,000 lines. Larger batches cost InfluxDB 1.6 more time for each line. */
+/** InfluxDB's manuals advise 5,000 lines. Short ones load faster in larger batches, and the bytes bound long ones. */
 const USUAL: Range = [
   { records: 5000, bytes: 2_000_000, requests: 1 },
-  { records: 10_000, bytes: 2_000_000, requests: 8 },
+  { records: 20_000, bytes: 2_000_000, requests: 8 },
 ];
 
 /**
