@@ -1,4 +1,4 @@
-// A year of unattended runs of the recipe in docs/cron.md, each standing for a week of nights.
+// A year of unattended runs of the recipe in docs/cron.md.
 
 import assert from "node:assert/strict";
 import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
@@ -53,8 +53,7 @@ testWith(["influxd"], "a year of nightly runs leaves the server equal to the cle
     append("log.csv", unwritten + log.csv.slice(0, cut));
     unwritten = log.csv.slice(cut);
     append(`${monthly.csv.slice(0, 7)}.csv`, monthly.csv);
-    if (day % 7 !== 0) continue;
-    trouble = day < 364 && [, , "down", , "killed", "killed"][day / 7 % 9];
+    trouble = day < 364 && [, , "down", , "killed", "killed"][day % 19];
     const { child, done } = start("sh", ["load.sh"], options);
     running = child;
     const { status, stderr } = await done;
