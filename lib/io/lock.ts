@@ -6,6 +6,7 @@ import { usageError } from "../core/report/failure.ts";
 import { builtin, fs, process } from "./builtins.ts";
 import { removeOnInterrupt } from "./leftovers.ts";
 import { canonicalPath, isReplaceable } from "./paths.ts";
+import { sleep } from "./server/backoff.ts";
 import { attempt, errorCode, fileFailure } from "./system_error.ts";
 
 export interface Lock {
@@ -19,8 +20,6 @@ const STALE_AFTER_MS = 10_000;
 /** Two that come at the same moment both step back, for a random time of up to this. */
 const TIE_PAUSE_MS = 30;
 const TIE_TRIES = 4;
-
-const sleep = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
 
 function quietly<Result>(operation: () => Result): Result | undefined {
   try {

@@ -47,10 +47,13 @@ function standardInput(): ReturnType<Terminal["input"]> {
 }
 
 /** For a report or messages: when their reader has gone, as with `| head`, the work must still be done. */
-export function outlastingItsReader(stream: Stream): Stream {
+export function outlastingItsReader(stream: Stream): Stream & { readonly isReaderGone: boolean } {
   let isGone = false;
   return {
     descriptor: stream.descriptor,
+    get isReaderGone(): boolean {
+      return isGone;
+    },
     get isTerminal(): boolean {
       return stream.isTerminal;
     },

@@ -1,5 +1,5 @@
 import { NO_CONTEXT } from "../core/batch/batch.ts";
-import { SourceFilter } from "../core/batch/selection.ts";
+import { choosesPart, SourceFilter } from "../core/batch/selection.ts";
 import { type Format, InputError, Stopped } from "../core/report/finding.ts";
 import type { Reporter } from "../core/report/reporter.ts";
 import type { BinaryOutlet, ReadingRun, SelfReadingInput } from "../formats/format.ts";
@@ -33,7 +33,7 @@ const MAX_ARCHIVE_DEPTH = 3;
 
 /** Whether good records may be left out, so that a run which ends well has still not stored all of its input. */
 export function passesOver({ steps, settings: { selection } }: ReadOptions): boolean {
-  return steps !== undefined || Object.values(selection ?? {}).some((names) => names.length > 0);
+  return steps !== undefined || choosesPart(selection);
 }
 
 export interface ReadTotals {

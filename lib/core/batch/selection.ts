@@ -10,6 +10,10 @@ export interface Selection {
   readonly mayBeUnmet?: boolean;
 }
 
+export function choosesPart(selection: Selection | undefined): boolean {
+  return Object.values(selection ?? {}).some((names) => names?.length);
+}
+
 const MAX_NAMES_SHOWN = 10;
 
 /** Applies a selection, and remembers the names that it has met. Points that name no database always pass. */

@@ -2,8 +2,7 @@ import { plural } from "../../codec/quote.ts";
 import { Exit, usageError } from "../../core/report/failure.ts";
 import { Stopped } from "../../core/report/finding.ts";
 import type { Reporter } from "../../core/report/reporter.ts";
-import { PipeClosed } from "../../io/system_error.ts";
-import type { Stream } from "../../io/terminal.ts";
+import { outlastingItsReader } from "../../io/terminal.ts";
 import { readInputs } from "../../pipeline/pipeline.ts";
 import type { CheckOptions } from "../checks/policy.ts";
 import { reporterFor, type Session, underReport } from "../session.ts";
@@ -19,24 +18,13 @@ export interface Verdict {
 /** Checks every record, and prints the findings and a verdict on standard output. */
 export async function verify(session: Session, checks: CheckOptions): Promise<Verdict> {
   const { terminal, inputs } = session;
-  let isReaderGone = false;
-  const out: Stream = {
-    isTerminal: terminal.out.isTerminal,
-    write(text): void {
-      try {
-        if (!isReaderGone) terminal.out.write(text);
-      } catch (error) {
-        if (!(error instanceof PipeClosed)) throw error;
-        isReaderGone = true;
-      }
-    },
-  };
+  const out = outlastingItsReader(terminal.out);
   const reporter = reporterFor(session, out, { action: "report" });
   const verifier = new Verifier(checks, reporter);
   // The exit status is still wanted when the report's reader has gone. A pipe may never end, so it gets none.
   const progress = (done: number, total: number | undefined): void => {
-    if (isReaderGone && reporter.status !== Exit.Fine) throw new Stopped();
-    if (isReaderGone && total === undefined) {
+    if (out.isReaderGone && reporter.status !== Exit.Fine) throw new Stopped();
+    if (out.isReaderGone && total === undefined) {
       throw usageError("the check is unfinished: the reader of its report has gone");
     }
     session.reading.progress?.(done, total);

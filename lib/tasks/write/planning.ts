@@ -1,4 +1,5 @@
 import { printable } from "../../codec/quote.ts";
+import { choosesPart } from "../../core/batch/selection.ts";
 import { usageError } from "../../core/report/failure.ts";
 import { expandFolders } from "../../pipeline/folders.ts";
 import type { CheckpointFile } from "./checkpoint/checkpoint_file.ts";
@@ -15,10 +16,6 @@ export interface RunPlan {
   readonly follower?: Follower;
 }
 
-function selectsDatabases({ reading }: WriteOptions): boolean {
-  return Object.values(reading.settings.selection ?? {}).some((names) => names?.length);
-}
-
 /** What a run reads. */
 export async function planRun(
   options: WriteOptions,
@@ -32,7 +29,7 @@ export async function planRun(
   const common = { clock, reading: readingDigest(options) };
   if (!followsUntil) {
     // A name in --from-db must be met in some input, and --check needs all the points.
-    const maySkip = !selectsDatabases(options) && !options.checksArrival;
+    const maySkip = !choosesPart(options.reading.settings.selection) && !options.checksArrival;
     return await planResume(expandFolders(inputs, reading.format), checkpoint, { ...common, maySkip });
   }
   const other = inputs.find((input) => input.descriptor !== undefined || !(isFile(input) || input.entries));
